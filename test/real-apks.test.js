@@ -1,10 +1,10 @@
 // Real apps, judged by ART, apksigner, zipalign and baksmali.
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { classesOf } from '../src/dex/classes.js';
-import { DexDraft } from '../src/dex/draft.js';
-import { DexFile } from '../src/dex/file.js';
-import { link, whole } from '../src/dex/link.js';
+import { classesOf } from '../src/dex/read/classes.js';
+import { DexFile } from '../src/dex/read/file.js';
+import { DexDraft } from '../src/dex/weave/draft.js';
+import { link, whole } from '../src/dex/write/link.js';
 import { artObjections } from './tools/art.js';
 import { ART, debianDescribe } from './tools/back-ends.js';
 import { ACTIONS, everywhere, hooksDex, PAIR } from './tools/common-hooks.js';

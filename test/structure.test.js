@@ -20,7 +20,9 @@ test('imports run down the table of docs/architecture.md', () => {
   const upwards = filesIn(join(ROOT, 'src')).flatMap((file) =>
     [...readFileSync(file, 'utf8').matchAll(/(?:from |import\()'(\.\.\/[^']+)'/g)].flatMap(([, path]) => {
       const [from, to] = [rowOf(file), rowOf(join(dirname(file), path))];
-      return from.row > 0 && to.row > from.row ? [] : `${from.folder} imports ${to.folder}`;
+      return from.row > 0 && (to.row > from.row || to.folder === from.folder)
+        ? []
+        : `${from.folder} imports ${to.folder}`;
     }),
   );
   expect(upwards).toEqual([]);

@@ -2,8 +2,8 @@
 import { statSync } from 'node:fs';
 import { basename } from 'node:path';
 import { inMemory } from '../bytes/source.js';
-import { isClassFile } from '../classfile/class-file.js';
-import { isDex } from '../dex/file.js';
+import { isClassFile } from '../classfile/read/class-file.js';
+import { isDex } from '../dex/read/file.js';
 import { fault } from '../errors/diagnostic.js';
 import { LIMITS, mebibytes, pastLimit } from '../errors/limits.js';
 import { reading } from '../errors/system.js';

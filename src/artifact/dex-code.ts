@@ -1,13 +1,13 @@
 // The DEX files of an app: which file each class ends up in.
 
-import { classesOf, type DexClass } from '../dex/classes.js';
-import { DexDraft, type Part } from '../dex/draft.js';
-import { DexFile } from '../dex/file.js';
 import { apiLevelOf } from '../dex/format.js';
-import { link, whole } from '../dex/link.js';
-import type { Overflow } from '../dex/link-ids.js';
-import { neededVersion } from '../dex/needed-version.js';
-import { partition } from '../dex/partition.js';
+import { classesOf, type DexClass } from '../dex/read/classes.js';
+import { DexFile } from '../dex/read/file.js';
+import { neededVersion } from '../dex/read/needed-version.js';
+import { DexDraft, type Part } from '../dex/weave/draft.js';
+import { link, whole } from '../dex/write/link.js';
+import type { Overflow } from '../dex/write/link-ids.js';
+import { partition } from '../dex/write/partition.js';
 import { fault } from '../errors/diagnostic.js';
 import { append } from '../model/cached.js';
 import type { ClassEdit, Refusals } from '../model/edit.js';

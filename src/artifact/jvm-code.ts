@@ -1,7 +1,7 @@
 // Class files in archives and folders.
-import { ClassFile } from '../classfile/class-file.js';
-import { withoutPackageList } from '../classfile/module-info.js';
-import { weaveClass } from '../classfile/weave-class.js';
+import { ClassFile } from '../classfile/read/class-file.js';
+import { weaveClass } from '../classfile/weave/weave-class.js';
+import { withoutPackageList } from '../classfile/write/module-info.js';
 import { fault } from '../errors/diagnostic.js';
 import type { ClassEdit, Refusals } from '../model/edit.js';
 import type { ClassInfo } from '../model/program.js';

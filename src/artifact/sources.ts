@@ -1,7 +1,7 @@
 // Classes from outside the input: --hooks, --classpath, and methodhook's own runtime.
 import { dataFile } from '../bytes/data-files.js';
-import { ClassFile } from '../classfile/class-file.js';
-import { classesOf } from '../dex/classes.js';
+import { ClassFile } from '../classfile/read/class-file.js';
+import { classesOf } from '../dex/read/classes.js';
 import { fault } from '../errors/diagnostic.js';
 import { cached } from '../model/cached.js';
 import type { ClassInfo, Platform } from '../model/program.js';

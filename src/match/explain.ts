@@ -1,13 +1,13 @@
 // Why a rule found nothing, or less than it names.
 import type { Diagnostic } from '../errors/diagnostic.js';
 import { didYouMean, nearest } from '../errors/suggest.js';
+import { frameworkNames } from '../hierarchy/framework.js';
 import type { ClassInfo } from '../model/program.js';
 import { dotted, packageOf, slashed, withoutPackage } from '../model/types.js';
 import type { Glob } from '../rules/glob.js';
 import { internalNames } from '../rules/patterns.js';
-import { frameworkNames } from './framework.js';
-import type { SourceMethod } from './mapping-file.js';
-import { displayName, keepRule } from './names.js';
+import type { SourceMethod } from '../source/mapping-file.js';
+import { displayName, keepRule } from '../source/names.js';
 import type { Matcher, Program } from './select.js';
 
 export type Explanation = Pick<Diagnostic, 'message' | 'hint'>;

@@ -1,13 +1,13 @@
 // Finds the methods that a rule names as hooks, and checks that woven code may call them.
 import type { Diagnostic } from '../errors/diagnostic.js';
 import { didYouMean, nearest } from '../errors/suggest.js';
+import { isPlatformClass } from '../hierarchy/framework.js';
+import type { Declared } from '../hierarchy/hierarchy.js';
 import { type ClassInfo, has, type MethodRef } from '../model/program.js';
 import { Access, dotted, signatureOf, slashed } from '../model/types.js';
 import { internalNames } from '../rules/patterns.js';
 import type { HookUse } from '../rules/rule.js';
-import { isPlatformClass } from './framework.js';
-import type { Declared } from './hierarchy.js';
-import { displayName, keepRule } from './names.js';
+import { displayName, keepRule } from '../source/names.js';
 import type { Program } from './select.js';
 
 export interface Hook extends Declared {

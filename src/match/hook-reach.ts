@@ -1,14 +1,14 @@
 // The code that hooks run. Hooking any of it would recurse without end.
 
 import type { Diagnostic } from '../errors/diagnostic.js';
+import { frameworkClass, isPlatformClass } from '../hierarchy/framework.js';
+import { type Declared, OBJECT_CLASS } from '../hierarchy/hierarchy.js';
 import { append } from '../model/cached.js';
 import { type CallSite, type ClassInfo, has, keyOfMethod, type MethodInfo } from '../model/program.js';
 import { Access, dotted } from '../model/types.js';
-import { frameworkClass, isPlatformClass } from './framework.js';
-import { RUNTIME_PACKAGE } from './generated.js';
-import { type Declared, OBJECT_CLASS } from './hierarchy.js';
+import { RUNTIME_PACKAGE } from '../source/methodhook.js';
+import { displayName, keepRule } from '../source/names.js';
 import type { Hook } from './hook-lookup.js';
-import { displayName, keepRule } from './names.js';
 import type { Program } from './select.js';
 
 export class HookReach {

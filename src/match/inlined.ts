@@ -1,5 +1,5 @@
 // Methods that a rule selects by their names, but whose code R8 copied into callers, where no hook can find it.
-import type { SourceMethod } from './mapping-file.js';
+import type { SourceMethod } from '../source/mapping-file.js';
 import type { Matcher, Program } from './select.js';
 
 export interface Inlined extends SourceMethod {

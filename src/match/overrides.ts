@@ -1,9 +1,10 @@
 // createIfMissing: the overrides that a selected class needs, so that a method which it only inherits can be hooked.
+
+import { overridableMethods } from '../hierarchy/lifecycle.js';
 import { type ClassInfo, has, keyOfMethod, type MethodInfo } from '../model/program.js';
 import { Access, isInitializer, packageOf } from '../model/types.js';
-import { isGeneratedMethod } from './generated.js';
-import { overridableMethods } from './lifecycle.js';
-import type { OriginalMethod } from './names.js';
+import { isGeneratedMethod } from '../source/methodhook.js';
+import type { OriginalMethod } from '../source/names.js';
 import { type Match, type Matcher, type Program, standIn } from './select.js';
 
 interface Inherited {

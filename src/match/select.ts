@@ -1,16 +1,16 @@
 // Applies one selector to one class. It compares original names, and knows nothing of what will be woven.
 
+import { type Hierarchy, OBJECT_CLASS } from '../hierarchy/hierarchy.js';
 import { cached } from '../model/cached.js';
 import { type Annotation, type CallSite, type ClassInfo, has, type MethodInfo, NO_CODE } from '../model/program.js';
 import { Access, isInitializer, signatureOf } from '../model/types.js';
 import type { Glob } from '../rules/glob.js';
 import type { Selector } from '../rules/rule.js';
-import { companionOf, isCompanion, sourceClass } from './desugared.js';
-import { isForwarder } from './forwarders.js';
-import { isGeneratedClass, isGeneratedMethod } from './generated.js';
-import { type Hierarchy, OBJECT_CLASS } from './hierarchy.js';
-import type { SourceMethod } from './mapping-file.js';
-import type { Names, OriginalMethod } from './names.js';
+import { companionOf, isCompanion, sourceClass } from '../source/d8.js';
+import { isForwarder } from '../source/forwarders.js';
+import type { SourceMethod } from '../source/mapping-file.js';
+import { isGeneratedClass, isGeneratedMethod } from '../source/methodhook.js';
+import type { Names, OriginalMethod } from '../source/names.js';
 
 export interface Program {
   readonly hierarchy: Hierarchy;

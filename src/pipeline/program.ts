@@ -2,11 +2,11 @@
 import { readClasspath } from '../artifact/sources.js';
 import type { Workspace } from '../artifact/workspace.js';
 import { fault } from '../errors/diagnostic.js';
-import { Hierarchy } from '../match/hierarchy.js';
-import { MappingFile } from '../match/mapping-file.js';
-import { Names } from '../match/names.js';
+import { Hierarchy } from '../hierarchy/hierarchy.js';
 import type { Program } from '../match/select.js';
 import type { ClassInfo } from '../model/program.js';
+import { MappingFile } from '../source/mapping-file.js';
+import { Names } from '../source/names.js';
 
 export interface ProgramOptions {
   readonly input: string;

@@ -1,10 +1,11 @@
 // The values that a hook receives.
-import { displayName, keepRule } from '../match/names.js';
+
 import { cached } from '../model/cached.js';
 import type { Value } from '../model/edit.js';
 import { type Annotation, type AnnotationValue, type ClassInfo, has } from '../model/program.js';
 import { Access, classOfType, dotted, OBJECT, STRING, THROWABLE, typeName } from '../model/types.js';
 import type { Argument, Rule } from '../rules/rule.js';
+import { displayName, keepRule } from '../source/names.js';
 import { Runtime } from './runtime.js';
 import type { Context, Scope } from './scope.js';
 import { int, invoke, Misfit, objectArray, text, zeroOf } from './values.js';

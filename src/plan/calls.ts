@@ -1,15 +1,15 @@
 // `calls`: each selected call goes to a static helper in the same class, which makes the call inside the rules.
-import { OBJECT_CLASS } from '../match/hierarchy.js';
-import { displayName } from '../match/names.js';
+import { OBJECT_CLASS } from '../hierarchy/hierarchy.js';
 import type { MatchedCall } from '../match/select.js';
 import { append, cached } from '../model/cached.js';
 import type { Redirect } from '../model/edit.js';
 import { type CallSite, has } from '../model/program.js';
 import { Access, dotted, MAX_ARGUMENT_WORDS, packageOf, signatureOf, typeOfClass, wordsOfAll } from '../model/types.js';
 import { hooksOf } from '../rules/rule.js';
+import { displayName } from '../source/names.js';
 import { type ClassWork, SERIALIZABLE_LAMBDA, scopeOf, stack } from './class-work.js';
+import { type Claim, drop, isLive, type Subject } from './join-point.js';
 import type { Scope } from './scope.js';
-import { type Claim, drop, isLive, type Subject } from './subject.js';
 import { invoke, Misfit, parametersOf } from './values.js';
 
 /** The rules' claims on one call. They are copies, since each call fits or fails on its own. */

@@ -6,11 +6,12 @@
 //   private f(a, Call)       the body
 //
 // A moved body keeps its name, so stack traces and the app's mapping still fit it.
-import { CALL_TYPE, COMPANION_SUFFIX, HELPER_PREFIX } from '../match/generated.js';
-import type { Hierarchy } from '../match/hierarchy.js';
+
+import type { Hierarchy } from '../hierarchy/hierarchy.js';
 import type { Body, Layer, MethodEdit, NewClass, Value } from '../model/edit.js';
 import { type ClassInfo, has, type MethodRef } from '../model/program.js';
 import { Access, descriptorOf, OBJECT, OBJECT_ARRAY, signatureOf, typeOfClass } from '../model/types.js';
+import { CALL_TYPE, COMPANION_SUFFIX, HELPER_PREFIX } from '../source/methodhook.js';
 import { fromObject, PROCEED_PARAMETERS, Runtime, toObject } from './runtime.js';
 import type { Scope } from './scope.js';
 import type { Step } from './steps.js';

@@ -5,10 +5,10 @@ import { Access, signatureOf } from '../model/types.js';
 import { wrapCalls } from './calls.js';
 import { ClassBuilder } from './class-builder.js';
 import { type ClassWork, scopeOf, stack } from './class-work.js';
+import { type Claim, hostOf, isLive, type Subject } from './join-point.js';
 import { wrapLambda } from './lambdas.js';
 import type { Context, Scope } from './scope.js';
 import type { Step, StepBuilder } from './steps.js';
-import { type Claim, hostOf, isLive, type Subject } from './subject.js';
 import { invoke, parametersOf } from './values.js';
 
 interface Prepared {

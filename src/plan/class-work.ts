@@ -2,9 +2,9 @@
 import type { Redirect, Value } from '../model/edit.js';
 import type { ClassInfo, MethodInfo } from '../model/program.js';
 import type { ClassBuilder } from './class-builder.js';
+import { type Claim, drop, type Subject } from './join-point.js';
 import type { Context, Scope } from './scope.js';
 import type { Step, StepBuilder } from './steps.js';
-import { type Claim, drop, type Subject } from './subject.js';
 import { Misfit } from './values.js';
 
 export interface ClassWork {

@@ -1,5 +1,5 @@
 // `returns`: a constant from a config, as a value of a method's return type.
-import type { Hierarchy } from '../match/hierarchy.js';
+import type { Hierarchy } from '../hierarchy/hierarchy.js';
 import type { Value } from '../model/edit.js';
 import { isReference, typeName } from '../model/types.js';
 import type { Constant } from '../rules/rule.js';

@@ -1,9 +1,10 @@
 // Chooses among a hook's overloads, and fits the values to its parameters.
-import { displayName } from '../match/names.js';
+
 import type { Invoke, Value } from '../model/edit.js';
 import type { MethodRef } from '../model/program.js';
 import { descriptorOf, OBJECT, signatureOf, slashed, typeName } from '../model/types.js';
 import type { HookUse } from '../rules/rule.js';
+import { displayName } from '../source/names.js';
 import type { Context } from './scope.js';
 import { fit, invoke, Misfit, zeroOf } from './values.js';
 

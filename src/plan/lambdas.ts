@@ -3,7 +3,7 @@ import type { Value } from '../model/edit.js';
 import { type Invocation, incomingTypes } from '../model/program.js';
 import { Access, signatureOf, typeOfClass } from '../model/types.js';
 import { type ClassWork, SERIALIZABLE_LAMBDA, scopeOf, stack } from './class-work.js';
-import { giveUp, type Subject } from './subject.js';
+import { giveUp, type Subject } from './join-point.js';
 import { adapt, invoke, parametersOf } from './values.js';
 
 export function wrapLambda(work: ClassWork, subject: Subject): void {

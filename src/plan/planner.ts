@@ -1,8 +1,6 @@
 // Takes a program class by class: finds what the rules select, plans it, and hands the edit to a weaver.
 import { MethodhookError } from '../errors/diagnostic.js';
-import { HELPER_PREFIX } from '../match/generated.js';
 import { HookReach } from '../match/hook-reach.js';
-import { displayName } from '../match/names.js';
 import { missingOverrides } from '../match/overrides.js';
 import type { Match } from '../match/select.js';
 import { cached } from '../model/cached.js';
@@ -10,13 +8,15 @@ import type { ClassEdit, Refusals } from '../model/edit.js';
 import { type ClassInfo, keyOfMethod } from '../model/program.js';
 import { dotted } from '../model/types.js';
 import type { Rule } from '../rules/rule.js';
+import { HELPER_PREFIX } from '../source/methodhook.js';
+import { displayName } from '../source/names.js';
 import { type BoundRule, bindRules } from './bound-rule.js';
 import { ClassPlan } from './class-plan.js';
-import { Ledger } from './ledger.js';
+import { ALREADY_HOOKED, giveUp, isLive, type Subject } from './join-point.js';
+import { Ledger } from './report-builder.js';
 import { noteRuntimeClasses } from './runtime.js';
 import type { Context } from './scope.js';
 import { StepBuilder } from './steps.js';
-import { ALREADY_HOOKED, giveUp, isLive, type Subject } from './subject.js';
 
 export type Weave = (edit: ClassEdit) => Refusals;
 

@@ -1,14 +1,14 @@
 // Looks back on what a rule did, for all that fell short of what its author meant.
 import type { Diagnostic } from '../errors/diagnostic.js';
+import type { Hierarchy } from '../hierarchy/hierarchy.js';
 import { explainNoMatch, explainUnmatchedNames } from '../match/explain.js';
-import type { Hierarchy } from '../match/hierarchy.js';
 import { inlinedReason, inlinedTargets } from '../match/inlined.js';
-import type { SourceMethod } from '../match/mapping-file.js';
-import { displayName, keepRule } from '../match/names.js';
 import type { ClassEdit } from '../model/edit.js';
 import { has } from '../model/program.js';
 import type { SkippedMethod } from '../model/report.js';
 import { Access, dotted } from '../model/types.js';
+import type { SourceMethod } from '../source/mapping-file.js';
+import { displayName, keepRule } from '../source/names.js';
 import type { BoundRule } from './bound-rule.js';
 import type { Context } from './scope.js';
 

@@ -1,8 +1,9 @@
 // The methods of the classes in runtime/, as woven code calls them.
-import { CALL_TYPE, RUNTIME_PACKAGE } from '../match/generated.js';
+
 import { type ClassEdit, operandsOf, type Value } from '../model/edit.js';
 import type { ClassInfo, MethodRef } from '../model/program.js';
 import { descriptorOf, isReference, OBJECT, OBJECT_ARRAY, PRIMITIVE_NAMES, STRING, THROWABLE } from '../model/types.js';
+import { CALL_TYPE, RUNTIME_PACKAGE } from '../source/methodhook.js';
 import { boxed, cast, invoke } from './values.js';
 
 function method(className: string, name: string, parameters: readonly string[], returns: string): MethodRef {

@@ -1,8 +1,9 @@
 // What a stack of rules goes around: a method, a call that a method makes, or a lambda.
-import type { OriginalMethod } from '../match/names.js';
+
 import type { Program } from '../match/select.js';
 import type { Value } from '../model/edit.js';
 import type { ClassInfo, MethodInfo, Platform } from '../model/program.js';
+import type { OriginalMethod } from '../source/names.js';
 
 export interface Context extends Program {
   readonly platform: Platform;

@@ -1,9 +1,10 @@
 // What one rule does in one scope.
-import { CALL_TYPE } from '../match/generated.js';
+
 import type { Invoke, Layer, Value } from '../model/edit.js';
 import type { Annotation } from '../model/program.js';
 import { isInitializer, MAX_ARGUMENT_WORDS, OBJECT, typeName, wordsOfAll } from '../model/types.js';
 import type { Argument } from '../rules/rule.js';
+import { CALL_TYPE } from '../source/methodhook.js';
 import { Arguments, intact, type Moment } from './arguments.js';
 import type { BoundRule } from './bound-rule.js';
 import { builtInLayer } from './built-ins.js';

@@ -1,5 +1,5 @@
 // Builds expressions, and converts between types.
-import type { Hierarchy } from '../match/hierarchy.js';
+import type { Hierarchy } from '../hierarchy/hierarchy.js';
 import type { Invoke, Value } from '../model/edit.js';
 import type { Dispatch, MethodRef } from '../model/program.js';
 import {

@@ -1,0 +1,234 @@
+// A class file and its methods, as matching sees them.
+import { ByteReader } from '../../bytes/reader.js';
+import { corrupt } from '../../errors/diagnostic.js';
+import {
+  type Annotation,
+  type AnnotationValue,
+  type ClassInfo,
+  type CodeSummary,
+  has,
+  incomingTypes,
+  type MethodInfo,
+  NO_CODE,
+  STAMP_PREFIX,
+} from '../../model/program.js';
+import { Access } from '../../model/types.js';
+import { annotationsIn, readElement } from './annotations.js';
+import { type Attribute, findAttribute, readAttributes, readerOf } from './attributes.js';
+import { Code } from './code.js';
+import { lineAt, parameterNames } from './debug-tables.js';
+import { type FrameType, frameTypeOf, Item, readFrames } from './frames.js';
+import { BootstrapMethods } from './lambdas.js';
+import { Pool } from './pool.js';
+import { followStack } from './stack-flow.js';
+import { summarize } from './summary.js';
+
+export const MAGIC = 0xcafebabe;
+export const POOL_COUNT_OFFSET = 8;
+const OLDEST_VERSION = 45;
+const SCRATCH_OFFSETS: number[] = new Array(0x10000);
+const STAMP_BYTES = Buffer.from(STAMP_PREFIX);
+
+export function isClassFile(head: Buffer): boolean {
+  return head.length >= 4 && head.readUInt32BE() === MAGIC;
+}
+
+/** A field or a method. */
+interface Member {
+  readonly start: number;
+  readonly end: number;
+  readonly access: number;
+  readonly nameIndex: number;
+  readonly descriptorIndex: number;
+  readonly attributes: readonly Attribute[];
+}
+
+interface Layout {
+  readonly fields: readonly Member[];
+  /** The offset of the count of methods. */
+  readonly methodsStart: number;
+  readonly methods: readonly JvmMethod[];
+  readonly attributes: readonly Attribute[];
+}
+
+export class ClassFile implements ClassInfo {
+  readonly file: string;
+  readonly version: number;
+  readonly bytes: Buffer;
+  readonly access: number;
+  readonly thisIndex: number;
+  readonly name: string;
+  readonly superName: string | undefined;
+  readonly interfaces: readonly string[];
+  private readonly fieldsStart: number;
+  private knownPool: Pool | undefined = undefined;
+  private knownLayout: Layout | undefined = undefined;
+  private knownBootstraps: BootstrapMethods | undefined = undefined;
+
+  constructor(bytes: Buffer, file: string) {
+    if (!isClassFile(bytes)) throw corrupt(file, 'it does not start like a class file');
+    const reader = new ByteReader(bytes, file, POOL_COUNT_OFFSET - 2);
+    this.file = file;
+    this.version = reader.u16be();
+    if (this.version < OLDEST_VERSION) throw corrupt(file, `there is no class file version ${this.version}`);
+    this.bytes = bytes;
+    // The pool is not kept: most classes are never looked into, and reading it again is quicker than holding them all.
+    const pool = new Pool(reader, SCRATCH_OFFSETS);
+    this.access = reader.u16be();
+    this.thisIndex = reader.u16be();
+    this.name = pool.className(this.thisIndex);
+    const superIndex = reader.u16be();
+    this.superName = superIndex === 0 ? undefined : pool.className(superIndex);
+    const interfaces: string[] = new Array(reader.u16be());
+    for (let index = 0; index < interfaces.length; index++) interfaces[index] = pool.className(reader.u16be());
+    this.interfaces = interfaces;
+    this.fieldsStart = reader.at;
+  }
+
+  get pool(): Pool {
+    this.knownPool ??= new Pool(new ByteReader(this.bytes, this.file, POOL_COUNT_OFFSET));
+    return this.knownPool;
+  }
+
+  forget(): void {
+    this.knownPool = this.knownLayout = this.knownBootstraps = undefined;
+  }
+
+  get layout(): Layout {
+    if (!this.knownLayout) {
+      const { pool } = this;
+      const reader = new ByteReader(pool.bytes, this.file, this.fieldsStart);
+      const fields = readMembers(reader, pool);
+      const methodsStart = reader.at;
+      const methods = readMembers(reader, pool).map((member) => new JvmMethod(this, member));
+      this.knownLayout = { fields, methodsStart, methods, attributes: readAttributes(reader, pool) };
+      if (reader.remaining > 0) throw corrupt(this.file, `${reader.remaining} bytes follow the end of the class`);
+    }
+    return this.knownLayout;
+  }
+
+  get bootstraps(): BootstrapMethods {
+    this.knownBootstraps ??= new BootstrapMethods(this.pool, this.layout.attributes);
+    return this.knownBootstraps;
+  }
+
+  methods(): readonly JvmMethod[] {
+    return this.layout.methods;
+  }
+
+  fieldNames(): string[] {
+    return this.layout.fields.map(({ nameIndex }) => this.pool.utf8(nameIndex));
+  }
+
+  annotations(): Annotation[] {
+    return annotationsIn(this.pool, this.layout.attributes);
+  }
+
+  elementDefault(name: string): AnnotationValue | undefined {
+    const attribute = this.methods()
+      .find((method) => method.name === name)
+      ?.attribute('AnnotationDefault');
+    return attribute && readElement(this.pool, readerOf(this.pool, attribute), 0);
+  }
+
+  makesLambdas(): boolean {
+    return this.bootstraps.count > 0;
+  }
+
+  stamps(): string[] {
+    const { pool } = this;
+    const stamps: string[] = [];
+    for (
+      let at = pool.bytes.indexOf(STAMP_BYTES);
+      at > 0 && at < pool.end;
+      at = pool.bytes.indexOf(STAMP_BYTES, at + 1)
+    ) {
+      stamps.push(pool.bytes.toString('latin1', at, at + pool.u16(at - 2)));
+    }
+    return stamps;
+  }
+}
+
+function readMembers(reader: ByteReader, pool: Pool): Member[] {
+  const members: Member[] = [];
+  for (let count = reader.u16be(); count > 0; count--) {
+    const start = reader.at;
+    const access = reader.u16be();
+    const nameIndex = reader.u16be();
+    const descriptorIndex = reader.u16be();
+    const attributes = readAttributes(reader, pool);
+    members.push({ start, end: reader.at, access, nameIndex, descriptorIndex, attributes });
+  }
+  return members;
+}
+
+/** The locals of a method's implicit first frame. */
+export function initialLocals(
+  owner: FrameType,
+  method: { name: string; descriptor: string; access: number },
+  incoming = incomingTypes('', method),
+): FrameType[] {
+  const locals: FrameType[] = has(method, Access.static) ? [] : [method.name === '<init>' ? Item.unbuiltThis : owner];
+  while (locals.length < incoming.length) locals.push(frameTypeOf(incoming[locals.length]!));
+  return locals;
+}
+
+export class JvmMethod implements MethodInfo {
+  readonly owner: ClassFile;
+  readonly member: Member;
+  readonly name: string;
+  readonly descriptor: string;
+  readonly access: number;
+  readonly codeAttribute: Attribute | undefined;
+
+  constructor(owner: ClassFile, member: Member) {
+    this.owner = owner;
+    this.member = member;
+    this.name = owner.pool.utf8(member.nameIndex);
+    this.descriptor = owner.pool.methodDescriptor(member.descriptorIndex);
+    // Before Java 7 a static initialiser did not have to say that it is static.
+    this.access = this.name === '<clinit>' ? member.access | Access.static : member.access;
+    this.codeAttribute = this.attribute('Code');
+  }
+
+  get hasCode(): boolean {
+    return this.codeAttribute !== undefined;
+  }
+
+  attribute(name: string): Attribute | undefined {
+    return findAttribute(this.member.attributes, name);
+  }
+
+  readCode(): Code {
+    return new Code(this.owner.pool, this.codeAttribute!);
+  }
+
+  code(): CodeSummary {
+    return this.hasCode ? summarize(this.readCode(), this.owner.name, () => this.owner.bootstraps) : NO_CODE;
+  }
+
+  annotations(): Annotation[] {
+    return annotationsIn(this.owner.pool, this.member.attributes);
+  }
+
+  parameterNames(): (string | undefined)[] {
+    const { pool } = this.owner;
+    const declared = this.attribute('MethodParameters');
+    if (!declared) return this.hasCode ? parameterNames(this.readCode(), this) : [];
+    const reader = readerOf(pool, declared);
+    return Array.from({ length: reader.u8() }, () => {
+      const name = reader.u32be() >>> 16;
+      return name === 0 ? undefined : pool.utf8(name);
+    });
+  }
+
+  lineAt(address: number): number {
+    return lineAt(this.readCode(), address);
+  }
+
+  hasThisAt(address: number): boolean {
+    if (this.name !== '<init>') return !has(this, Access.static);
+    const code = this.readCode();
+    return !followStack(code, readFrames(code, initialLocals(this.owner.name, this)), true).before.has(address);
+  }
+}

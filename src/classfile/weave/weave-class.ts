@@ -1,0 +1,116 @@
+// Writes a class again: new constants go after the old ones, and all that is not woven is copied.
+import { ByteWriter } from '../../bytes/writer.js';
+import {
+  attempt,
+  type ClassEdit,
+  type MethodEdit,
+  type NewClass,
+  type Refusals,
+  refuseNewMethods,
+} from '../../model/edit.js';
+import { has, type MethodInfo } from '../../model/program.js';
+import { Access } from '../../model/types.js';
+import { type ClassFile, type JvmMethod, MAGIC, POOL_COUNT_OFFSET } from '../read/class-file.js';
+import { copyAttribute } from '../write/attributes.js';
+import { PoolBuilder } from '../write/pool-builder.js';
+import { type ClassContext, writeCodeAttribute } from '../write/write-code.js';
+import { LambdaRedirects } from './lambdas.js';
+import { JAVA_8 } from './values.js';
+import { weaveMethod } from './weave-method.js';
+
+export interface WovenClass {
+  /** Good until the next class is woven. */
+  readonly bytes: Buffer;
+  /** By class name. */
+  readonly companions: ReadonlyMap<string, Buffer>;
+}
+
+const ACC_SUPER = 0x20;
+/** For one class at a time: up to the end of the pool, and what follows it. */
+const head = new ByteWriter(1 << 16);
+const tail = new ByteWriter(1 << 16);
+
+export function weaveClass(edit: ClassEdit): WovenClass | Refusals {
+  const target = edit.target as ClassFile;
+  const refusals: Refusals = new Map();
+  if (has(target, Access.interface) && target.version < JAVA_8) refuseNewMethods(edit, refusals);
+  const bytes = rewrite(target, edit, refusals);
+  const companions = new Map(edit.companions.map((each) => [each.name, writeNewClass(each, target.version, refusals)]));
+  return refusals.size > 0 ? refusals : { bytes, companions };
+}
+
+function rewrite(target: ClassFile, edit: ClassEdit, refusals: Refusals): Buffer {
+  const { pool: old, layout, name, version, thisIndex } = target;
+  head.length = 0;
+  const pool = new PoolBuilder(head.copy(old.bytes, 0, old.end), old.count);
+  let lambdas: LambdaRedirects | undefined;
+  const redirectLambda: ClassContext['redirectLambda'] = (dynamicIndex, helper) => {
+    lambdas ??= new LambdaRedirects(target.bootstraps, old, pool);
+    return lambdas.redirect(dynamicIndex, helper);
+  };
+  const context: ClassContext = { name, version, thisIndex, pool, redirectLambda };
+  const replacements = new Map<MethodInfo, MethodEdit>();
+  for (const method of edit.methods) if (method.replaces) replacements.set(method.replaces, method);
+  const methodCount = layout.methods.length + edit.methods.length - replacements.size;
+
+  tail.length = 0;
+  tail.copy(old.bytes, old.end, layout.methodsStart).u16be(methodCount);
+  for (const method of layout.methods) {
+    const replacement = replacements.get(method);
+    if (replacement) attempt(replacement, refusals, () => writeReplaced(context, method, replacement));
+    else tail.copy(old.bytes, method.member.start, method.member.end);
+  }
+  for (const method of edit.methods) if (!method.replaces) attempt(method, refusals, () => writeNew(context, method));
+  tail.u16be(layout.attributes.length);
+  for (const attribute of layout.attributes) {
+    if (lambdas?.replaces(attribute)) lambdas.write(tail);
+    else copyAttribute(tail, old, attribute);
+  }
+  for (const stamp of edit.stamps) pool.utf8(stamp);
+  if (refusals.size === 0 && (pool.overflowed || methodCount > 0xffff)) {
+    for (const method of edit.methods) refusals.set(method, 'the constant pool of the class is full');
+  }
+  head.setU16be(POOL_COUNT_OFFSET, pool.count);
+  return head.copy(tail.bytes, 0, tail.length).view();
+}
+
+function writeReplaced(context: ClassContext, { member, codeAttribute, owner }: JvmMethod, edit: MethodEdit): void {
+  const woven = weaveMethod(context, edit);
+  tail.u16be(edit.access).u16be(member.nameIndex).u16be(member.descriptorIndex).u16be(member.attributes.length);
+  for (const attribute of member.attributes) {
+    if (attribute === codeAttribute) writeCodeAttribute(tail, context, woven);
+    else copyAttribute(tail, owner.pool, attribute);
+  }
+}
+
+function writeNew(context: ClassContext, edit: MethodEdit): void {
+  const woven = weaveMethod(context, edit);
+  tail.u16be(edit.access).u16be(context.pool.utf8(edit.name)).u16be(context.pool.utf8(edit.descriptor)).u16be(1);
+  writeCodeAttribute(tail, context, woven);
+}
+
+function writeNewClass({ name, superName, access, methods }: NewClass, version: number, refusals: Refusals): Buffer {
+  const out = new ByteWriter(1024)
+    .u32be(MAGIC)
+    .u16be(version === 45 ? 3 : 0)
+    .u16be(version)
+    .u16be(0);
+  const pool = new PoolBuilder(out, 1);
+  const thisIndex = pool.class(name);
+  const redirectLambda = (): never => {
+    throw new Error('a new class has no lambdas');
+  };
+  tail.length = 0;
+  // No interfaces and no fields.
+  tail
+    .u16be(access | ACC_SUPER)
+    .u16be(thisIndex)
+    .u16be(pool.class(superName))
+    .u32be(0)
+    .u16be(methods.length);
+  for (const method of methods)
+    attempt(method, refusals, () => writeNew({ name, version, thisIndex, pool, redirectLambda }, method));
+  tail.u16be(0);
+  out.setU16be(POOL_COUNT_OFFSET, pool.count);
+  return out.copy(tail.view()).view();
+}

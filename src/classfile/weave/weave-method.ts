@@ -1,0 +1,298 @@
+// Writes the new code of one method:
+//
+//   enter 0, enter 1, ... | body, its returns led to the exit | ... exit 1, exit 0, return | ... fail 1, fail 0
+//
+// Between the layers, the result or the exception waits on the stack.
+import {
+  catchingLayer,
+  type Invoke,
+  type MethodEdit,
+  type Redirect,
+  TANGLED_CONSTRUCTOR,
+  Unweavable,
+  uses,
+  type Value,
+} from '../../model/edit.js';
+import { incomingTypes } from '../../model/program.js';
+import { OBJECT, signatureOf, THROWABLE, wordsOf } from '../../model/types.js';
+import { Op, variantOf } from '../opcodes.js';
+import { initialLocals, type JvmMethod } from '../read/class-file.js';
+import type { Code } from '../read/code.js';
+import { EMPTY, type Frame, type FrameType, frameTypeOf, Item, readFrames } from '../read/frames.js';
+import { Word } from '../read/stack-flow.js';
+import { Assembler, NO_LABEL } from '../write/assembler.js';
+import type { ClassContext, WovenCode } from '../write/write-code.js';
+import { type BodyShape, shapeOf } from './body-shape.js';
+import { Locals } from './locals.js';
+import { ValueEmitter } from './values.js';
+
+const EXIT = 0;
+const PAST_TRAMPOLINES = 1;
+const failLabel = (layer: number): number => 2 + layer * 2;
+/** Just after a layer's exit. */
+const resumeLabel = (layer: number): number => 3 + layer * 2;
+const THROWN: readonly FrameType[] = [frameTypeOf(THROWABLE)];
+
+export function weaveMethod(context: ClassContext, edit: MethodEdit): WovenCode {
+  return new MethodWeaver(context, edit).weave();
+}
+
+class MethodWeaver {
+  private readonly context: ClassContext;
+  private readonly edit: MethodEdit;
+  private readonly returns: string;
+  private readonly initial: readonly FrameType[];
+  private readonly code: Code | undefined;
+  private readonly frames: readonly Frame[] = [];
+  private readonly locals: Locals;
+  private readonly assembler: Assembler;
+  private readonly values: ValueEmitter;
+  /** By layer: the code that computes the arguments of `enter`, which is copied for a call that shares them. */
+  private readonly enterArguments: { start: number; end: number }[] = [];
+  private usesOutcome = false;
+
+  constructor(context: ClassContext, edit: MethodEdit) {
+    const owner = Item.object | (context.thisIndex << 8);
+    this.context = context;
+    this.edit = edit;
+    this.returns = signatureOf(edit.descriptor).returns;
+    const incoming = incomingTypes(context.name, edit);
+    this.initial = initialLocals(owner, edit, incoming);
+    if (edit.body.kind === 'code') {
+      const method = edit.body.method as JvmMethod;
+      this.code = method.readCode();
+      this.frames = readFrames(this.code, method === edit.replaces ? this.initial : initialLocals(owner, method));
+    }
+    this.locals = new Locals(edit, incoming, owner, this.code, this.frames);
+    this.assembler = new Assembler(this.code);
+    this.values = new ValueEmitter(this.assembler.out, context.pool, context.version);
+    this.values.parameters = this.locals.parameters;
+    this.values.outcome = this.locals.outcome;
+  }
+
+  weave(): WovenCode {
+    const { assembler, edit, code, locals } = this;
+    const { body } = edit;
+    const shape = code && shapeOf(code, this.frames, edit);
+    if (shape?.tangled) throw new Unweavable(TANGLED_CONSTRUCTOR);
+    // Jumps only ever grow, so this settles.
+    do {
+      assembler.reset();
+      if (body.kind === 'code') this.wrapCode(code!, shape!, body.redirects);
+      else if (body.kind === 'value') this.wrapValue(body.value);
+      else this.choose(body.cases);
+    } while (!assembler.patchJumps());
+
+    const outcomeWords = Math.max(1, wordsOf(this.returns));
+    return {
+      assembler,
+      original: code,
+      initial: this.initial,
+      parameterSlots: locals.parameterSlots,
+      maxStack: Math.max(code?.maxStack ?? 0, outcomeWords) + this.values.deepest,
+      maxLocals: locals.outcome + (this.usesOutcome ? outcomeWords : 0),
+    };
+  }
+
+  private wrapValue(value: Value): void {
+    this.enterLayers();
+    this.guard(this.edit.layers.length);
+    if (this.returns === 'V') this.values.run(value);
+    else this.values.push(value);
+    this.leaveLayers(true);
+  }
+
+  private choose(cases: readonly Value[]): void {
+    const { assembler, values } = this;
+    cases.forEach((value, index) => {
+      const last = index === cases.length - 1;
+      if (!last) {
+        values.load('I', 0);
+        assembler.jumpToLabel(Op.ifne, index);
+      }
+      values.push(value);
+      this.return();
+      if (last) return;
+      assembler.label(index);
+      assembler.frame(this.initial, EMPTY);
+      assembler.out.u8(Op.iinc).u8(0).u8(-1);
+    });
+  }
+
+  private wrapCode(code: Code, shape: BodyShape, redirects: readonly Redirect[]): void {
+    const { assembler, edit, frames, values } = this;
+    const { before } = shape;
+    for (const { type, from, to } of this.locals.copies) {
+      values.load(type, from);
+      values.store(type, to);
+    }
+    if (!shape.isConstructor) this.enterLayers();
+    this.emitTrampolines(true, shape);
+
+    let copied = 0;
+    let frame = 0;
+    for (const at of shape.stops) {
+      assembler.copy(copied, at);
+      copied = at;
+      this.guard(before?.has(at) ? 0 : edit.layers.length);
+      if (frames[frame]?.at === at) this.copyFrame(frames[frame++]!, shape);
+      const redirect = redirects.length > 0 ? redirects.find((each) => each.at === at) : undefined;
+      const op = code.u8(at);
+      if (shape.superCalls?.has(at)) {
+        assembler.copy(at, code.next(at));
+        this.enterLayers();
+      } else if (redirect) this.redirect(code, redirect);
+      else if (op >= Op.ireturn && op <= Op.return && shape.returns.includes(at)) this.leadToExit(code, at, shape);
+      else continue;
+      copied = code.next(at);
+    }
+    assembler.copy(copied, code.size);
+    assembler.mark(code.size);
+    if (shape.joinsAtExit) {
+      assembler.label(EXIT);
+      assembler.frame(this.locals.inLayers(edit.layers.length), this.resultStack());
+    }
+    if (shape.superCalls?.size !== 0) this.leaveLayers(shape.returns.length > 0);
+    this.emitTrampolines(false, shape);
+  }
+
+  private copyFrame({ at, locals, stack }: Frame, { before }: BodyShape): void {
+    this.assembler.frame(this.locals.inBody(locals, before?.has(at) ?? false), stack);
+  }
+
+  /** A trampoline has the frame of its target, so no frame has to be inferred. */
+  private emitTrampolines(atStart: boolean, shape: BodyShape): void {
+    const { assembler } = this;
+    if (assembler.trampolines.size === 0) return;
+    const trampolines = [...assembler.trampolines.values()].filter((each) => each.atStart === atStart);
+    if (trampolines.length === 0) return;
+    this.guard(0);
+    if (atStart) assembler.jumpToLabel(Op.goto, PAST_TRAMPOLINES);
+    for (const trampoline of trampolines) {
+      const frame = this.frames.find(({ at }) => at === trampoline.target);
+      if (
+        frame &&
+        atStart &&
+        [...frame.locals, ...frame.stack].some((type) => (Number(type) & 0xff) === Item.unbuilt)
+      ) {
+        throw new Unweavable('a branch would be too far');
+      }
+      if (frame) this.copyFrame(frame, shape);
+      assembler.emitTrampoline(trampoline);
+    }
+    if (!atStart) return;
+    assembler.label(PAST_TRAMPOLINES);
+    this.copyFrame({ at: 0, locals: this.initial, stack: EMPTY }, shape);
+    assembler.out.u8(Op.nop);
+  }
+
+  private leadToExit(code: Code, at: number, shape: BodyShape): void {
+    const { assembler, values, returns } = this;
+    assembler.mark(at);
+    const stack = shape.returnStacks?.get(at) ?? [];
+    let leftover = stack.length - wordsOf(returns);
+    if (leftover > 0) {
+      this.usesOutcome = true;
+      if (returns !== 'V') values.store(returns, values.outcome);
+      for (; leftover > 0; leftover -= stack[leftover - 1] === Word.wide ? 2 : 1) {
+        assembler.out.u8(stack[leftover - 1] === Word.wide ? Op.pop2 : Op.pop);
+      }
+      if (returns !== 'V') values.load(returns, values.outcome);
+    }
+    // The nop keeps a frame or a try range that starts here from falling together with the exit.
+    if (at + 1 === code.size) assembler.out.u8(Op.nop);
+    else assembler.jumpToLabel(Op.goto, EXIT);
+  }
+
+  private redirect(code: Code, { at, helper, passesThis }: Redirect): void {
+    const { assembler, values } = this;
+    assembler.mark(at);
+    if (code.u8(at) === Op.invokedynamic) {
+      const constant = this.context.redirectLambda(code.u16(at + 1), helper);
+      assembler.out.u8(Op.invokedynamic).u16be(constant).u16be(0);
+      return;
+    }
+    if (passesThis) values.load(OBJECT, this.locals.parameters[0]!);
+    values.invoke('static', helper);
+  }
+
+  private enterLayers(): void {
+    const { values, assembler } = this;
+    const { layers } = this.edit;
+    for (let index = 0; index < layers.length; index++) {
+      const { enter } = layers[index]!;
+      if (!enter) continue;
+      const token = this.locals.tokens[index]!;
+      this.guard(index);
+      const start = assembler.out.length;
+      values.pushAll(enter.args);
+      this.enterArguments[index] = { start, end: assembler.out.length };
+      values.invoke(enter.dispatch, enter.target);
+      if (token < 0) values.drop(enter.type);
+      else values.store(enter.type, token);
+    }
+  }
+
+  /** Emits the exits and the handlers, innermost first. */
+  private leaveLayers(bodyReturns: boolean): void {
+    const { assembler, locals } = this;
+    const { layers } = this.edit;
+    let returns = bodyReturns;
+    for (let index = layers.length - 1; index >= 0; index--) {
+      const { exit, fallback } = layers[index]!;
+      this.guard(index);
+      if (returns && exit) this.callInLayer(exit, index, 'result', this.returns);
+      if (!fallback) continue;
+      assembler.label(resumeLabel(index));
+      assembler.frame(locals.inLayers(index), this.resultStack());
+      returns = true;
+    }
+    this.guard(0);
+    if (returns) this.return();
+    for (let index = layers.length - 1; index >= 0; index--) {
+      const { fail, fallback } = layers[index]!;
+      if (!fail) continue;
+      this.guard(index);
+      assembler.label(failLabel(index));
+      assembler.frame(locals.inLayers(index + 1), THROWN);
+      this.callInLayer(fail, index, 'thrown', THROWABLE);
+      assembler.out.u8(fallback ? Op.pop : Op.athrow);
+      if (!fallback) continue;
+      this.values.push(fallback);
+      assembler.jumpToLabel(Op.goto, resumeLabel(index));
+    }
+    this.guard(0);
+  }
+
+  private callInLayer(invoke: Invoke, layer: number, onStack: 'result' | 'thrown', type: string): void {
+    const { values } = this;
+    const { out } = this.assembler;
+    if (invoke.args === this.edit.layers[layer]!.enter?.args) {
+      const { start, end } = this.enterArguments[layer]!;
+      out.copy(out.bytes, start, end);
+      values.invoke(invoke.dispatch, invoke.target);
+      values.drop(invoke.type);
+      return;
+    }
+    if (uses(invoke, onStack)) {
+      this.usesOutcome = true;
+      out.u8(wordsOf(type) === 2 ? Op.dup2 : Op.dup);
+      values.store(type, values.outcome);
+    }
+    values.token = this.locals.tokens[layer]!;
+    values.run(invoke);
+  }
+
+  private guard(depth: number): void {
+    const layer = catchingLayer(this.edit.layers, depth);
+    this.assembler.guard(layer < 0 ? NO_LABEL : failLabel(layer));
+  }
+
+  private resultStack(): readonly FrameType[] {
+    return this.returns === 'V' ? EMPTY : [frameTypeOf(this.returns)];
+  }
+
+  private return(): void {
+    this.assembler.out.u8(this.returns === 'V' ? Op.return : Op.ireturn + variantOf(this.returns));
+  }
+}

@@ -1,0 +1,18 @@
+import { ByteWriter } from '../../bytes/writer.js';
+import { ATTRIBUTE_HEADER_SIZE, findAttribute } from '../read/attributes.js';
+import { ClassFile } from '../read/class-file.js';
+import { copyAttribute } from './attributes.js';
+
+/**
+ * A module that lists its packages hides any that are added. Without the list, the JVM finds them by looking.
+ * Returns nothing when there is no list.
+ */
+export function withoutPackageList(moduleInfo: Buffer, file: string): Buffer | undefined {
+  const { pool, layout } = new ClassFile(moduleInfo, file);
+  const list = findAttribute(layout.attributes, 'ModulePackages');
+  if (!list) return undefined;
+  const countOffset = layout.attributes[0]!.start - ATTRIBUTE_HEADER_SIZE - 2;
+  const out = new ByteWriter().copy(moduleInfo, 0, countOffset).u16be(layout.attributes.length - 1);
+  for (const attribute of layout.attributes) if (attribute !== list) copyAttribute(out, pool, attribute);
+  return out.view();
+}

@@ -1,0 +1,168 @@
+// The classes and methods of a DEX file, as matching sees them.
+import {
+  type Annotation,
+  type AnnotationValue,
+  type CallSite,
+  type ClassInfo,
+  type CodeSummary,
+  type Effect,
+  has,
+  isTrivial,
+  type MethodInfo,
+  NO_CODE,
+} from '../../model/program.js';
+import { Access, signatureOf, wordsOf } from '../../model/types.js';
+import { ACC_DECLARED_SYNCHRONIZED, NO_INDEX } from '../format.js';
+import { dispatchOf, int32At, Op, REF, Ref } from '../opcodes.js';
+import { classAnnotations, methodAnnotations } from './annotations.js';
+import { type ClassDef, type Member, readClassDef, readMembers } from './class-data.js';
+import { CodeItem } from './code.js';
+import { analyzeConstructor } from './constructor-flow.js';
+import { lineAt, parameterNames } from './debug-info.js';
+import type { DexFile } from './file.js';
+
+export function classesOf(dex: DexFile): DexClass[] {
+  return Array.from({ length: dex.classCount }, (_, index) => new DexClass(dex, readClassDef(dex, index)));
+}
+
+export class DexClass implements ClassInfo {
+  readonly dex: DexFile;
+  readonly def: ClassDef;
+  readonly name: string;
+  readonly access: number;
+  private knownMethods: DexMethod[] | undefined = undefined;
+
+  constructor(dex: DexFile, def: ClassDef) {
+    this.dex = dex;
+    this.def = def;
+    this.name = dex.className(def.type);
+    this.access = def.access;
+  }
+
+  get file(): string {
+    return this.dex.file;
+  }
+
+  get superName(): string | undefined {
+    return this.def.superType === NO_INDEX ? undefined : this.dex.className(this.def.superType);
+  }
+
+  get interfaces(): string[] {
+    return this.dex.typeList(this.def.interfaces).map((type) => this.dex.className(type));
+  }
+
+  methods(): readonly DexMethod[] {
+    if (!this.knownMethods) {
+      const [, , direct, virtual] = readMembers(this.dex, this.def);
+      this.knownMethods = direct.concat(virtual).map((member) => new DexMethod(this, member));
+    }
+    return this.knownMethods;
+  }
+
+  fieldNames(): string[] {
+    const [statics, others] = readMembers(this.dex, this.def);
+    return statics.concat(others).map((field) => this.dex.memberName(Ref.field, field.index));
+  }
+
+  annotations(): Annotation[] {
+    return classAnnotations(this.dex, this.def.annotations);
+  }
+
+  elementDefault(name: string): AnnotationValue | undefined {
+    const defaults = systemElement(this.annotations(), 'AnnotationDefault', 'value');
+    return defaults?.kind === 'annotation' ? defaults.annotation.elements.get(name) : undefined;
+  }
+
+  makesLambdas(): boolean {
+    return false;
+  }
+
+  stamps(): readonly string[] {
+    return this.dex.stamps();
+  }
+
+  forget(): void {
+    this.knownMethods = undefined;
+  }
+}
+
+export class DexMethod implements MethodInfo {
+  readonly owner: DexClass;
+  readonly index: number;
+  readonly name: string;
+  readonly descriptor: string;
+  readonly access: number;
+  private readonly codeOffset: number;
+
+  constructor(owner: DexClass, member: Member) {
+    this.owner = owner;
+    this.index = member.index;
+    this.name = owner.dex.memberName(Ref.method, member.index);
+    this.descriptor = owner.dex.methodDescriptor(member.index);
+    this.access = (member.access & 0xffff) | (has(member, ACC_DECLARED_SYNCHRONIZED) ? Access.synchronized : 0);
+    this.codeOffset = member.code;
+  }
+
+  get hasCode(): boolean {
+    return this.codeOffset !== 0;
+  }
+
+  codeItem(): CodeItem {
+    return new CodeItem(this.owner.dex, this.codeOffset);
+  }
+
+  code(): CodeSummary {
+    return this.hasCode ? summarize(this.codeItem()) : NO_CODE;
+  }
+
+  annotations(): Annotation[] {
+    return methodAnnotations(this.owner.dex, this.owner.def.annotations, this.index);
+  }
+
+  parameterNames(): (string | undefined)[] {
+    const declared = systemElement(this.annotations(), 'MethodParameters', 'names');
+    if (declared?.kind === 'array') return declared.items.map((name) => (name.kind === 'text' ? name.text : undefined));
+    if (!this.hasCode) return [];
+    const code = this.codeItem();
+    const { parameters, words } = signatureOf(this.descriptor);
+    let end = code.registers - words;
+    const registers = parameters.map((type) => {
+      end += wordsOf(type);
+      return end - wordsOf(type);
+    });
+    return parameterNames(code, registers);
+  }
+
+  lineAt(address: number): number {
+    return lineAt(this.codeItem(), address);
+  }
+
+  hasThisAt(address: number): boolean {
+    if (this.name !== '<init>') return !has(this, Access.static);
+    return !analyzeConstructor(this.codeItem(), signatureOf(this.descriptor).parameters).before.has(address);
+  }
+}
+
+function systemElement(annotations: readonly Annotation[], name: string, element: string): AnnotationValue | undefined {
+  return annotations.find((each) => each.name === `dalvik/annotation/${name}`)?.elements.get(element);
+}
+
+function summarize(code: CodeItem): CodeSummary {
+  const { dex } = code;
+  const calls: CallSite[] = [];
+  const strings: string[] = [];
+  const staticOwners: string[] = [];
+  const effects: Effect[] = [];
+  for (let at = 0, next = 0; at < code.size; at = next) {
+    next = code.next(at);
+    const op = code.unit(at) & 0xff;
+    const dispatch = dispatchOf(op);
+    if (dispatch) calls.push({ at, dispatch, target: dex.method(code.unit(at + 1)) });
+    else if (op === Op.constString) strings.push(dex.string(code.unit(at + 1)));
+    else if (op === Op.constStringJumbo) strings.push(dex.string(int32At(dex.units, code.base + at + 1) >>> 0));
+    else if (op >= Op.sget && op <= Op.sputShort) staticOwners.push(dex.memberOwner(Ref.field, code.unit(at + 1)));
+    // Moves, returns and constants come first among the opcodes.
+    effects.push(op <= Op.constStringJumbo ? 'none' : REF[op] === Ref.field ? 'field' : 'work');
+  }
+  return { calls, strings, staticOwners, trivial: isTrivial(effects) };
+}

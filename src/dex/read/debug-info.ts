@@ -1,0 +1,88 @@
+import type { ByteReader } from '../../bytes/reader.js';
+import type { CodeItem } from './code.js';
+
+export enum Dbg {
+  endSequence = 0,
+  advancePc = 1,
+  advanceLine = 2,
+  startLocal = 3,
+  startLocalExtended = 4,
+  endLocal = 5,
+  restartLocal = 6,
+  setFile = 9,
+  firstSpecial = 10,
+}
+export const LINE_BASE = -4;
+export const LINE_RANGE = 15;
+
+/** Steps through a debug-info program. `op`, `address` and `line` describe the current event. */
+export class DebugCursor {
+  readonly reader: ByteReader;
+  op = 0;
+  address = 0;
+  line: number;
+  /** String indexes plus one, as the format stores them; 0 is no name. */
+  readonly parameterNames: number[] = [];
+  register = 0;
+  /** Name, type and signature, or a file name: indexes plus one. */
+  readonly operands = [0, 0, 0];
+  operandCount = 0;
+
+  constructor(code: CodeItem) {
+    this.reader = code.dex.reader(code.debugInfo);
+    this.line = this.reader.uleb();
+    for (let count = this.reader.uleb(); count > 0; count--) this.parameterNames.push(this.reader.uleb());
+  }
+
+  get isPosition(): boolean {
+    return this.op >= Dbg.firstSpecial;
+  }
+
+  next(): boolean {
+    const { reader } = this;
+    let op = reader.u8();
+    for (; op === Dbg.advancePc || op === Dbg.advanceLine; op = reader.u8()) {
+      if (op === Dbg.advancePc) this.address += reader.uleb();
+      else this.line += reader.sleb();
+    }
+    this.op = op;
+    if (op >= Dbg.firstSpecial) {
+      this.line += LINE_BASE + ((op - Dbg.firstSpecial) % LINE_RANGE);
+      this.address += ((op - Dbg.firstSpecial) / LINE_RANGE) | 0;
+      return true;
+    }
+    if (hasRegister(op)) this.register = reader.uleb();
+    this.operandCount = operandCount(op);
+    for (let index = 0; index < this.operandCount; index++) this.operands[index] = reader.uleb();
+    return op !== Dbg.endSequence;
+  }
+}
+
+export function hasRegister(op: number): boolean {
+  return op >= Dbg.startLocal && op <= Dbg.restartLocal;
+}
+
+export function operandCount(op: number): number {
+  return op === Dbg.startLocal ? 2 : op === Dbg.startLocalExtended ? 3 : op === Dbg.setFile ? 1 : 0;
+}
+
+export function lineAt(code: CodeItem, address: number): number {
+  if (code.debugInfo === 0) return address;
+  let line = -1;
+  for (const cursor = new DebugCursor(code); cursor.next() && cursor.address <= address; ) {
+    if (cursor.isPosition) line = cursor.line;
+  }
+  return line;
+}
+
+/** `registers` holds the register of each parameter. D8 names a parameter of generic type as a local. */
+export function parameterNames(code: CodeItem, registers: readonly number[]): (string | undefined)[] {
+  if (code.debugInfo === 0) return [];
+  const cursor = new DebugCursor(code);
+  const names = [...cursor.parameterNames];
+  while (cursor.next() && cursor.address === 0) {
+    const position = registers.indexOf(cursor.register);
+    if (position >= 0 && !cursor.isPosition && cursor.operandCount > 1) names[position] ||= cursor.operands[0]!;
+  }
+  return names.map((name) => (name ? code.dex.string(name - 1) : undefined));
+}

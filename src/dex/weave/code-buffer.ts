@@ -1,0 +1,64 @@
+import { isReference, wordsOf } from '../../model/types.js';
+import { Op } from '../opcodes.js';
+import type { CodeItem } from '../read/code.js';
+
+/** Directions to the assembler, between instructions. They are negative, so no instruction looks like one. */
+export enum Mark {
+  /** from, to: these instructions of the old code, under their own handlers. */
+  copy = -1,
+  /** address: what follows stands in for this old instruction, under its handlers. */
+  replace = -2,
+  /** label */
+  label = -3,
+  /** label */
+  goto = -4,
+  /** label, register */
+  ifNonZero = -5,
+  /** label or NO_LABEL: where to go when nothing else catches. What follows is outside the old handlers. */
+  guard = -6,
+}
+
+export const NO_LABEL = -1;
+
+/** New code for one method, with labels and indexes that are not final yet. */
+export interface Recording {
+  readonly tape: Tape;
+  readonly start: number;
+  readonly end: number;
+  readonly registers: number;
+  readonly ins: number;
+  readonly outs: number;
+  readonly parameters: number;
+  /** The code that `Mark.copy` refers to. */
+  readonly original: CodeItem | undefined;
+}
+
+/** Moves, results and returns each come as narrow, wide and object, in that order. */
+export function variantOf(type: string): number {
+  return isReference(type) ? 2 : wordsOf(type) - 1;
+}
+
+/** The new code of all methods of a file, in one array. An index takes one cell, however large. */
+export class Tape {
+  cells = new Int32Array(1024);
+  length = 0;
+
+  put(first: number, second?: number, third?: number): void {
+    if (this.length + 3 > this.cells.length) {
+      const grown = new Int32Array(this.cells.length * 2);
+      grown.set(this.cells);
+      this.cells = grown;
+    }
+    this.cells[this.length++] = first;
+    if (second !== undefined) this.cells[this.length++] = second;
+    if (third !== undefined) this.cells[this.length++] = third;
+  }
+
+  move(variant: number, to: number, from: number): void {
+    const op = Op.move + 3 * variant;
+    if (to === from) return;
+    if (to < 16 && from < 16) this.put(op | (to << 8) | (from << 12));
+    else if (to < 256) this.put((op + 1) | (to << 8), from);
+    else this.put(op + 2, to, from);
+  }
+}

@@ -1,0 +1,183 @@
+// Lowers the plan's expressions to register code.
+import { bitsOf, conversionIndex, type Invoke, operandsOf, type Value } from '../../model/edit.js';
+import type { Dispatch, MethodRef } from '../../model/program.js';
+import { typeOfClass, wordsOf } from '../../model/types.js';
+import { DISPATCHES, Op } from '../opcodes.js';
+import type { AddedIds } from './added-ids.js';
+import { type Tape, variantOf } from './code-buffer.js';
+
+/** Instructions that cannot name a high register work in v0 to v2, which the caller has to keep free for that. */
+export const LOW_REGISTERS = 3;
+export const NIBBLE_REGISTERS = 16;
+export const BYTE_REGISTERS = 256;
+
+/** How many registers `load` uses for a value, from its destination up. */
+export function registersFor(value: Value | undefined): number {
+  if (!value) return 0;
+  let most = wordsOf(value.type);
+  let offset = value.kind === 'new' || value.kind === 'array' ? 1 : 0;
+  for (const operand of operandsOf(value)) {
+    most = Math.max(most, offset + registersFor(operand));
+    if (value.kind !== 'array') offset += wordsOf(operand.type);
+  }
+  return Math.max(most, value.kind === 'array' ? 3 : value.kind === 'element' ? 2 : 0);
+}
+
+export function wordsOfValues(values: readonly Value[]): number {
+  let words = 0;
+  for (const value of values) words += wordsOf(value.type);
+  return words;
+}
+
+/** Registers are used like a stack: computing a value may overwrite its destination and every register above. */
+export class ValueEmitter {
+  /** Where the values that need no computing are. */
+  parameters: readonly number[] = [];
+  outcome = 0;
+  token = 0;
+  /** The most argument words of any call so far. */
+  outs = 0;
+  private readonly tape: Tape;
+  private readonly ids: AddedIds;
+
+  constructor(tape: Tape, ids: AddedIds) {
+    this.tape = tape;
+    this.ids = ids;
+  }
+
+  load(value: Value, to: number): void {
+    const { tape, ids } = this;
+    const near = to < BYTE_REGISTERS - 1 ? to : 0;
+    switch (value.kind) {
+      case 'parameter':
+      case 'result':
+      case 'thrown':
+      case 'token':
+        tape.move(variantOf(value.type), to, this.homeOf(value)!);
+        return;
+      case 'array':
+        this.buildArray(value.type, value.args, to);
+        return;
+      case 'widen':
+        this.widen(value.of, value.type, to);
+        return;
+      case 'new':
+        tape.put(Op.newInstance | (near << 8), ids.type(typeOfClass(value.target.owner)));
+        tape.move(variantOf(value.type), to, near);
+        this.loadAll(value.args, to + 1);
+        this.invokeRange('direct', value.target, to, 1 + wordsOfValues(value.args));
+        return;
+      case 'text':
+        tape.put(Op.constString | (near << 8), ids.string(value.text));
+        break;
+      case 'null':
+        if (value.type === 'V') return;
+        this.constant(near, 0);
+        break;
+      case 'number':
+        this.number(value.type, value.number, near);
+        break;
+      case 'invoke':
+        this.call(value, to);
+        if (value.type === 'V') return;
+        tape.put((Op.moveResult + variantOf(value.type)) | (near << 8));
+        break;
+      case 'cast':
+        this.load(value.of, to);
+        this.cast(value.type, to);
+        return;
+      case 'element':
+        this.load(value.of, to);
+        tape.move(variantOf(value.of.type), near, to);
+        this.constant(near + 1, value.index);
+        tape.put(Op.agetObject | (near << 8), near | ((near + 1) << 8));
+        break;
+    }
+    tape.move(variantOf(value.type), to, near);
+  }
+
+  loadAll(values: readonly Value[], first: number): void {
+    let to = first;
+    for (const value of values) {
+      this.load(value, to);
+      to += wordsOf(value.type);
+    }
+  }
+
+  /** Makes a call and leaves its result untaken. */
+  call(invoke: Invoke, free: number): void {
+    const home = invoke.args.length === 1 ? this.homeOf(invoke.args[0]!) : undefined;
+    if (home === undefined) this.loadAll(invoke.args, free);
+    this.invokeRange(invoke.dispatch, invoke.target, home ?? free, wordsOfValues(invoke.args));
+  }
+
+  invokeRange(dispatch: Dispatch, target: MethodRef, first: number, words: number): void {
+    const op = Op.invokeVirtualRange + DISPATCHES.indexOf(dispatch);
+    this.tape.put(op | (words << 8), this.ids.method(target), words === 0 ? 0 : first);
+    if (words > this.outs) this.outs = words;
+  }
+
+  cast(type: string, register: number): void {
+    const near = this.reach(type, register);
+    this.tape.put(Op.checkCast | (near << 8), this.ids.type(type));
+    this.tape.move(variantOf(type), register, near);
+  }
+
+  /** A register below v256 that holds the value of `register`. */
+  reach(type: string, register: number): number {
+    if (register < BYTE_REGISTERS) return register;
+    this.tape.move(variantOf(type), 0, register);
+    return 0;
+  }
+
+  private homeOf(value: Value): number | undefined {
+    if (value.kind === 'parameter') return this.parameters[value.index];
+    if (value.kind === 'token') return this.token;
+    return value.kind === 'result' || value.kind === 'thrown' ? this.outcome : undefined;
+  }
+
+  private constant(to: number, bits: number): void {
+    if (to < NIBBLE_REGISTERS && bits >= -8 && bits < 8) this.tape.put(Op.const4 | (to << 8) | ((bits & 0xf) << 12));
+    else if (bits === (bits << 16) >> 16) this.tape.put(Op.const16 | (to << 8), bits & 0xffff);
+    else this.tape.put(Op.const | (to << 8), bits & 0xffff, bits >>> 16);
+  }
+
+  private number(type: string, number: number | bigint, to: number): void {
+    if (wordsOf(type) === 1) {
+      this.constant(to, type === 'F' ? bitsOf(type, number)[0] : Number(number));
+      return;
+    }
+    const [low, high] = bitsOf(type, number);
+    if (low === 0 && high === 0) this.tape.put(Op.constWide16 | (to << 8), 0);
+    else {
+      this.tape.put(Op.constWide | (to << 8), low & 0xffff, low >>> 16);
+      this.tape.put(high & 0xffff, high >>> 16);
+    }
+  }
+
+  private widen(value: Value, type: string, to: number): void {
+    const near = to < NIBBLE_REGISTERS - 1 ? to : 0;
+    this.load(value, to);
+    this.tape.move(variantOf(value.type), near, to);
+    this.tape.put((Op.intToLong + conversionIndex(value.type, type)) | (near << 8) | (near << 12));
+    this.tape.move(variantOf(type), to, near);
+  }
+
+  // filled-new-array would be shorter, but Dalvik mishandles it for objects.
+  private buildArray(type: string, items: readonly Value[], to: number): void {
+    const { tape } = this;
+    const object = variantOf(type);
+    const near = to < NIBBLE_REGISTERS ? to : 0;
+    this.constant(near, items.length);
+    tape.put(Op.newArray | (near << 8) | (near << 12), this.ids.type(type));
+    tape.move(object, to, near);
+    const array = to + 2 < BYTE_REGISTERS ? to : 0;
+    items.forEach((item, index) => {
+      this.load(item, to + 1);
+      tape.move(object, array, to);
+      tape.move(object, array + 1, to + 1);
+      this.constant(array + 2, index);
+      tape.put(Op.aputObject | ((array + 1) << 8), array | ((array + 2) << 8));
+    });
+  }
+}

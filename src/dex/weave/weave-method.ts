@@ -1,0 +1,260 @@
+// Records the new code of one method:
+//
+//   enter 0, enter 1, ... | body, its returns led to the exit | ... exit 1, exit 0, return | ... fail 1, fail 0
+//
+// All that is added lies outside the method's own try ranges, so its handlers gain no edge.
+import { catchingLayer, type Invoke, type MethodEdit, type Redirect, type Value } from '../../model/edit.js';
+import { incomingTypes } from '../../model/program.js';
+import { isReference, signatureOf, THROWABLE, wordsOf } from '../../model/types.js';
+import { argumentRegister, DISPATCHES, Op } from '../opcodes.js';
+import type { DexMethod } from '../read/classes.js';
+import type { CodeItem } from '../read/code.js';
+import { analyzeConstructor, type ConstructorFlow, Holds } from '../read/constructor-flow.js';
+import type { AddedIds } from './added-ids.js';
+import { shapeOf } from './body-shape.js';
+import { Mark, NO_LABEL, type Recording, type Tape, variantOf } from './code-buffer.js';
+import { type Frame, layOutFrame } from './frame.js';
+import { BYTE_REGISTERS, LOW_REGISTERS, ValueEmitter, wordsOfValues } from './values.js';
+
+const EXIT = 0;
+const failLabel = (layer: number): number => 1 + layer * 2;
+/** Just after a layer's exit. */
+const resumeLabel = (layer: number): number => 2 + layer * 2;
+const OBJECT_MOVE = variantOf(THROWABLE);
+
+export function weaveMethod(tape: Tape, ids: AddedIds, owner: string, edit: MethodEdit): Recording {
+  return new MethodWeaver(tape, ids, owner, edit).record();
+}
+
+class MethodWeaver {
+  private readonly tape: Tape;
+  private readonly ids: AddedIds;
+  private readonly edit: MethodEdit;
+  private readonly values: ValueEmitter;
+  private readonly incoming: readonly string[];
+  private readonly returns: string;
+  private readonly code: CodeItem | undefined;
+  private readonly frame: Frame;
+
+  constructor(tape: Tape, ids: AddedIds, owner: string, edit: MethodEdit) {
+    this.tape = tape;
+    this.ids = ids;
+    this.edit = edit;
+    this.incoming = incomingTypes(owner, edit);
+    this.returns = signatureOf(edit.descriptor).returns;
+    this.code = edit.body.kind === 'code' ? (edit.body.method as DexMethod).codeItem() : undefined;
+    this.frame = layOutFrame(edit, this.incoming, this.code?.registers ?? 0);
+    this.values = new ValueEmitter(tape, ids);
+    this.values.parameters = this.frame.parameters;
+    this.values.outcome = this.frame.outcome;
+  }
+
+  record(): Recording {
+    const { tape, edit, frame, code } = this;
+    const start = tape.length;
+    if (edit.body.kind === 'code') this.wrapCode(code!, edit.body.redirects);
+    else if (edit.body.kind === 'value') this.wrapValue(edit.body.value);
+    else this.choose(edit.body.cases);
+    return {
+      tape,
+      start,
+      end: tape.length,
+      registers: frame.registers,
+      ins: frame.ins,
+      outs: Math.max(this.values.outs, code?.outs ?? 0),
+      parameters: signatureOf(edit.descriptor).parameters.length,
+      original: code,
+    };
+  }
+
+  private wrapValue(value: Value): void {
+    this.enterLayers();
+    this.guard(this.edit.layers.length);
+    if (this.returns === 'V' && value.kind === 'invoke') this.values.call(value, this.frame.outcome);
+    else this.values.load(value, this.frame.outcome);
+    this.leaveLayers(true, value.kind !== 'null' && value.kind !== 'number');
+  }
+
+  private choose(cases: readonly Value[]): void {
+    const { tape, frame } = this;
+    const selector = frame.parameters[0]!;
+    cases.forEach((value, index) => {
+      const last = index === cases.length - 1;
+      if (!last) tape.put(Mark.ifNonZero, index, this.values.reach('I', selector));
+      this.values.load(value, frame.outcome);
+      this.return();
+      if (last) return;
+      tape.put(Mark.label, index);
+      const near = this.values.reach('I', selector);
+      tape.put(Op.addIntLit8 | (near << 8), near | 0xff00);
+      tape.move(variantOf('I'), selector, near);
+    });
+  }
+
+  private wrapCode(code: CodeItem, redirects: readonly Redirect[]): void {
+    const { tape, edit } = this;
+    const wraps = edit.layers.length > 0;
+    const flow =
+      wraps && edit.name === '<init>' ? analyzeConstructor(code, signatureOf(edit.descriptor).parameters) : undefined;
+    const shape = shapeOf(code, flow);
+    if (!flow) this.enterLayers();
+    this.copyParameters(code);
+
+    let stops = shape.returns;
+    if (flow || redirects.length > 0 || shape.gaps.length > 0) {
+      const all = [...stops, ...shape.gaps, ...(flow?.superCalls ?? []), ...redirects.map(({ at }) => at)];
+      stops = [...new Set(all)].sort((a, b) => a - b);
+    }
+    let copied = 0;
+    let gap = 0;
+    const coverBody = (): void => this.guard(shape.throws && gap % 2 === 0 ? edit.layers.length : 0);
+    coverBody();
+    for (const at of stops) {
+      tape.put(Mark.copy, copied, at);
+      copied = at;
+      if (shape.gaps[gap] === at) {
+        gap++;
+        coverBody();
+      }
+      const redirect = redirects.length > 0 ? redirects.find((each) => each.at === at) : undefined;
+      const op = code.unit(at) & 0xff;
+      if (flow?.superCalls.has(at)) {
+        tape.put(Mark.copy, at, code.next(at));
+        this.enterConstructor(flow, at);
+        coverBody();
+      } else if (redirect) this.redirect(code, redirect);
+      else if (op >= Op.returnVoid && op <= Op.returnObject) this.leadToExit(code, at, shape.end);
+      else continue;
+      copied = code.next(at);
+    }
+    tape.put(Mark.copy, copied, shape.end);
+    if (shape.returns.length > 0) {
+      tape.put(Mark.label, EXIT);
+      this.guard(0);
+      // Arrays of two classes merge to Object[], even when the method returns an array of their common interface.
+      const mergesArrays = shape.returns.length > 1 && this.returns[0] === '[' && isReference(this.returns.slice(1));
+      if (mergesArrays) this.values.cast(this.returns, this.frame.outcome);
+    }
+    this.leaveLayers(shape.returns.length > 0, shape.throws);
+  }
+
+  private copyParameters(code: CodeItem): void {
+    let to = code.registers - code.ins;
+    for (let index = 0; to < code.registers; index++) {
+      const type = this.incoming[index];
+      if (type === undefined || to < 0) throw code.corrupt(0, 'does not have the registers that its parameters need');
+      this.tape.move(variantOf(type), to, this.frame.parameters[index]!);
+      to += wordsOf(type);
+    }
+  }
+
+  private leadToExit(code: CodeItem, at: number, end: number): void {
+    const { tape, returns } = this;
+    tape.put(Mark.replace, at);
+    if (returns !== 'V') tape.move(variantOf(returns), this.frame.outcome, code.unit(at) >> 8);
+    if (at + 1 < end) tape.put(Mark.goto, EXIT);
+  }
+
+  private redirect(code: CodeItem, { at, helper, passesThis }: Redirect): void {
+    const { tape, frame } = this;
+    tape.put(Mark.replace, at);
+    if (!passesThis) {
+      const unit = code.unit(at);
+      const first = (unit & 0xff) >= Op.invokeVirtualRange ? Op.invokeVirtualRange : Op.invokeVirtual;
+      tape.put((unit & 0xff00) | (first + DISPATCHES.indexOf('static')), this.ids.method(helper), code.unit(at + 2));
+      return;
+    }
+    let word = 0;
+    for (const type of signatureOf(helper.descriptor).parameters.slice(0, -1)) {
+      tape.move(variantOf(type), frame.outcome + word, argumentRegister(code.dex.units, code.base + at, word));
+      word += wordsOf(type);
+    }
+    tape.move(OBJECT_MOVE, frame.outcome + word, frame.parameters[0]!);
+    this.values.invokeRange('static', helper, frame.outcome, word + 1);
+  }
+
+  /** Here the body has begun, so the low registers that the hooks borrow are saved and put back. */
+  private enterConstructor(flow: ConstructorFlow, superCall: number): void {
+    const { spill } = this.frame;
+    const live: [register: number, variant: number][] = [];
+    for (let register = 0; spill >= 0 && register < LOW_REGISTERS; register++) {
+      const holds = flow.before.get(superCall)![register];
+      if (holds === Holds.narrow || holds === Holds.zero) live.push([register, variantOf('I')]);
+      else if (holds === Holds.wide) live.push([register, variantOf('J')]);
+      else if (holds === Holds.object || holds === Holds.unbuiltThis) live.push([register, OBJECT_MOVE]);
+    }
+    for (const [register, variant] of live) this.tape.move(variant, spill + register, register);
+    this.enterLayers();
+    for (const [register, variant] of live) this.tape.move(variant, register, spill + register);
+  }
+
+  private enterLayers(): void {
+    const { values } = this;
+    this.edit.layers.forEach(({ enter }, index) => {
+      if (!enter) return;
+      const { start, sharesArguments, token } = this.frame.layers[index]!;
+      this.guard(index);
+      if (sharesArguments) {
+        values.loadAll(enter.args, start);
+        this.callInLayer(enter, index);
+      } else if (token >= 0) values.load(enter, token);
+      else values.call(enter, start);
+    });
+  }
+
+  /** Emits the exits and the handlers, innermost first. Code that nothing can reach is left out. */
+  private leaveLayers(bodyReturns: boolean, bodyThrows: boolean): void {
+    const { tape, frame, values } = this;
+    const { layers } = this.edit;
+    const handled: number[] = [];
+    let returns = bodyReturns;
+    let throws = bodyThrows;
+    for (let index = layers.length - 1; index >= 0; index--) {
+      const { enter, exit, fail, fallback } = layers[index]!;
+      const catches = throws && fail !== undefined;
+      if (catches) handled.push(index);
+      if (returns && exit) {
+        this.guard(index);
+        this.callInLayer(exit, index);
+      }
+      throws ||= enter !== undefined || (returns && exit !== undefined);
+      if (catches && fallback) {
+        tape.put(Mark.label, resumeLabel(index));
+        returns = true;
+      }
+    }
+    this.guard(0);
+    if (returns) this.return();
+    for (const index of handled) {
+      const { fail, fallback } = layers[index]!;
+      const near = frame.outcome < BYTE_REGISTERS ? frame.outcome : 0;
+      tape.put(Mark.label, failLabel(index));
+      this.guard(index);
+      tape.put(Op.moveException | (near << 8));
+      tape.move(OBJECT_MOVE, frame.outcome, near);
+      this.callInLayer(fail!, index);
+      if (fallback) {
+        values.load(fallback, frame.outcome);
+        tape.put(Mark.goto, resumeLabel(index));
+      } else tape.put(Op.throw | (values.reach(THROWABLE, frame.outcome) << 8));
+    }
+  }
+
+  private callInLayer(invoke: Invoke, layer: number): void {
+    const { start, sharesArguments, token } = this.frame.layers[layer]!;
+    this.values.token = token;
+    if (sharesArguments) this.values.invokeRange(invoke.dispatch, invoke.target, start, wordsOfValues(invoke.args));
+    else this.values.call(invoke, this.frame.temporaries);
+  }
+
+  private guard(depth: number): void {
+    const layer = catchingLayer(this.edit.layers, depth);
+    this.tape.put(Mark.guard, layer < 0 ? NO_LABEL : failLabel(layer));
+  }
+
+  private return(): void {
+    const { returns } = this;
+    if (returns === 'V') this.tape.put(Op.returnVoid);
+    else this.tape.put((Op.return + variantOf(returns)) | (this.values.reach(returns, this.frame.outcome) << 8));
+  }
+}

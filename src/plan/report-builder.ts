@@ -1,0 +1,120 @@
+// Keeps the books of a run: what was hooked, what was skipped, and what the user has to hear about.
+import { type Diagnostic, describePlace, MethodhookError } from '../errors/diagnostic.js';
+import type { ClassEdit } from '../model/edit.js';
+import type { HookedMethod, Report, SkippedMethod } from '../model/report.js';
+import { dotted } from '../model/types.js';
+import { type Rule, SHARING_HINT } from '../rules/rule.js';
+import type { BoundRule } from './bound-rule.js';
+import { ALREADY_HOOKED, type Claim, type Subject } from './join-point.js';
+import { changesSerialForm, review, serialFormWarning, type Tally } from './review.js';
+import type { Context } from './scope.js';
+
+const REPORT_VERSION = 1;
+const MOST_ERRORS = 20;
+
+export class Ledger {
+  private readonly context: Context;
+  private readonly tallies = new Map<BoundRule, Tally>();
+  private readonly hooked: HookedMethod[] = [];
+  private readonly skipped: SkippedMethod[] = [];
+  private readonly warnings: Diagnostic[];
+  private readonly errors: Diagnostic[] = [];
+  private readonly conflicts = new Set<string>();
+  /** A class with several versions counts once. */
+  private readonly recorded = new Set<string>();
+  private readonly reshapedClasses: string[] = [];
+
+  /** `rules` are in file order. */
+  constructor(rules: readonly BoundRule[], context: Context, warnings: readonly Diagnostic[]) {
+    this.context = context;
+    this.warnings = [...warnings];
+    for (const bound of rules) this.tallies.set(bound, { bound, hooked: 0, skipped: [], created: [], repeated: 0 });
+  }
+
+  record(subjects: readonly Subject[], edit: ClassEdit): void {
+    const { hierarchy, names } = this.context;
+    const hasVersions = hierarchy.versionsOf(edit.target.name).length > 1;
+    let exclusive: Rule | undefined;
+    for (const subject of subjects) {
+      for (const claim of subject.missedCalls ? [...subject.claims, ...subject.missedCalls] : subject.claims) {
+        const { rule } = claim.bound;
+        if (!claim.skip && !rule.shares) {
+          if (exclusive && exclusive !== rule) this.conflict(exclusive, rule, subject);
+          exclusive ??= rule;
+        }
+        if (!hasVersions || this.isNew(subject, claim)) this.enter(subject, claim);
+      }
+    }
+    if (changesSerialForm(edit, hierarchy)) this.reshapedClasses.push(dotted(names.originalClass(edit.target.name)));
+  }
+
+  /** Throws if the run has to fail. */
+  close(): Report {
+    const { context, errors, warnings, hooked, skipped } = this;
+    if (errors.length > MOST_ERRORS) {
+      errors.splice(MOST_ERRORS, errors.length, {
+        code: 'misfit',
+        message: `and ${errors.length - MOST_ERRORS} more faults`,
+      });
+    }
+    if (errors.length > 0) throw new MethodhookError(errors);
+    const tallies = [...this.tallies.values()];
+    const findings = tallies.flatMap((tally) => review(tally, context));
+    if (hooked.length === 0 && tallies.every(({ repeated }) => repeated === 0)) {
+      throw new MethodhookError([
+        ...findings,
+        { code: 'nothing-hooked', message: 'no rule hooks anything, so nothing was written' },
+      ]);
+    }
+    if (this.reshapedClasses.length > 0) findings.push(serialFormWarning(this.reshapedClasses));
+    for (const tally of tallies) for (const entry of tally.skipped) skipped.push(entry);
+    const rules = tallies.map((tally) => ({
+      name: tally.bound.rule.name,
+      hooked: tally.hooked,
+      skipped: tally.skipped.length,
+    }));
+    return { version: REPORT_VERSION, rules, hooked, skipped, warnings: [...warnings, ...findings] };
+  }
+
+  private isNew({ className, display, id }: Subject, { bound, skip }: Claim): boolean {
+    return this.recorded.size < this.recorded.add([bound.stamp, className, display, id, skip].join(' ')).size;
+  }
+
+  private enter({ className, display, id }: Subject, { bound, match, skip, trouble }: Claim): void {
+    const tally = this.tallies.get(bound)!;
+    const rule = bound.rule.name;
+    if (match.overrides) tally.created.push(match.original);
+    if (skip === undefined) {
+      tally.hooked++;
+      this.hooked.push({ rule, class: className, method: display, id });
+      return;
+    }
+    tally.skipped.push({ rule, class: className, method: display, reason: skip });
+    if (skip === ALREADY_HOOKED) tally.repeated++;
+    if (trouble?.severity === 'error') {
+      this.errors.push({
+        code: 'misfit',
+        message: `the rule ${rule} does not fit ${className}.${display}: ${skip}`,
+        ...bound.rule.origin,
+        hint: trouble.hint,
+      });
+    } else if (trouble)
+      this.warnings.push({
+        code: 'left-unhooked',
+        message: `left as it is: ${skip}`,
+        class: className,
+        method: display,
+      });
+  }
+
+  private conflict(first: Rule, second: Rule, { className }: Subject): void {
+    if (this.conflicts.size === this.conflicts.add([first.fingerprint, second.fingerprint].sort().join()).size) return;
+    const where = describePlace({ file: first.origin.file, line: first.origin.line });
+    this.errors.push({
+      code: 'conflict',
+      message: `the rules ${first.name} (${where}) and ${second.name} both hook the class ${className}`,
+      ...second.origin,
+      hint: SHARING_HINT,
+    });
+  }
+}
