@@ -1,3 +1,4 @@
+// The library's public interface.
 export { type Diagnostic, MethodhookError } from './errors/diagnostic.js';
 export { find } from './pipeline/find.js';
 export { instrument } from './pipeline/instrument.js';

@@ -47,7 +47,7 @@ export async function writeOutputs(outputs: readonly OutputFile[], workspace: Wo
       staged.push({ path, target, temporary });
       await write(temporary, output, workspace);
     }
-    await workspace.breathe();
+    await workspace.yieldToEvents();
     // Windows cannot replace a file that is open.
     workspace.files.close();
     for (const each of staged) {
@@ -104,7 +104,7 @@ async function writeFile(
   try {
     for (const block of blocks(parts)) {
       for (let at = 0; at < block.length; ) at += writeSync(descriptor, block, at);
-      if (workspace.needsBreath) await workspace.breathe();
+      if (workspace.shouldYield) await workspace.yieldToEvents();
     }
     if (sync) fsyncSync(descriptor);
   } finally {

@@ -124,7 +124,7 @@ export class Packer {
     for (const [entry, inner] of archive.nested) {
       // All splits need the same signer, so each is packed again.
       if (inner.isChanged || this.apkHome(inner)) archive.replace(entry, joined(await this.packZip(inner, signer)));
-      await archive.workspace.breathe();
+      await archive.workspace.yieldToEvents();
     }
     const isApk = this.apkHome(archive) !== undefined;
     const resigns = this.digestOf(archive) !== undefined;

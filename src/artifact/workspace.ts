@@ -1,10 +1,11 @@
+// The open files, threads and warnings of one run.
 import { setImmediate } from 'node:timers/promises';
 import { OpenFiles } from '../bytes/source.js';
 import type { Diagnostic } from '../errors/diagnostic.js';
 import { Compressor } from '../zip/compressor.js';
 import { Budget } from '../zip/inflate.js';
 
-const BREATH_MILLISECONDS = 30;
+const YIELD_MILLISECONDS = 30;
 
 /** What one run holds while it works. */
 export class Workspace {
@@ -15,23 +16,23 @@ export class Workspace {
   /** Also set when the run ends, so that no background work outlives it. */
   readonly signal: AbortSignal;
   private readonly ending = new AbortController();
-  private lastBreath = performance.now();
+  private lastYield = performance.now();
 
   constructor(signal?: AbortSignal) {
     this.signal = signal ? AbortSignal.any([signal, this.ending.signal]) : this.ending.signal;
   }
 
-  get needsBreath(): boolean {
-    return performance.now() - this.lastBreath > BREATH_MILLISECONDS;
+  get shouldYield(): boolean {
+    return performance.now() - this.lastYield > YIELD_MILLISECONDS;
   }
 
   /** Lets background work move on, and an interrupt be seen. */
-  async breathe(): Promise<void> {
+  async yieldToEvents(): Promise<void> {
     // Node reads signals and finished work between two turns, and the first turn may be over that point already.
     await setImmediate();
     await setImmediate();
     this.signal.throwIfAborted();
-    this.lastBreath = performance.now();
+    this.lastYield = performance.now();
   }
 
   close(): void {

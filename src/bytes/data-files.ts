@@ -1,3 +1,4 @@
+// Finds the files that ship with methodhook.
 import { existsSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 

@@ -1,3 +1,4 @@
+// Reads numbers from bytes.
 import { corrupt } from '../errors/diagnostic.js';
 
 /** A bounds-checked cursor. Reading past the end is a fault that names `file`. */

@@ -1,3 +1,4 @@
+// Bytes in memory or on disk, behind one interface.
 import { closeSync, fstatSync, openSync, readFileSync, readSync, statSync } from 'node:fs';
 import { corrupt, fault } from '../errors/diagnostic.js';
 import { MIB, mebibytes, pastLimit } from '../errors/limits.js';

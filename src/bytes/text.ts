@@ -1,3 +1,4 @@
+// From the bytes of a text file to a string.
 /** Decodes a text file as editors save it: UTF-8, UTF-16 or UTF-32, with any line ending. Bad bytes become U+FFFD. */
 export function decodeText(bytes: Buffer): string {
   return decode(bytes)

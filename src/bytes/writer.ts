@@ -1,3 +1,4 @@
+// Writes numbers and bytes.
 const SHORT_COPY = 48;
 
 /** A buffer that grows as it is written. The small writes call nothing, since most of a short run is not yet optimised. */

@@ -1,3 +1,4 @@
+// The JVM's instructions: their lengths, their flow and their effect on the stack.
 import { isReference } from '../model/types.js';
 
 export enum Op {

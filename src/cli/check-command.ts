@@ -1,3 +1,4 @@
+// The command "check".
 import { MethodhookError } from '../errors/diagnostic.js';
 import { loadRules } from '../pipeline/load-rules.js';
 import { toJson } from '../report/json.js';

@@ -1,3 +1,4 @@
+// The command "find".
 import { find } from '../index.js';
 import type { ArtifactSummary, FindOptions, FoundMethod } from '../pipeline/types.js';
 import { toJson } from '../report/json.js';

@@ -1,3 +1,4 @@
+// The command "init".
 import { lstatSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { dataFile } from '../bytes/data-files.js';

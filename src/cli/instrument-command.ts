@@ -1,3 +1,4 @@
+// The command "instrument".
 import { constants } from 'node:os';
 import { instrument } from '../index.js';
 import type { InstrumentOptions } from '../pipeline/types.js';

@@ -1,3 +1,4 @@
+// Runs a command, and turns its outcome into an exit status.
 import { readFileSync } from 'node:fs';
 import { CommanderError } from 'commander';
 import { packageFile } from '../bytes/data-files.js';

@@ -1,3 +1,4 @@
+// Shows the progress of a long run.
 import type { Progress } from '../pipeline/types.js';
 
 /** A quick run shows nothing. */

@@ -1,3 +1,4 @@
+// Dalvik's instructions: their widths, their flow and their operands.
 /** The tables that an index can point into. */
 export enum Ref {
   string = 0,

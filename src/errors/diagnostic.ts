@@ -1,3 +1,4 @@
+// Errors and warnings as data.
 /** Where a fault is: a position in a config, or an entry, class and method of an artifact. */
 export interface Place {
   /** A path. Entries of an archive follow it after `!/`. */

@@ -1,3 +1,4 @@
+// The size limits of all readers.
 import { fault, type MethodhookError, type Place } from './diagnostic.js';
 
 export const MIB = 1 << 20;

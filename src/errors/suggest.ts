@@ -1,3 +1,4 @@
+// Finds the name that was probably meant.
 import { distance } from 'fastest-levenshtein';
 
 const LONGEST_COMPARED = 300;

@@ -1,3 +1,4 @@
+// Words for the errors of the operating system.
 import { fault } from './diagnostic.js';
 
 const CAUSES: Record<string, string> = {

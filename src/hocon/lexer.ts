@@ -1,3 +1,4 @@
+// Cuts HOCON text into tokens.
 import type { Diagnostic } from '../errors/diagnostic.js';
 import { configFault, type Origin, type Scalar } from './values.js';
 

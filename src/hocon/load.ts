@@ -1,3 +1,4 @@
+// Reads a config with all that it includes.
 import { existsSync, realpathSync, statSync } from 'node:fs';
 import { dirname, isAbsolute, join } from 'node:path';
 import { readBounded } from '../bytes/source.js';

@@ -1,3 +1,4 @@
+// From tokens to a tree of values.
 import type { Diagnostic } from '../errors/diagnostic.js';
 import { LIMITS, pastLimit } from '../errors/limits.js';
 import { type Lexer, scalarKind, type Token } from './lexer.js';

@@ -1,3 +1,4 @@
+// The values of a config, as parsed and as resolved.
 import type { Diagnostic } from '../errors/diagnostic.js';
 
 export interface Origin {

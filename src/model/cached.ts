@@ -1,3 +1,4 @@
+// Small helpers for maps and sets.
 /** The value under `key`, made and stored on first use. */
 export function cached<K, V>(cache: Map<K, V>, key: K, make: (key: K) => V): V {
   let value = cache.get(key);
@@ -12,4 +13,11 @@ export function append<K, V>(groups: Map<K, V[]>, key: K, value: V): void {
   const group = groups.get(key);
   if (group) group.push(value);
   else groups.set(key, [value]);
+}
+
+/** Adds an item, and says whether it was new. */
+export function addNew<T>(set: Set<T>, item: T): boolean {
+  if (set.has(item)) return false;
+  set.add(item);
+  return true;
 }

@@ -47,7 +47,7 @@ async function search(matcher: Matcher, program: Program, workspace: Workspace):
     if (program.hierarchy.versionsOf(owner.name)[0] !== owner) continue;
     for (const match of [...matcher.matchesIn(owner), ...missingOverrides(matcher, owner, program)])
       found.push(describe(match));
-    if (workspace.needsBreath) await workspace.breathe();
+    if (workspace.shouldYield) await workspace.yieldToEvents();
   }
   for (const method of inlinedTargets(matcher, program))
     found.push({ class: dotted(method.owner), method: displayName(method), skipped: inlinedReason(method) });

@@ -120,11 +120,11 @@ async function weave(
   const { classes } = code;
   for (let index = 0; index < classes.length; index++) {
     planner.plan(classes[index]!);
-    if (index % 16 !== 0 || !workspace.needsBreath) continue;
+    if (index % 16 !== 0 || !workspace.shouldYield) continue;
     onProgress?.({ stage: 'weaving', fraction: index / classes.length });
-    await workspace.breathe();
+    await workspace.yieldToEvents();
   }
-  const report = planner.ledger.close();
+  const report = planner.reportBuilder.close();
   code.checkHooksInstalled(planner.hookClasses);
 
   const { hierarchy, platform } = context;

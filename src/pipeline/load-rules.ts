@@ -1,3 +1,4 @@
+// Checks configs for the library and for the command "check".
 import { readRules } from '../rules/read-rules.js';
 import type { LoadedRules } from './types.js';
 

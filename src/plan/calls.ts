@@ -8,47 +8,47 @@ import { Access, dotted, MAX_ARGUMENT_WORDS, packageOf, signatureOf, typeOfClass
 import { hooksOf } from '../rules/rule.js';
 import { displayName } from '../source/names.js';
 import { type ClassWork, SERIALIZABLE_LAMBDA, scopeOf, stack } from './class-work.js';
-import { type Claim, drop, isLive, type Subject } from './join-point.js';
+import { type Advice, drop, isLive, type JoinPoint } from './join-point.js';
 import type { Scope } from './scope.js';
 import { invoke, Misfit, parametersOf } from './values.js';
 
-/** The rules' claims on one call. They are copies, since each call fits or fails on its own. */
+/** The rules' advices on one call. They are copies, since each call fits or fails on its own. */
 interface Site {
   readonly call: MatchedCall;
-  readonly claims: Map<Claim, { copy: Claim; named: boolean }>;
+  readonly advices: Map<Advice, { copy: Advice; named: boolean }>;
 }
 
-export function wrapCalls(work: ClassWork, subject: Subject, claims: readonly Claim[]): void {
-  const { method } = subject.match;
+export function wrapCalls(work: ClassWork, point: JoinPoint, advices: readonly Advice[]): void {
+  const { method } = point.match;
   const helpers = new Map<string, Omit<Redirect, 'at'> | null>();
-  const applied = new Set<Claim>();
-  const missed = new Map<Claim, Claim[]>();
-  for (const site of sitesOf(claims)) {
+  const applied = new Set<Advice>();
+  const missed = new Map<Advice, Advice[]>();
+  for (const site of sitesOf(advices)) {
     const { at, dispatch, target, lambda } = site.call.site;
     const line = wants(site, 'line') ? method.lineAt(at) : -1;
     const passesThis = (wants(site, 'this') || wants(site, 'runtimeClass')) && !lambda && method.hasThisAt(at);
     // Calls that the hooks cannot tell apart share a helper.
     const key = [dispatch, target.owner, target.name, target.descriptor, line, passesThis, lambda && at].join(' ');
     const redirect = cached(helpers, key, () => {
-      const made = wrapCall(work, subject, site, line, passesThis);
-      for (const [claim, { copy }] of site.claims) {
-        if (isLive(copy)) applied.add(claim);
-        else append(missed, claim, copy);
+      const made = wrapCall(work, point, site, line, passesThis);
+      for (const [advice, { copy }] of site.advices) {
+        if (isLive(copy)) applied.add(advice);
+        else append(missed, advice, copy);
       }
       return made;
     });
     if (redirect) append(work.redirects, method, { at, ...redirect });
   }
-  for (const [claim, copies] of missed) if (!applied.has(claim)) Object.assign(claim, copies.shift());
-  subject.missedCalls = [...missed.values()].flat();
+  for (const [advice, copies] of missed) if (!applied.has(advice)) Object.assign(advice, copies.shift());
+  point.missedCalls = [...missed.values()].flat();
 }
 
-function sitesOf(claims: readonly Claim[]): Iterable<Site> {
+function sitesOf(advices: readonly Advice[]): Iterable<Site> {
   const sites = new Map<number, Site>();
-  for (const claim of claims.filter(isLive)) {
-    for (const call of claim.match.calls!) {
-      cached(sites, call.site.at, () => ({ call, claims: new Map() })).claims.set(claim, {
-        copy: { ...claim },
+  for (const advice of advices.filter(isLive)) {
+    for (const call of advice.match.calls!) {
+      cached(sites, call.site.at, () => ({ call, advices: new Map() })).advices.set(advice, {
+        copy: { ...advice },
         named: call.named,
       });
     }
@@ -56,22 +56,22 @@ function sitesOf(claims: readonly Claim[]): Iterable<Site> {
   return sites.values();
 }
 
-function wants({ claims }: Site, kind: string): boolean {
-  return [...claims.keys()].some(({ bound }) =>
+function wants({ advices }: Site, kind: string): boolean {
+  return [...advices.keys()].some(({ bound }) =>
     hooksOf(bound.rule).some(({ args }) => args.some((each) => each.kind === kind)),
   );
 }
 
 function wrapCall(
   work: ClassWork,
-  subject: Subject,
-  { call, claims }: Site,
+  point: JoinPoint,
+  { call, advices }: Site,
   line: number,
   passesThis: boolean,
 ): Omit<Redirect, 'at'> | null {
   const { site, callee } = call;
-  const copies = new Map([...claims.values()].map(({ copy, named }) => [copy, named]));
-  const refuse = (copy: Claim, { reason, hint }: Misfit, named: boolean = copies.get(copy)!): void =>
+  const copies = new Map([...advices.values()].map(({ copy, named }) => [copy, named]));
+  const refuse = (copy: Advice, { reason, hint }: Misfit, named: boolean = copies.get(copy)!): void =>
     drop(copy, new Misfit(`at its call of ${dotted(callee.owner)}.${displayName(callee)}: ${reason}`, hint), named);
 
   const operands = operandTypes(work, site);
@@ -88,7 +88,7 @@ function wrapCall(
   const target = site.dispatch === 'static' && !callee.takesThis ? undefined : passed[0];
   const { returns } = signatureOf(site.target.descriptor);
   const scope: Scope = {
-    ...scopeOf(work, subject, parameters, parameters[operands.length], target ? passed.slice(1) : passed, returns),
+    ...scopeOf(work, point, parameters, parameters[operands.length], target ? passed.slice(1) : passed, returns),
     inner: callee,
     target,
     declaration: work.context.hierarchy.resolve(site.target)?.method,

@@ -8,6 +8,7 @@
 // A moved body keeps its name, so stack traces and the app's mapping still fit it.
 
 import type { Hierarchy } from '../hierarchy/hierarchy.js';
+import { addNew } from '../model/cached.js';
 import type { Body, Layer, MethodEdit, NewClass, Value } from '../model/edit.js';
 import { type ClassInfo, has, type MethodRef } from '../model/program.js';
 import { Access, descriptorOf, OBJECT, OBJECT_ARRAY, signatureOf, typeOfClass } from '../model/types.js';
@@ -79,14 +80,14 @@ export class ClassBuilder {
   }
 
   /** False if the class has such a method, which an earlier run may have left. */
-  private claim(name: string, descriptor: string): boolean {
+  private reserve(name: string, descriptor: string): boolean {
     this.taken ??= new Set(this.owner.methods().map((method) => method.name + method.descriptor));
-    return this.taken.size < this.taken.add(name + descriptor).size;
+    return addNew(this.taken, name + descriptor);
   }
 
   private helperName(purpose: string, descriptor: string): string {
     const name = `${HELPER_PREFIX}${purpose}$${this.helperCount++}`;
-    return this.claim(name, descriptor) ? name : this.helperName(purpose, descriptor);
+    return this.reserve(name, descriptor) ? name : this.helperName(purpose, descriptor);
   }
 
   private movedBody({ name, descriptor, access }: Declaration): Declaration {
@@ -97,7 +98,7 @@ export class ClassBuilder {
       access: (access & (Access.static | Access.synchronized | Access.strict)) | Access.private | Access.synthetic,
       replaces: undefined,
     };
-    return this.claim(name, moved.descriptor) ? moved : this.movedBody(moved);
+    return this.reserve(name, moved.descriptor) ? moved : this.movedBody(moved);
   }
 
   /** A new `Call` that runs `body`. */

@@ -2,7 +2,7 @@
 import type { Redirect, Value } from '../model/edit.js';
 import type { ClassInfo, MethodInfo } from '../model/program.js';
 import type { ClassBuilder } from './class-builder.js';
-import { type Claim, drop, type Subject } from './join-point.js';
+import { type Advice, drop, type JoinPoint } from './join-point.js';
 import type { Context, Scope } from './scope.js';
 import type { Step, StepBuilder } from './steps.js';
 import { Misfit } from './values.js';
@@ -19,7 +19,7 @@ export const SERIALIZABLE_LAMBDA = 'a serializable lambda has to keep the method
 
 export function scopeOf(
   { owner }: ClassWork,
-  { match, className, display, id }: Subject,
+  { match, className, display, id }: JoinPoint,
   parameters: readonly Value[],
   self: Value | undefined,
   args: readonly Value[],
@@ -42,28 +42,28 @@ export function scopeOf(
   };
 }
 
-/** The steps of the claims that fit, up to the first that replaces all further in. */
+/** The steps of the advices that fit, up to the first that replaces all further in. */
 export function stack(
   work: ClassWork,
-  claims: readonly Claim[],
+  advices: readonly Advice[],
   scope: Scope,
-  refuse: (claim: Claim, misfit: Misfit, named?: false) => void = drop,
+  refuse: (advice: Advice, misfit: Misfit, named?: false) => void = drop,
 ): Step[] {
   const steps: Step[] = [];
   let replacer: string | undefined;
-  for (const claim of claims) {
-    if (claim.skip) continue;
+  for (const advice of advices) {
+    if (advice.skip) continue;
     if (replacer !== undefined) {
-      refuse(claim, new Misfit(`the rule ${replacer} replaces it`), false);
+      refuse(advice, new Misfit(`the rule ${replacer} replaces it`), false);
       continue;
     }
     try {
-      const step = work.steps.build(claim.bound, scope, claim.match.annotation);
+      const step = work.steps.build(advice.bound, scope, advice.match.annotation);
       steps.push(step);
-      if (step.replacement) replacer = claim.bound.rule.name;
+      if (step.replacement) replacer = advice.bound.rule.name;
     } catch (error) {
       if (!(error instanceof Misfit)) throw error;
-      refuse(claim, error);
+      refuse(advice, error);
     }
   }
   return steps;

@@ -1,9 +1,10 @@
+// A join point is a place that rules select, and an advice is what one rule wants there.
 import type { Match } from '../match/select.js';
 import type { BoundRule } from './bound-rule.js';
 import type { Misfit } from './values.js';
 
-/** One rule's claim on a method. It ends as hooked, or with a reason why not. */
-export interface Claim {
+/** One rule's advice on a method. It ends as hooked, or with a reason why not. */
+export interface Advice {
   readonly bound: BoundRule;
   readonly match: Match;
   skip: string | undefined;
@@ -12,38 +13,38 @@ export interface Claim {
 }
 
 /** A method, a lambda or a new override, with the rules that select it, outermost first. */
-export interface Subject {
+export interface JoinPoint {
   readonly match: Match;
   readonly className: string;
   readonly display: string;
-  readonly claims: Claim[];
-  /** For claims that hook some of the method's calls: why not the others. */
-  missedCalls: readonly Claim[] | undefined;
+  readonly advices: Advice[];
+  /** For advices that hook some of the method's calls: why not the others. */
+  missedCalls: readonly Advice[] | undefined;
   id: number;
 }
 
 export const ALREADY_HOOKED = 'it is already hooked';
 
 /** What cannot work is an error where the rule names the method, and a skip where a pattern found it. */
-export function drop(claim: Claim, { reason, hint }: Misfit, named = claim.match.named): void {
-  claim.skip = reason;
-  if (named) claim.trouble = { severity: 'error', hint };
+export function drop(advice: Advice, { reason, hint }: Misfit, named = advice.match.named): void {
+  advice.skip = reason;
+  if (named) advice.trouble = { severity: 'error', hint };
 }
 
 /** For what the rule rightly asks, but the code rules out. */
-export function giveUp(claims: readonly Claim[], reason: string): void {
-  for (const claim of claims) {
-    if (claim.skip) continue;
-    claim.skip = reason;
-    claim.trouble = { severity: 'warning' };
+export function giveUp(advices: readonly Advice[], reason: string): void {
+  for (const advice of advices) {
+    if (advice.skip) continue;
+    advice.skip = reason;
+    advice.trouble = { severity: 'warning' };
   }
 }
 
-export function isLive({ skip }: Claim): boolean {
+export function isLive({ skip }: Advice): boolean {
   return skip === undefined;
 }
 
-/** The method whose code holds the subject. */
-export function hostOf({ match }: Subject): Match['method'] {
+/** The method whose code holds the point. */
+export function hostOf({ match }: JoinPoint): Match['method'] {
   return match.lambda?.host ?? match.method;
 }

@@ -3,21 +3,21 @@ import type { Value } from '../model/edit.js';
 import { type Invocation, incomingTypes } from '../model/program.js';
 import { Access, signatureOf, typeOfClass } from '../model/types.js';
 import { type ClassWork, SERIALIZABLE_LAMBDA, scopeOf, stack } from './class-work.js';
-import { giveUp, type Subject } from './join-point.js';
+import { giveUp, type JoinPoint } from './join-point.js';
 import { adapt, invoke, parametersOf } from './values.js';
 
-export function wrapLambda(work: ClassWork, subject: Subject): void {
+export function wrapLambda(work: ClassWork, point: JoinPoint): void {
   const { hierarchy } = work.context;
-  const { host, site } = subject.match.lambda!;
+  const { host, site } = point.match.lambda!;
   const { captured, instantiated, serializable } = site.lambda!;
-  if (serializable) giveUp(subject.claims, SERIALIZABLE_LAMBDA);
+  if (serializable) giveUp(point.advices, SERIALIZABLE_LAMBDA);
   const signature = signatureOf(instantiated);
   const parameters = parametersOf([...captured, ...signature.parameters]);
   const scope = {
-    ...scopeOf(work, subject, parameters, undefined, parameters.slice(captured.length), signature.returns),
+    ...scopeOf(work, point, parameters, undefined, parameters.slice(captured.length), signature.returns),
     declaration: undefined,
   };
-  const steps = stack(work, subject.claims, scope);
+  const steps = stack(work, point.advices, scope);
   if (steps.length === 0) return;
 
   const others = work.redirects.get(host) ?? [];

@@ -12,8 +12,8 @@ import { HELPER_PREFIX } from '../source/methodhook.js';
 import { displayName } from '../source/names.js';
 import { type BoundRule, bindRules } from './bound-rule.js';
 import { ClassPlan } from './class-plan.js';
-import { ALREADY_HOOKED, giveUp, isLive, type Subject } from './join-point.js';
-import { Ledger } from './report-builder.js';
+import { ALREADY_HOOKED, giveUp, isLive, type JoinPoint } from './join-point.js';
+import { ReportBuilder } from './report-builder.js';
 import { noteRuntimeClasses } from './runtime.js';
 import type { Context } from './scope.js';
 import { StepBuilder } from './steps.js';
@@ -21,7 +21,7 @@ import { StepBuilder } from './steps.js';
 export type Weave = (edit: ClassEdit) => Refusals;
 
 export class Planner {
-  readonly ledger: Ledger;
+  readonly reportBuilder: ReportBuilder;
   /** The classes of runtime/ that the woven code uses. */
   readonly runtimeClasses = new Set<string>();
   readonly hookClasses: readonly string[];
@@ -46,7 +46,7 @@ export class Planner {
     this.steps = new StepBuilder(context);
     if (context.platform.isApp && this.reach.brokenCalls.size > 0)
       throw new MethodhookError([...this.reach.brokenCalls.values()]);
-    this.ledger = new Ledger(
+    this.reportBuilder = new ReportBuilder(
       rules.map((rule) => binding.rules.find((bound) => bound.rule === rule)!),
       context,
       binding.warnings,
@@ -54,64 +54,64 @@ export class Planner {
   }
 
   plan(owner: ClassInfo): void {
-    const subjects = this.subjectsOf(owner);
-    if (subjects.length > 0) this.hook(owner, subjects);
+    const points = this.joinPointsOf(owner);
+    if (points.length > 0) this.hook(owner, points);
     // What outlives a class's turn has to be copied by the garbage collector, which would take a quarter of the time.
     owner.forget();
   }
 
-  private hook(owner: ClassInfo, subjects: readonly Subject[]): void {
-    this.number(owner, subjects);
-    // Each round gives up on at least one subject, so this ends.
+  private hook(owner: ClassInfo, points: readonly JoinPoint[]): void {
+    this.number(owner, points);
+    // Each round gives up on at least one point, so this ends.
     for (;;) {
-      const plan = new ClassPlan(owner, subjects, this.context, this.steps);
+      const plan = new ClassPlan(owner, points, this.context, this.steps);
       const refusals = plan.edit.methods.length > 0 ? this.weave(plan.edit) : undefined;
       if (!refusals?.size) {
         if (this.mayUseRuntime) noteRuntimeClasses(plan.edit, this.runtimeClasses);
-        this.ledger.record(subjects, plan.edit);
+        this.reportBuilder.record(points, plan.edit);
         return;
       }
       for (const [method, reason] of refusals) {
         const author = plan.authorOf(method);
-        for (const { claims } of author ? [author] : subjects) giveUp(claims, reason);
+        for (const { advices } of author ? [author] : points) giveUp(advices, reason);
       }
     }
   }
 
-  private subjectsOf(owner: ClassInfo): Subject[] {
-    let subjects: Map<unknown, Subject> | undefined;
+  private joinPointsOf(owner: ClassInfo): JoinPoint[] {
+    let points: Map<unknown, JoinPoint> | undefined;
     let stamps: readonly string[] | undefined;
     let className = { internal: '', dotted: '' };
     for (const bound of this.rules) {
       const matches = bound.matcher.matchesIn(owner);
       if (bound.rule.selector.createIfMissing) matches.push(...missingOverrides(bound.matcher, owner, this.context));
       for (const match of matches) {
-        subjects ??= new Map();
+        points ??= new Map();
         stamps ??= owner.stamps();
         const skip =
           match.skip ??
           this.reach.excuse(owner, match.lambda?.host ?? match.method) ??
           (stamps.length > 0 ? this.repeats(bound, match, stamps) : undefined);
-        const claim = { bound, match, skip, trouble: undefined };
+        const advice = { bound, match, skip, trouble: undefined };
         const key = keyOf(owner, match);
-        let subject = subjects.get(key);
-        if (!subject) {
+        let point = points.get(key);
+        if (!point) {
           const { original } = match;
           if (className.internal !== original.owner)
             className = { internal: original.owner, dotted: dotted(original.owner) };
-          subject = {
+          point = {
             match,
             className: className.dotted,
             display: displayName(original),
-            claims: [claim],
+            advices: [advice],
             missedCalls: undefined,
             id: -1,
           };
-          subjects.set(key, subject);
-        } else subject.claims.push(claim);
+          points.set(key, point);
+        } else point.advices.push(advice);
       }
     }
-    return subjects ? [...subjects.values()] : [];
+    return points ? [...points.values()] : [];
   }
 
   /** A rule that was edited since the earlier run has a new stamp, but its calls still show. */
@@ -130,12 +130,12 @@ export class Planner {
     return stamps.includes(stamp) || (!calls && shows()) ? ALREADY_HOOKED : undefined;
   }
 
-  private number(owner: ClassInfo, subjects: readonly Subject[]): void {
+  private number(owner: ClassInfo, points: readonly JoinPoint[]): void {
     const hasVersions = this.context.hierarchy.versionsOf(owner.name).length > 1;
-    for (const subject of subjects) {
-      if (!subject.claims.some(isLive)) continue;
-      const { method, lambda } = subject.match;
-      subject.id =
+    for (const point of points) {
+      if (!point.advices.some(isLive)) continue;
+      const { method, lambda } = point.match;
+      point.id =
         hasVersions && !lambda
           ? cached(this.sharedIds, `${owner.name}.${method.name}${method.descriptor}`, () => this.nextId++)
           : this.nextId++;

@@ -1,18 +1,19 @@
-// Keeps the books of a run: what was hooked, what was skipped, and what the user has to hear about.
+// Collects the report of a run: what was hooked, what was skipped, and what the user has to hear about.
 import { type Diagnostic, describePlace, MethodhookError } from '../errors/diagnostic.js';
+import { addNew } from '../model/cached.js';
 import type { ClassEdit } from '../model/edit.js';
 import type { HookedMethod, Report, SkippedMethod } from '../model/report.js';
 import { dotted } from '../model/types.js';
 import { type Rule, SHARING_HINT } from '../rules/rule.js';
 import type { BoundRule } from './bound-rule.js';
-import { ALREADY_HOOKED, type Claim, type Subject } from './join-point.js';
+import { type Advice, ALREADY_HOOKED, type JoinPoint } from './join-point.js';
 import { changesSerialForm, review, serialFormWarning, type Tally } from './review.js';
 import type { Context } from './scope.js';
 
 const REPORT_VERSION = 1;
 const MOST_ERRORS = 20;
 
-export class Ledger {
+export class ReportBuilder {
   private readonly context: Context;
   private readonly tallies = new Map<BoundRule, Tally>();
   private readonly hooked: HookedMethod[] = [];
@@ -31,18 +32,18 @@ export class Ledger {
     for (const bound of rules) this.tallies.set(bound, { bound, hooked: 0, skipped: [], created: [], repeated: 0 });
   }
 
-  record(subjects: readonly Subject[], edit: ClassEdit): void {
+  record(points: readonly JoinPoint[], edit: ClassEdit): void {
     const { hierarchy, names } = this.context;
     const hasVersions = hierarchy.versionsOf(edit.target.name).length > 1;
     let exclusive: Rule | undefined;
-    for (const subject of subjects) {
-      for (const claim of subject.missedCalls ? [...subject.claims, ...subject.missedCalls] : subject.claims) {
-        const { rule } = claim.bound;
-        if (!claim.skip && !rule.shares) {
-          if (exclusive && exclusive !== rule) this.conflict(exclusive, rule, subject);
+    for (const point of points) {
+      for (const advice of point.missedCalls ? [...point.advices, ...point.missedCalls] : point.advices) {
+        const { rule } = advice.bound;
+        if (!advice.skip && !rule.shares) {
+          if (exclusive && exclusive !== rule) this.conflict(exclusive, rule, point);
           exclusive ??= rule;
         }
-        if (!hasVersions || this.isNew(subject, claim)) this.enter(subject, claim);
+        if (!hasVersions || this.isNew(point, advice)) this.enter(point, advice);
       }
     }
     if (changesSerialForm(edit, hierarchy)) this.reshapedClasses.push(dotted(names.originalClass(edit.target.name)));
@@ -76,11 +77,11 @@ export class Ledger {
     return { version: REPORT_VERSION, rules, hooked, skipped, warnings: [...warnings, ...findings] };
   }
 
-  private isNew({ className, display, id }: Subject, { bound, skip }: Claim): boolean {
-    return this.recorded.size < this.recorded.add([bound.stamp, className, display, id, skip].join(' ')).size;
+  private isNew({ className, display, id }: JoinPoint, { bound, skip }: Advice): boolean {
+    return addNew(this.recorded, [bound.stamp, className, display, id, skip].join(' '));
   }
 
-  private enter({ className, display, id }: Subject, { bound, match, skip, trouble }: Claim): void {
+  private enter({ className, display, id }: JoinPoint, { bound, match, skip, trouble }: Advice): void {
     const tally = this.tallies.get(bound)!;
     const rule = bound.rule.name;
     if (match.overrides) tally.created.push(match.original);
@@ -107,8 +108,8 @@ export class Ledger {
       });
   }
 
-  private conflict(first: Rule, second: Rule, { className }: Subject): void {
-    if (this.conflicts.size === this.conflicts.add([first.fingerprint, second.fingerprint].sort().join()).size) return;
+  private conflict(first: Rule, second: Rule, { className }: JoinPoint): void {
+    if (!addNew(this.conflicts, [first.fingerprint, second.fingerprint].sort().join())) return;
     const where = describePlace({ file: first.origin.file, line: first.origin.line });
     this.errors.push({
       code: 'conflict',

@@ -1,3 +1,4 @@
+// Writes JSON that is safe to print.
 /** What JSON leaves as it is, though a terminal, an editor or a script element would act on it. */
 const UNSAFE = /[\u007f-\u009f\u061c\u200e\u200f\u2028-\u202e\u2066-\u2069]|#(?=#\[)/g;
 

@@ -1,3 +1,4 @@
+// Chooses the format of a report.
 import { basename } from 'node:path';
 import type { Report } from '../model/report.js';
 import { toHtml } from './html.js';

@@ -1,3 +1,4 @@
+// Patterns with * and **.
 interface Step {
   /** `**` also crosses package boundaries. */
   readonly deep: boolean;

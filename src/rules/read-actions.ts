@@ -1,3 +1,4 @@
+// Reads the keys that say what a rule does.
 import type { ConfigValue } from '../hocon/values.js';
 import { type FieldReader, type Fix, suggestAmong } from './fields.js';
 import { isClassPattern } from './patterns.js';

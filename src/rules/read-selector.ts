@@ -1,3 +1,4 @@
+// Reads the keys that say what a rule selects.
 import { hashHint } from '../hocon/lexer.js';
 import { Access, slashed, tryParseSignature } from '../model/types.js';
 import { type FieldReader, type Fix, suggestAmong } from './fields.js';

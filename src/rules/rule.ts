@@ -1,3 +1,4 @@
+// A rule, once it is checked.
 import type { Origin } from '../hocon/values.js';
 import type { Glob } from './glob.js';
 import type { CallPattern, MethodPattern, TypePattern } from './patterns.js';

@@ -1,3 +1,4 @@
+// What the kinds of keystore have in common.
 import { fault, type MethodhookError } from '../errors/diagnostic.js';
 
 export interface Keystore {

@@ -1,3 +1,4 @@
+// Reads passwords from where their options point.
 import { readBounded } from '../bytes/source.js';
 import { decodeText } from '../bytes/text.js';
 import { fault } from '../errors/diagnostic.js';

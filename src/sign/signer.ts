@@ -1,3 +1,4 @@
+// A private key with its certificates, ready to sign.
 import { createPublicKey, hash, type KeyObject, sign, verify, X509Certificate } from 'node:crypto';
 import { fault } from '../errors/diagnostic.js';
 

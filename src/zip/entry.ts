@@ -1,3 +1,4 @@
+// The entries of a ZIP file.
 import type { Source } from '../bytes/source.js';
 
 export enum Signature {

@@ -9,7 +9,8 @@ setup();
 for (const name of targets.length > 0 ? targets : Object.keys(TARGETS)) {
   const onCrash = (error) => {
     const kind = error.stack.split('\n').slice(1, 3).join();
-    if (seen.size < seen.add(kind).size) console.log(`${name}: ${error.stack.split('\n').slice(0, 6).join('\n')}`);
+    if (!seen.has(kind)) console.log(`${name}: ${error.stack.split('\n').slice(0, 6).join('\n')}`);
+    seen.add(kind);
   };
   console.log(name, await mutate(name, { seed: Number(seed), runs: Number(runs), onCrash }));
 }

@@ -1,3 +1,4 @@
+// Finds the attributes of a class, a member or code.
 import { ByteReader } from '../../bytes/reader.js';
 import type { Pool } from './pool.js';
 

@@ -1,3 +1,4 @@
+// The instructions and handlers of one method.
 import { corrupt } from '../../errors/diagnostic.js';
 import { LENGTH, Op } from '../opcodes.js';
 import { type Attribute, readAttributes, readerOf } from './attributes.js';

@@ -1,3 +1,4 @@
+// Reads the constant pool.
 import { decodeMutf8 } from '../../bytes/mutf8.js';
 import type { ByteReader } from '../../bytes/reader.js';
 import { corrupt } from '../../errors/diagnostic.js';

@@ -1,3 +1,4 @@
+// What a method's code calls, loads and touches.
 import {
   type CallSite,
   type CodeSummary,

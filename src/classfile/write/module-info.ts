@@ -1,3 +1,4 @@
+// Lets a module hold the packages that are added to it.
 import { ByteWriter } from '../../bytes/writer.js';
 import { ATTRIBUTE_HEADER_SIZE, findAttribute } from '../read/attributes.js';
 import { ClassFile } from '../read/class-file.js';

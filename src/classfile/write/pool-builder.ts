@@ -1,3 +1,4 @@
+// Adds constants to a pool.
 import { writeMutf8 } from '../../bytes/mutf8.js';
 import type { ByteWriter } from '../../bytes/writer.js';
 import { bitsOf, Unweavable } from '../../model/edit.js';

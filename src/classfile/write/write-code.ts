@@ -1,3 +1,4 @@
+// Writes the Code attribute of a woven method.
 import type { ByteWriter } from '../../bytes/writer.js';
 import { Unweavable } from '../../model/edit.js';
 import type { MethodRef } from '../../model/program.js';

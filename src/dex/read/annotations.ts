@@ -1,3 +1,4 @@
+// Reads annotations and their values.
 import type { ByteReader } from '../../bytes/reader.js';
 import { checkValueDepth } from '../../errors/limits.js';
 import type { Annotation, AnnotationValue } from '../../model/program.js';

@@ -1,3 +1,4 @@
+// Reads class definitions and their lists of members.
 import type { ByteReader } from '../../bytes/reader.js';
 import { CLASS_DEF_SIZE } from '../format.js';
 import type { DexFile } from './file.js';

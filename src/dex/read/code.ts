@@ -1,3 +1,4 @@
+// The instructions and handlers of one method.
 import { CODE_HEADER_SIZE } from '../format.js';
 import { branchOffset, FLOW, Flow, int32At, Payload, widthAt } from '../opcodes.js';
 import type { DexFile } from './file.js';

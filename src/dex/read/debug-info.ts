@@ -1,3 +1,4 @@
+// Reads debug info: lines and the names of parameters.
 import type { ByteReader } from '../../bytes/reader.js';
 import type { CodeItem } from './code.js';
 

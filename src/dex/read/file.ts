@@ -1,3 +1,4 @@
+// Opens a DEX file, and reads its strings, types and references.
 import { compareMutf8, decodeMutf8 } from '../../bytes/mutf8.js';
 import { ByteReader } from '../../bytes/reader.js';
 import { corrupt, fault, type MethodhookError } from '../../errors/diagnostic.js';

@@ -1,3 +1,4 @@
+// Finds the DEX version that classes need.
 import { has } from '../../model/program.js';
 import { Access } from '../../model/types.js';
 import { Op } from '../opcodes.js';

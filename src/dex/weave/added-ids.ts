@@ -1,3 +1,4 @@
+// Gives indexes to new strings, types and members.
 import type { MethodRef } from '../../model/program.js';
 import { isReference, signatureOf, typeOfClass } from '../../model/types.js';
 import { Ref } from '../opcodes.js';

@@ -1,3 +1,4 @@
+// Holds woven code until its indexes are final.
 import { isReference, wordsOf } from '../../model/types.js';
 import { Op } from '../opcodes.js';
 import type { CodeItem } from '../read/code.js';
@@ -22,7 +23,7 @@ export const NO_LABEL = -1;
 
 /** New code for one method, with labels and indexes that are not final yet. */
 export interface Recording {
-  readonly tape: Tape;
+  readonly buffer: CodeBuffer;
   readonly start: number;
   readonly end: number;
   readonly registers: number;
@@ -39,7 +40,7 @@ export function variantOf(type: string): number {
 }
 
 /** The new code of all methods of a file, in one array. An index takes one cell, however large. */
-export class Tape {
+export class CodeBuffer {
   cells = new Int32Array(1024);
   length = 0;
 

@@ -14,7 +14,7 @@ import type { ClassDef } from '../read/class-data.js';
 import type { DexClass, DexMethod } from '../read/classes.js';
 import type { DexFile } from '../read/file.js';
 import { AddedIds } from './added-ids.js';
-import { type Recording, Tape } from './code-buffer.js';
+import { CodeBuffer, type Recording } from './code-buffer.js';
 import { weaveMethod } from './weave-method.js';
 
 const FIRST_WITH_INTERFACE_METHODS = 37;
@@ -35,7 +35,7 @@ export class DexDraft {
   readonly dex: DexFile;
   readonly ids: AddedIds;
   private readonly drafts = new Map<ClassDef, ClassDraft>();
-  private readonly tape = new Tape();
+  private readonly buffer = new CodeBuffer();
   /** Strings that no code uses, but that every file made from this one has to keep. */
   readonly stamps = new Set<number>();
 
@@ -68,7 +68,7 @@ export class DexDraft {
     for (const edit of edits) {
       attempt(edit, refusals, () => {
         const { name, descriptor, replaces } = edit;
-        const recording = weaveMethod(this.tape, this.ids, owner, edit);
+        const recording = weaveMethod(this.buffer, this.ids, owner, edit);
         const index = replaces ? (replaces as DexMethod).index : this.ids.method({ owner, name, descriptor });
         methods.push({ index, access: dexAccess(edit), isNew: !replaces, recording });
       });

@@ -4,7 +4,7 @@ import type { Dispatch, MethodRef } from '../../model/program.js';
 import { typeOfClass, wordsOf } from '../../model/types.js';
 import { DISPATCHES, Op } from '../opcodes.js';
 import type { AddedIds } from './added-ids.js';
-import { type Tape, variantOf } from './code-buffer.js';
+import { type CodeBuffer, variantOf } from './code-buffer.js';
 
 /** Instructions that cannot name a high register work in v0 to v2, which the caller has to keep free for that. */
 export const LOW_REGISTERS = 3;
@@ -37,23 +37,23 @@ export class ValueEmitter {
   token = 0;
   /** The most argument words of any call so far. */
   outs = 0;
-  private readonly tape: Tape;
+  private readonly buffer: CodeBuffer;
   private readonly ids: AddedIds;
 
-  constructor(tape: Tape, ids: AddedIds) {
-    this.tape = tape;
+  constructor(buffer: CodeBuffer, ids: AddedIds) {
+    this.buffer = buffer;
     this.ids = ids;
   }
 
   load(value: Value, to: number): void {
-    const { tape, ids } = this;
+    const { buffer, ids } = this;
     const near = to < BYTE_REGISTERS - 1 ? to : 0;
     switch (value.kind) {
       case 'parameter':
       case 'result':
       case 'thrown':
       case 'token':
-        tape.move(variantOf(value.type), to, this.homeOf(value)!);
+        buffer.move(variantOf(value.type), to, this.homeOf(value)!);
         return;
       case 'array':
         this.buildArray(value.type, value.args, to);
@@ -62,13 +62,13 @@ export class ValueEmitter {
         this.widen(value.of, value.type, to);
         return;
       case 'new':
-        tape.put(Op.newInstance | (near << 8), ids.type(typeOfClass(value.target.owner)));
-        tape.move(variantOf(value.type), to, near);
+        buffer.put(Op.newInstance | (near << 8), ids.type(typeOfClass(value.target.owner)));
+        buffer.move(variantOf(value.type), to, near);
         this.loadAll(value.args, to + 1);
         this.invokeRange('direct', value.target, to, 1 + wordsOfValues(value.args));
         return;
       case 'text':
-        tape.put(Op.constString | (near << 8), ids.string(value.text));
+        buffer.put(Op.constString | (near << 8), ids.string(value.text));
         break;
       case 'null':
         if (value.type === 'V') return;
@@ -80,7 +80,7 @@ export class ValueEmitter {
       case 'invoke':
         this.call(value, to);
         if (value.type === 'V') return;
-        tape.put((Op.moveResult + variantOf(value.type)) | (near << 8));
+        buffer.put((Op.moveResult + variantOf(value.type)) | (near << 8));
         break;
       case 'cast':
         this.load(value.of, to);
@@ -88,12 +88,12 @@ export class ValueEmitter {
         return;
       case 'element':
         this.load(value.of, to);
-        tape.move(variantOf(value.of.type), near, to);
+        buffer.move(variantOf(value.of.type), near, to);
         this.constant(near + 1, value.index);
-        tape.put(Op.agetObject | (near << 8), near | ((near + 1) << 8));
+        buffer.put(Op.agetObject | (near << 8), near | ((near + 1) << 8));
         break;
     }
-    tape.move(variantOf(value.type), to, near);
+    buffer.move(variantOf(value.type), to, near);
   }
 
   loadAll(values: readonly Value[], first: number): void {
@@ -113,20 +113,20 @@ export class ValueEmitter {
 
   invokeRange(dispatch: Dispatch, target: MethodRef, first: number, words: number): void {
     const op = Op.invokeVirtualRange + DISPATCHES.indexOf(dispatch);
-    this.tape.put(op | (words << 8), this.ids.method(target), words === 0 ? 0 : first);
+    this.buffer.put(op | (words << 8), this.ids.method(target), words === 0 ? 0 : first);
     if (words > this.outs) this.outs = words;
   }
 
   cast(type: string, register: number): void {
     const near = this.reach(type, register);
-    this.tape.put(Op.checkCast | (near << 8), this.ids.type(type));
-    this.tape.move(variantOf(type), register, near);
+    this.buffer.put(Op.checkCast | (near << 8), this.ids.type(type));
+    this.buffer.move(variantOf(type), register, near);
   }
 
   /** A register below v256 that holds the value of `register`. */
   reach(type: string, register: number): number {
     if (register < BYTE_REGISTERS) return register;
-    this.tape.move(variantOf(type), 0, register);
+    this.buffer.move(variantOf(type), 0, register);
     return 0;
   }
 
@@ -137,9 +137,9 @@ export class ValueEmitter {
   }
 
   private constant(to: number, bits: number): void {
-    if (to < NIBBLE_REGISTERS && bits >= -8 && bits < 8) this.tape.put(Op.const4 | (to << 8) | ((bits & 0xf) << 12));
-    else if (bits === (bits << 16) >> 16) this.tape.put(Op.const16 | (to << 8), bits & 0xffff);
-    else this.tape.put(Op.const | (to << 8), bits & 0xffff, bits >>> 16);
+    if (to < NIBBLE_REGISTERS && bits >= -8 && bits < 8) this.buffer.put(Op.const4 | (to << 8) | ((bits & 0xf) << 12));
+    else if (bits === (bits << 16) >> 16) this.buffer.put(Op.const16 | (to << 8), bits & 0xffff);
+    else this.buffer.put(Op.const | (to << 8), bits & 0xffff, bits >>> 16);
   }
 
   private number(type: string, number: number | bigint, to: number): void {
@@ -148,36 +148,36 @@ export class ValueEmitter {
       return;
     }
     const [low, high] = bitsOf(type, number);
-    if (low === 0 && high === 0) this.tape.put(Op.constWide16 | (to << 8), 0);
+    if (low === 0 && high === 0) this.buffer.put(Op.constWide16 | (to << 8), 0);
     else {
-      this.tape.put(Op.constWide | (to << 8), low & 0xffff, low >>> 16);
-      this.tape.put(high & 0xffff, high >>> 16);
+      this.buffer.put(Op.constWide | (to << 8), low & 0xffff, low >>> 16);
+      this.buffer.put(high & 0xffff, high >>> 16);
     }
   }
 
   private widen(value: Value, type: string, to: number): void {
     const near = to < NIBBLE_REGISTERS - 1 ? to : 0;
     this.load(value, to);
-    this.tape.move(variantOf(value.type), near, to);
-    this.tape.put((Op.intToLong + conversionIndex(value.type, type)) | (near << 8) | (near << 12));
-    this.tape.move(variantOf(type), to, near);
+    this.buffer.move(variantOf(value.type), near, to);
+    this.buffer.put((Op.intToLong + conversionIndex(value.type, type)) | (near << 8) | (near << 12));
+    this.buffer.move(variantOf(type), to, near);
   }
 
   // filled-new-array would be shorter, but Dalvik mishandles it for objects.
   private buildArray(type: string, items: readonly Value[], to: number): void {
-    const { tape } = this;
+    const { buffer } = this;
     const object = variantOf(type);
     const near = to < NIBBLE_REGISTERS ? to : 0;
     this.constant(near, items.length);
-    tape.put(Op.newArray | (near << 8) | (near << 12), this.ids.type(type));
-    tape.move(object, to, near);
+    buffer.put(Op.newArray | (near << 8) | (near << 12), this.ids.type(type));
+    buffer.move(object, to, near);
     const array = to + 2 < BYTE_REGISTERS ? to : 0;
     items.forEach((item, index) => {
       this.load(item, to + 1);
-      tape.move(object, array, to);
-      tape.move(object, array + 1, to + 1);
+      buffer.move(object, array, to);
+      buffer.move(object, array + 1, to + 1);
       this.constant(array + 2, index);
-      tape.put(Op.aputObject | ((array + 1) << 8), array | ((array + 2) << 8));
+      buffer.put(Op.aputObject | ((array + 1) << 8), array | ((array + 2) << 8));
     });
   }
 }

@@ -12,7 +12,7 @@ import type { CodeItem } from '../read/code.js';
 import { analyzeConstructor, type ConstructorFlow, Holds } from '../read/constructor-flow.js';
 import type { AddedIds } from './added-ids.js';
 import { shapeOf } from './body-shape.js';
-import { Mark, NO_LABEL, type Recording, type Tape, variantOf } from './code-buffer.js';
+import { type CodeBuffer, Mark, NO_LABEL, type Recording, variantOf } from './code-buffer.js';
 import { type Frame, layOutFrame } from './frame.js';
 import { BYTE_REGISTERS, LOW_REGISTERS, ValueEmitter, wordsOfValues } from './values.js';
 
@@ -22,12 +22,12 @@ const failLabel = (layer: number): number => 1 + layer * 2;
 const resumeLabel = (layer: number): number => 2 + layer * 2;
 const OBJECT_MOVE = variantOf(THROWABLE);
 
-export function weaveMethod(tape: Tape, ids: AddedIds, owner: string, edit: MethodEdit): Recording {
-  return new MethodWeaver(tape, ids, owner, edit).record();
+export function weaveMethod(buffer: CodeBuffer, ids: AddedIds, owner: string, edit: MethodEdit): Recording {
+  return new MethodWeaver(buffer, ids, owner, edit).record();
 }
 
 class MethodWeaver {
-  private readonly tape: Tape;
+  private readonly buffer: CodeBuffer;
   private readonly ids: AddedIds;
   private readonly edit: MethodEdit;
   private readonly values: ValueEmitter;
@@ -36,29 +36,29 @@ class MethodWeaver {
   private readonly code: CodeItem | undefined;
   private readonly frame: Frame;
 
-  constructor(tape: Tape, ids: AddedIds, owner: string, edit: MethodEdit) {
-    this.tape = tape;
+  constructor(buffer: CodeBuffer, ids: AddedIds, owner: string, edit: MethodEdit) {
+    this.buffer = buffer;
     this.ids = ids;
     this.edit = edit;
     this.incoming = incomingTypes(owner, edit);
     this.returns = signatureOf(edit.descriptor).returns;
     this.code = edit.body.kind === 'code' ? (edit.body.method as DexMethod).codeItem() : undefined;
     this.frame = layOutFrame(edit, this.incoming, this.code?.registers ?? 0);
-    this.values = new ValueEmitter(tape, ids);
+    this.values = new ValueEmitter(buffer, ids);
     this.values.parameters = this.frame.parameters;
     this.values.outcome = this.frame.outcome;
   }
 
   record(): Recording {
-    const { tape, edit, frame, code } = this;
-    const start = tape.length;
+    const { buffer, edit, frame, code } = this;
+    const start = buffer.length;
     if (edit.body.kind === 'code') this.wrapCode(code!, edit.body.redirects);
     else if (edit.body.kind === 'value') this.wrapValue(edit.body.value);
     else this.choose(edit.body.cases);
     return {
-      tape,
+      buffer,
       start,
-      end: tape.length,
+      end: buffer.length,
       registers: frame.registers,
       ins: frame.ins,
       outs: Math.max(this.values.outs, code?.outs ?? 0),
@@ -76,23 +76,23 @@ class MethodWeaver {
   }
 
   private choose(cases: readonly Value[]): void {
-    const { tape, frame } = this;
+    const { buffer, frame } = this;
     const selector = frame.parameters[0]!;
     cases.forEach((value, index) => {
       const last = index === cases.length - 1;
-      if (!last) tape.put(Mark.ifNonZero, index, this.values.reach('I', selector));
+      if (!last) buffer.put(Mark.ifNonZero, index, this.values.reach('I', selector));
       this.values.load(value, frame.outcome);
       this.return();
       if (last) return;
-      tape.put(Mark.label, index);
+      buffer.put(Mark.label, index);
       const near = this.values.reach('I', selector);
-      tape.put(Op.addIntLit8 | (near << 8), near | 0xff00);
-      tape.move(variantOf('I'), selector, near);
+      buffer.put(Op.addIntLit8 | (near << 8), near | 0xff00);
+      buffer.move(variantOf('I'), selector, near);
     });
   }
 
   private wrapCode(code: CodeItem, redirects: readonly Redirect[]): void {
-    const { tape, edit } = this;
+    const { buffer, edit } = this;
     const wraps = edit.layers.length > 0;
     const flow =
       wraps && edit.name === '<init>' ? analyzeConstructor(code, signatureOf(edit.descriptor).parameters) : undefined;
@@ -110,7 +110,7 @@ class MethodWeaver {
     const coverBody = (): void => this.guard(shape.throws && gap % 2 === 0 ? edit.layers.length : 0);
     coverBody();
     for (const at of stops) {
-      tape.put(Mark.copy, copied, at);
+      buffer.put(Mark.copy, copied, at);
       copied = at;
       if (shape.gaps[gap] === at) {
         gap++;
@@ -119,7 +119,7 @@ class MethodWeaver {
       const redirect = redirects.length > 0 ? redirects.find((each) => each.at === at) : undefined;
       const op = code.unit(at) & 0xff;
       if (flow?.superCalls.has(at)) {
-        tape.put(Mark.copy, at, code.next(at));
+        buffer.put(Mark.copy, at, code.next(at));
         this.enterConstructor(flow, at);
         coverBody();
       } else if (redirect) this.redirect(code, redirect);
@@ -127,9 +127,9 @@ class MethodWeaver {
       else continue;
       copied = code.next(at);
     }
-    tape.put(Mark.copy, copied, shape.end);
+    buffer.put(Mark.copy, copied, shape.end);
     if (shape.returns.length > 0) {
-      tape.put(Mark.label, EXIT);
+      buffer.put(Mark.label, EXIT);
       this.guard(0);
       // Arrays of two classes merge to Object[], even when the method returns an array of their common interface.
       const mergesArrays = shape.returns.length > 1 && this.returns[0] === '[' && isReference(this.returns.slice(1));
@@ -143,33 +143,33 @@ class MethodWeaver {
     for (let index = 0; to < code.registers; index++) {
       const type = this.incoming[index];
       if (type === undefined || to < 0) throw code.corrupt(0, 'does not have the registers that its parameters need');
-      this.tape.move(variantOf(type), to, this.frame.parameters[index]!);
+      this.buffer.move(variantOf(type), to, this.frame.parameters[index]!);
       to += wordsOf(type);
     }
   }
 
   private leadToExit(code: CodeItem, at: number, end: number): void {
-    const { tape, returns } = this;
-    tape.put(Mark.replace, at);
-    if (returns !== 'V') tape.move(variantOf(returns), this.frame.outcome, code.unit(at) >> 8);
-    if (at + 1 < end) tape.put(Mark.goto, EXIT);
+    const { buffer, returns } = this;
+    buffer.put(Mark.replace, at);
+    if (returns !== 'V') buffer.move(variantOf(returns), this.frame.outcome, code.unit(at) >> 8);
+    if (at + 1 < end) buffer.put(Mark.goto, EXIT);
   }
 
   private redirect(code: CodeItem, { at, helper, passesThis }: Redirect): void {
-    const { tape, frame } = this;
-    tape.put(Mark.replace, at);
+    const { buffer, frame } = this;
+    buffer.put(Mark.replace, at);
     if (!passesThis) {
       const unit = code.unit(at);
       const first = (unit & 0xff) >= Op.invokeVirtualRange ? Op.invokeVirtualRange : Op.invokeVirtual;
-      tape.put((unit & 0xff00) | (first + DISPATCHES.indexOf('static')), this.ids.method(helper), code.unit(at + 2));
+      buffer.put((unit & 0xff00) | (first + DISPATCHES.indexOf('static')), this.ids.method(helper), code.unit(at + 2));
       return;
     }
     let word = 0;
     for (const type of signatureOf(helper.descriptor).parameters.slice(0, -1)) {
-      tape.move(variantOf(type), frame.outcome + word, argumentRegister(code.dex.units, code.base + at, word));
+      buffer.move(variantOf(type), frame.outcome + word, argumentRegister(code.dex.units, code.base + at, word));
       word += wordsOf(type);
     }
-    tape.move(OBJECT_MOVE, frame.outcome + word, frame.parameters[0]!);
+    buffer.move(OBJECT_MOVE, frame.outcome + word, frame.parameters[0]!);
     this.values.invokeRange('static', helper, frame.outcome, word + 1);
   }
 
@@ -183,9 +183,9 @@ class MethodWeaver {
       else if (holds === Holds.wide) live.push([register, variantOf('J')]);
       else if (holds === Holds.object || holds === Holds.unbuiltThis) live.push([register, OBJECT_MOVE]);
     }
-    for (const [register, variant] of live) this.tape.move(variant, spill + register, register);
+    for (const [register, variant] of live) this.buffer.move(variant, spill + register, register);
     this.enterLayers();
-    for (const [register, variant] of live) this.tape.move(variant, register, spill + register);
+    for (const [register, variant] of live) this.buffer.move(variant, register, spill + register);
   }
 
   private enterLayers(): void {
@@ -204,7 +204,7 @@ class MethodWeaver {
 
   /** Emits the exits and the handlers, innermost first. Code that nothing can reach is left out. */
   private leaveLayers(bodyReturns: boolean, bodyThrows: boolean): void {
-    const { tape, frame, values } = this;
+    const { buffer, frame, values } = this;
     const { layers } = this.edit;
     const handled: number[] = [];
     let returns = bodyReturns;
@@ -219,7 +219,7 @@ class MethodWeaver {
       }
       throws ||= enter !== undefined || (returns && exit !== undefined);
       if (catches && fallback) {
-        tape.put(Mark.label, resumeLabel(index));
+        buffer.put(Mark.label, resumeLabel(index));
         returns = true;
       }
     }
@@ -228,15 +228,15 @@ class MethodWeaver {
     for (const index of handled) {
       const { fail, fallback } = layers[index]!;
       const near = frame.outcome < BYTE_REGISTERS ? frame.outcome : 0;
-      tape.put(Mark.label, failLabel(index));
+      buffer.put(Mark.label, failLabel(index));
       this.guard(index);
-      tape.put(Op.moveException | (near << 8));
-      tape.move(OBJECT_MOVE, frame.outcome, near);
+      buffer.put(Op.moveException | (near << 8));
+      buffer.move(OBJECT_MOVE, frame.outcome, near);
       this.callInLayer(fail!, index);
       if (fallback) {
         values.load(fallback, frame.outcome);
-        tape.put(Mark.goto, resumeLabel(index));
-      } else tape.put(Op.throw | (values.reach(THROWABLE, frame.outcome) << 8));
+        buffer.put(Mark.goto, resumeLabel(index));
+      } else buffer.put(Op.throw | (values.reach(THROWABLE, frame.outcome) << 8));
     }
   }
 
@@ -249,12 +249,12 @@ class MethodWeaver {
 
   private guard(depth: number): void {
     const layer = catchingLayer(this.edit.layers, depth);
-    this.tape.put(Mark.guard, layer < 0 ? NO_LABEL : failLabel(layer));
+    this.buffer.put(Mark.guard, layer < 0 ? NO_LABEL : failLabel(layer));
   }
 
   private return(): void {
     const { returns } = this;
-    if (returns === 'V') this.tape.put(Op.returnVoid);
-    else this.tape.put((Op.return + variantOf(returns)) | (this.values.reach(returns, this.frame.outcome) << 8));
+    if (returns === 'V') this.buffer.put(Op.returnVoid);
+    else this.buffer.put((Op.return + variantOf(returns)) | (this.values.reach(returns, this.frame.outcome) << 8));
   }
 }

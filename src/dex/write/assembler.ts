@@ -77,8 +77,8 @@ export class Assembler {
     return { typed, catchAll: guard === NO_LABEL ? -1 : this.addressOf(-1 - guard) };
   }
 
-  private emit({ tape, start, end }: Recording): void {
-    const { cells } = tape;
+  private emit({ buffer, start, end }: Recording): void {
+    const { cells } = buffer;
     const oldSize = this.code?.size ?? 0;
     if (this.moved.length < oldSize) this.moved = new Int32Array(oldSize * 2);
     this.moved.fill(-1, 0, oldSize);

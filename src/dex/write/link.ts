@@ -1,3 +1,4 @@
+// Puts classes together into one DEX file.
 import { NO_INDEX } from '../format.js';
 import { Ref } from '../opcodes.js';
 import type { ClassDraft, DexDraft, Part } from '../weave/draft.js';

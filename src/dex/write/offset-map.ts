@@ -1,3 +1,4 @@
+// Remembers where copied items went.
 /** From old offsets, which are never 0, to new ones. With 100,000 keys it takes a fraction of a Map's time and memory. */
 export class OffsetMap {
   /** Keys and values in turns, in open addressing. */

@@ -1,3 +1,4 @@
+// Translates indexes while a file is written.
 import type { DexFile } from '../read/file.js';
 
 /** From the indexes of one input, with those added to it, to the indexes of the file being written. */

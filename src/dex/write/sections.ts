@@ -1,3 +1,4 @@
+// Lays out the sections of a DEX file, with its header and its map.
 import { createHash } from 'node:crypto';
 import { ByteWriter } from '../../bytes/writer.js';
 import { adler32, CLASS_DEF_SIZE, Header, ItemType, LITTLE_ENDIAN_TAG } from '../format.js';

@@ -1,3 +1,4 @@
+// Writes lists of parameters and interfaces.
 import { Ref } from '../opcodes.js';
 import { OffsetMap } from './offset-map.js';
 import type { Remap } from './remap.js';

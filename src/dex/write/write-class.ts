@@ -1,3 +1,4 @@
+// Writes class definitions and their members.
 import { ByteWriter } from '../../bytes/writer.js';
 import { has } from '../../model/program.js';
 import { Access } from '../../model/types.js';

@@ -1,10 +1,11 @@
+// Writes code items.
 import { ByteWriter } from '../../bytes/writer.js';
 import { fault } from '../../errors/diagnostic.js';
 import { signatureOf } from '../../model/types.js';
 import { CODE_HEADER_SIZE } from '../format.js';
 import { NO_REF, REF, Ref } from '../opcodes.js';
 import { CodeItem, type Handlers, type Try } from '../read/code.js';
-import { Mark, type Recording, Tape } from '../weave/code-buffer.js';
+import { CodeBuffer, Mark, type Recording } from '../weave/code-buffer.js';
 import { Assembler, remapInstruction } from './assembler.js';
 import { copyDebugInfo, writeMovedDebugInfo } from './debug-info.js';
 import { OffsetMap } from './offset-map.js';
@@ -136,8 +137,8 @@ export class CodeWriter {
 
 /** A method that is not hooked still has to be laid out again when one of its strings moves past 65,535. */
 function recordUnchanged(code: CodeItem, parameters: number): Recording {
-  const tape = new Tape();
-  tape.put(Mark.copy, 0, code.size);
+  const buffer = new CodeBuffer();
+  buffer.put(Mark.copy, 0, code.size);
   const { registers, ins, outs } = code;
-  return { tape, start: 0, end: tape.length, registers, ins, outs, parameters, original: code };
+  return { buffer, start: 0, end: buffer.length, registers, ins, outs, parameters, original: code };
 }
