@@ -1,6 +1,6 @@
 // Bundles src/ into dist/. One CommonJS file starts several times faster than a tree of modules.
 import { execFileSync } from 'node:child_process';
-import { readdirSync, readFileSync, rmSync } from 'node:fs';
+import { cpSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { build } from 'esbuild';
 
@@ -22,6 +22,8 @@ await build({
   define: { 'import.meta.dirname': '__dirname' },
   logLevel: 'warning',
 });
+
+cpSync(join(root, 'src/report/page'), join(root, 'dist/report'), { recursive: true });
 
 // The compiler declares every file, but users need only what the entry point leads to.
 execFileSync(process.execPath, [join(root, 'node_modules/typescript/bin/tsc')], { cwd: root, stdio: 'inherit' });

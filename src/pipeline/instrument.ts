@@ -16,6 +16,7 @@ import { runtimeClassesUsedBy } from '../plan/runtime.js';
 import type { Context } from '../plan/scope.js';
 import { readRules } from '../rules/read-rules.js';
 import type { Rule } from '../rules/rule.js';
+import { hookOptionsOf, keyOptionsOf, programOptionsOf } from './options.js';
 import { checkApart, checkReplaceableFile, checkReplaceableFolder, defaultOutput } from './paths.js';
 import { programOf } from './program.js';
 import { describeSigner, hasKey, shouldSign } from './signing.js';
@@ -39,7 +40,7 @@ async function checkOptions(options: InstrumentOptions): Promise<void> {
   if (report !== undefined && !/^\.(?:json|html)$/i.test(extname(report)))
     throw fault('usage', 'the name of the report must end in .json or .html');
   if (sign === false && hasKey(options)) throw fault('usage', 'give either --no-sign or a key');
-  if (hasKey(options)) (await import('../sign/keys.js')).checkKeyOptions(options);
+  if (hasKey(options)) (await import('../sign/keys.js')).checkKeyOptions(keyOptionsOf(options));
 }
 
 async function run(options: InstrumentOptions, workspace: Workspace): Promise<InstrumentResult> {
@@ -53,16 +54,19 @@ async function run(options: InstrumentOptions, workspace: Workspace): Promise<In
   // These run on other threads, beside each other and beside the weaving.
   const reading = inBackground(readCode(layout));
   const loadingKey = signs
-    ? inBackground(import('../sign/keys.js').then(({ loadSigner }) => loadSigner(options)))
+    ? inBackground(import('../sign/keys.js').then(({ loadSigner }) => loadSigner(keyOptionsOf(options))))
     : undefined;
-  const hooks = await readHooks(options, layout.platform, workspace);
+  const hooks = await readHooks(hookOptionsOf(options), layout.platform, workspace);
   const code = await reading;
   const packer = new Packer(layout, signs);
 
   const absent = new Map(hooks.map((each) => [each.name, each]));
   for (const { name } of code.classes) absent.delete(name);
   const added = [...absent.values()];
-  const context = { ...(await programOf(code.classes, added, options, workspace)), platform: layout.platform };
+  const context = {
+    ...(await programOf(code.classes, added, programOptionsOf(options), workspace)),
+    platform: layout.platform,
+  };
   const { report, addedClasses } = await weave(ruleSet.rules, code, added, context, options, workspace);
 
   onProgress?.({ stage: 'packing' });

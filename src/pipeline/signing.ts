@@ -2,10 +2,11 @@
 import type { Layout } from '../artifact/layout.js';
 import { needsSignature } from '../artifact/pack.js';
 import type { Signer } from '../sign/signer.js';
+import { keyOptionsOf } from './options.js';
 import type { Certificate, InstrumentOptions, SignerSummary } from './types.js';
 
-export function hasKey({ ks, key, cert, ksPass, keyPass, ksKeyAlias }: InstrumentOptions): boolean {
-  return [ks, key, cert, ksPass, keyPass, ksKeyAlias].some((option) => option !== undefined);
+export function hasKey(options: InstrumentOptions): boolean {
+  return Object.values(keyOptionsOf(options)).some((option) => option !== undefined);
 }
 
 export function shouldSign(layout: Layout, options: InstrumentOptions): boolean {

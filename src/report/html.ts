@@ -1,7 +1,7 @@
 // One page that needs nothing else. Its script builds the content from data, and only ever as text.
 import { hash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
-import { dataFile } from '../bytes/data-files.js';
+import { packageFile } from '../bytes/data-files.js';
 import { describePlace } from '../errors/diagnostic.js';
 import { cached } from '../model/cached.js';
 import type { Report } from '../model/report.js';
@@ -30,7 +30,7 @@ export function toHtml(report: Report, title: string): string {
 
   // A checkout on Windows may have changed the line endings, which browsers change back before they hash.
   const [body, style, script] = ['body.html', 'page.css', 'page.js'].map((name) =>
-    readFileSync(dataFile(`report/${name}`), 'utf8').replaceAll('\r', ''),
+    readFileSync(packageFile('dist', 'report', name), 'utf8').replaceAll('\r', ''),
   );
   const allow = (text = ''): string => `'sha256-${hash('sha256', text, 'base64')}'`;
   return `<!doctype html>

@@ -66,3 +66,6 @@ export function once(make) {
     return made;
   };
 }
+
+/** The text of a file in test/fixtures. */
+export const fixture = (path) => readFileSync(join(import.meta.dirname, '../fixtures', path), 'utf8');

@@ -1,0 +1,70 @@
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { artObjections } from '../tools/art.js';
+import { ART, ART_DEBUG, JVM, onBackEnds } from '../tools/back-ends.js';
+import { compileJar, RUNTIME_JAR } from '../tools/compile.js';
+import { mutate, TARGETS } from '../tools/mutations.js';
+import { hook } from '../tools/product.js';
+import { programs } from '../tools/programs.js';
+
+const SEED = Number(process.env.METHODHOOK_SEED ?? 20261220);
+
+const HOOKS = `public class K {
+  public static long begin(Object self, int a) { System.out.println("> " + a); return a; }
+  public static void end(long token, int a, long b, double d, Object o, Object result, Throwable thrown) {
+    System.out.println("< " + a + " " + (token == a && b == 5 && d == 1.5 && o.equals("o")));
+  }
+  public static void quiet(String runtimeClass, String owner, String method) {}
+  public static Object around(methodhook.Call call) { return call.proceed(); }
+}`;
+const SELECTOR = 'class = "M*", exclude = Main, methods = [f, "<init>(int, long, double, Object)"]';
+const WATCH = `watch { ${SELECTOR}, priority = 9, begin { hook = K.begin, args = [this, arg0] }, end { hook = K.end, args = [token, arg0, arg1, arg2, arg3, result, thrown] } }`;
+const STACKS = [
+  WATCH,
+  `${WATCH}\ninner { ${SELECTOR}, priority = 1, begin = K.quiet, end = K.quiet }\naround { class = "M*", methods = f, priority = 5, around = K.around }
+   calls { ${SELECTOR}, priority = 0, calls = [risky, tick], begin = K.quiet, around = K.around }`,
+];
+
+const compiled = new Map();
+
+onBackEnds(
+  'generated method bodies',
+  (backEnd) => {
+    test('behave the same before and after weaving, inside one pair of hooks', async () => {
+      const property = fc.asyncProperty(programs, async (source) => {
+        if (!compiled.has(source))
+          compiled.set(
+            source,
+            await compileJar({ 'Main.java': source, 'K.java': HOOKS }, { classpath: [RUNTIME_JAR] }),
+          );
+        const input = await backEnd.build(compiled.get(source));
+        // In a large frame, ART cannot follow the locks of D8's own output either.
+        const known = backEnd.isDex ? await artObjections(input) : [];
+        // Past v255 this D8 sometimes writes code that ART rejects.
+        fc.pre(known.every((objection) => objection.startsWith('UNBALANCED-LOCKS')));
+        const run = (file) => backEnd.runDespite(known, file, 'Main');
+        const before = await run(input);
+        expect(before).toHaveLength(150);
+        const expected = before.flatMap((line, call) => [
+          `> ${Math.floor(call / 30) - 1}`,
+          `< ${Math.floor(call / 30) - 1} true`,
+          line,
+        ]);
+        for (const rules of STACKS) expect(await run((await hook(input, rules)).output)).toEqual(expected);
+      });
+      await fc.assert(property, {
+        seed: SEED,
+        numRuns: Number(process.env.METHODHOOK_PROGRAMS ?? 3),
+        endOnFailure: true,
+      });
+    });
+  },
+  [JVM, ART_DEBUG, ART],
+);
+
+test.each(Object.keys(TARGETS))('mutated %s input gives a result or a clean error', async (name) => {
+  const { results, errors } = await mutate(name, { seed: SEED, runs: name === 'keystore' ? 60 : 400 });
+  // Both outcomes show that the damage is neither always missed nor always fatal at once.
+  expect(errors).toBeGreaterThan(0);
+  expect(results).toBeGreaterThan(0);
+});

@@ -1,0 +1,144 @@
+// Each config in configs/recipes, on the demo app in samples/recipes.
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { linesOf, onBackEnds } from '../tools/back-ends.js';
+import { compileJar, RUNTIME_JAR, stubsJar } from '../tools/compile.js';
+import { filesIn, once } from '../tools/files.js';
+import { ROOT } from '../tools/machine.js';
+import { hook } from '../tools/product.js';
+
+const RECIPES = {
+  clicks: [
+    'ClicksDemo',
+    `
+    Log.d Clicks view 1 in org.example.ClicksDemo
+    anonymous class
+    Log.d Clicks view 2 in org.example.ClicksDemo
+    lambda
+    Log.d Clicks view 3 in org.example.ClicksDemo
+    method reference
+    Log.d Clicks view 4 in org.example.ClicksDemo
+    method reference`,
+  ],
+  lifecycle: [
+    'LifecycleDemo',
+    `
+    Log.d Lifecycle org.example.LifecycleDemo$Home onCreate
+    Activity.onCreate
+    Log.d Lifecycle org.example.LifecycleDemo$Home onStart
+    Log.d Lifecycle org.example.LifecycleDemo$Home onResume
+    Log.d Lifecycle org.example.LifecycleDemo$Home onPause
+    Log.d Lifecycle org.example.LifecycleDemo$Home onStop
+    Log.d Lifecycle org.example.LifecycleDemo$Home onDestroy
+    Log.d Lifecycle org.example.LifecycleDemo$Details onCreate
+    Log.d Lifecycle org.example.LifecycleDemo$Details onDestroy`,
+  ],
+  touch: [
+    'TouchDemo',
+    `
+    Log.d Touches org.example.TouchDemo.onTouchEvent(action 0) = true
+    Log.d Touches org.example.TouchDemo.dispatchTouchEvent(action 0) = true
+    Log.d Touches org.example.TouchDemo.onTouchEvent(action 1) = false
+    Log.d Touches org.example.TouchDemo.dispatchTouchEvent(action 1) = false`,
+  ],
+  timing: [
+    'AnnotationsDemo',
+    `
+    loading
+    Log.d Timing org.example.AnnotationsDemo.load took TIME`,
+  ],
+  systrace: [
+    'StackedDemo',
+    `
+    Trace.beginSection app:StackedDemo.main(String[])
+    Trace.beginSection app:StackedDemo.add(int,int)
+    Trace.endSection
+    8
+    Trace.endSection`,
+  ],
+  safe: [
+    'AnnotationsDemo',
+    `
+    Log.e methodhook org.example.AnnotationsDemo.divide threw java.lang.IllegalArgumentException: b is zero java.lang.IllegalArgumentException: b is zero
+    2 0`,
+  ],
+  'log-method': [
+    'AnnotationsDemo',
+    `
+    Log.d methodhook --> org.example.AnnotationsDemo.greet("world", [1, 2])
+    Log.d methodhook <-- org.example.AnnotationsDemo.greet = "Hello, world" [TIME]`,
+  ],
+  cacheable: [
+    'AnnotationsDemo',
+    `
+    computing 3
+    computing 4
+    9 9 16`,
+  ],
+  prefs: [
+    'AnnotationsDemo',
+    `
+    Activity.onCreate
+    stored in results: user=guest`,
+  ],
+  async: [
+    'AnnotationsDemo',
+    `
+    returned
+    photo.jpg on background`,
+  ],
+  webview: [
+    'CallsDemo',
+    `
+    WebView loads https://example.org/a
+    WebView loads https://example.org/b with headers`,
+  ],
+  'after-call': [
+    'CallsDemo',
+    `
+    before
+    in foo()->void, org.example.CallsDemo.bar()->int gave 7
+    after`,
+  ],
+  constant: ['ConstantDemo', 'debug menu: true'],
+  stacked: [
+    'StackedDemo',
+    `
+    inner sees (10, 6) and 16
+    outer sees (5, 3) and 17
+    17`,
+  ],
+};
+
+const hooksJar = once(async () =>
+  compileJar(join(ROOT, 'samples/recipes/hooks'), { classpath: [await stubsJar(), RUNTIME_JAR] }),
+);
+const appJar = once(async () =>
+  compileJar(join(ROOT, 'samples/recipes/app'), { classpath: [await stubsJar(), await hooksJar()] }),
+);
+
+test('every recipe has a test and a place in the docs', () => {
+  const names = filesIn(join(ROOT, 'configs/recipes')).map((file) => /([\w-]+)\.conf$/.exec(file)[1]);
+  expect(Object.keys(RECIPES).sort()).toEqual(names.sort());
+  const page = readFileSync(join(ROOT, 'docs/recipes.md'), 'utf8');
+  expect(names.filter((name) => !page.includes(`${name}.conf`))).toEqual([]);
+});
+
+onBackEnds('recipe', (backEnd) => {
+  test.each(Object.keys(RECIPES))('%s', async (name) => {
+    const [demo, expected] = RECIPES[name];
+    const [app, hooks, stubs] = [
+      await backEnd.build(await appJar()),
+      await backEnd.build(await hooksJar()),
+      await backEnd.build(await stubsJar()),
+    ];
+    const { output, warnings } = await hook(app, readFileSync(join(ROOT, `configs/recipes/${name}.conf`)), {
+      hooks: [hooks],
+    });
+    expect(warnings).toEqual([]);
+    const lines = await backEnd.run([output, stubs], `org.example.${demo}`, name);
+    // A start time of zero would give a far longer figure.
+    expect(lines.map((line) => line.replace(/\b\d{1,7} us|\b\d{1,4}\.\d{3} ms/, 'TIME'))).toEqual(linesOf(expected));
+  });
+});

@@ -1,0 +1,37 @@
+import { readFileSync } from 'node:fs';
+import { dirname, join, relative, sep } from 'node:path';
+import { expect, test } from 'vitest';
+import { debianTest } from '../tools/back-ends.js';
+import { filesIn } from '../tools/files.js';
+import { ROOT } from '../tools/machine.js';
+import { buildRuntime } from '../tools/runtime.js';
+
+test('imports run down the table of docs/architecture.md', () => {
+  const table = /\| Folders \|.*?\n\n/s.exec(readFileSync(join(ROOT, 'docs/architecture.md'), 'utf8'))[0].split('\n');
+  const rowOf = (file) => {
+    const [folder] = relative(join(ROOT, 'src'), file).split(sep);
+    return {
+      folder,
+      row: table.findIndex((line) =>
+        line.split('|')[1]?.includes(`\`${folder.startsWith('index.') ? 'pipeline' : folder}\``),
+      ),
+    };
+  };
+  const upwards = filesIn(join(ROOT, 'src'))
+    .filter((file) => file.endsWith('.ts'))
+    .flatMap((file) =>
+      [...readFileSync(file, 'utf8').matchAll(/(?:from |import\()'(\.\.\/[^']+)'/g)].flatMap(([, path]) => {
+        const [from, to] = [rowOf(file), rowOf(join(dirname(file), path))];
+        return from.row > 0 && (to.row > from.row || to.folder === from.folder)
+          ? []
+          : `${from.folder} imports ${to.folder}`;
+      }),
+    );
+  expect(upwards).toEqual([]);
+});
+
+debianTest('the runtime in data/ is built from runtime/', async () => {
+  const built = await buildRuntime();
+  const name = 'methodhook-runtime.dex';
+  expect(readFileSync(built[name]).equals(readFileSync(join(ROOT, 'data', name)))).toBe(true);
+});
