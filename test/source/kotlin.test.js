@@ -1,32 +1,13 @@
-// Kotlin as kotlinc compiles it.
-import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { ART, ART_DEBUG, JVM, onBackEnds } from '../tools/back-ends.js';
 import { everywhere, hooksFor } from '../tools/common-hooks.js';
-import { once, scratch } from '../tools/files.js';
-import { QUICK_JVM } from '../tools/java-tools.js';
-import { succeed } from '../tools/machine.js';
+import { kotlinc } from '../tools/compile.js';
+import { fixture, once } from '../tools/files.js';
 import { faultOf, hook } from '../tools/product.js';
 import { tool } from '../tools/setup.js';
 
 const STDLIB = tool('kotlin/kotlin-stdlib.jar');
-const compiled = once(async () => {
-  const jar = scratch('app.jar');
-  const compiler = ['-cp', tool('kotlin/kotlin-compiler.jar'), 'org.jetbrains.kotlin.cli.jvm.K2JVMCompiler'];
-  await succeed('java', [
-    ...QUICK_JVM,
-    ...compiler,
-    '-no-stdlib',
-    '-no-reflect',
-    '-nowarn',
-    '-cp',
-    STDLIB,
-    '-d',
-    jar,
-    join(import.meta.dirname, '../fixtures/Main.kt'),
-  ]);
-  return jar;
-});
+const compiled = once(() => kotlinc({ 'Main.kt': fixture('Main.kt') }, { version: 1.9 }));
 
 const PAIR = 'begin = Hooks.begin, end = Hooks.end';
 const pair = (method, ...inside) => [`> ${method}`, ...inside, `< ${method}`];

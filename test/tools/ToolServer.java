@@ -28,19 +28,27 @@ public final class ToolServer {
     }
   }
 
-  /** A tool is one of the JDK's, such as javac, or a class with a main method, which may follow its folder and a "|". */
+  /** A tool is one of the JDK's, such as javac, or a class with a main method, which may follow its folder or JAR and a "|". */
   private static boolean run(String tool, String[] args, PrintStream log) throws Exception {
     Optional<java.util.spi.ToolProvider> provider = java.util.spi.ToolProvider.findFirst(tool);
     if (provider.isPresent()) return provider.get().run(log, log, args) == 0;
     String[] parts = tool.split("\\|");
     ClassLoader loader = parts.length == 1 ? ClassLoader.getSystemClassLoader() : LOADERS.computeIfAbsent(parts[0], ToolServer::loaderFor);
-    loader.loadClass(parts[parts.length - 1]).getMethod("main", String[].class).invoke(null, (Object) args);
+    Class<?> main = loader.loadClass(parts[parts.length - 1]);
+    if (main.getSimpleName().equals("K2JVMCompiler")) {
+      // Its main would end the process.
+      Object status = main.getMethod("exec", PrintStream.class, String[].class).invoke(main.getConstructor().newInstance(), log, args);
+      return status.toString().equals("OK");
+    }
+    main.getMethod("main", String[].class).invoke(null, (Object) args);
     return true;
   }
 
-  private static ClassLoader loaderFor(String folder) {
+  /** A JAR brings all that it needs, and must not see the other versions of it that this JVM has. */
+  private static ClassLoader loaderFor(String path) {
     try {
-      return new java.net.URLClassLoader(new java.net.URL[] {new File(folder).toURI().toURL()});
+      ClassLoader parent = path.endsWith(".jar") ? ClassLoader.getPlatformClassLoader() : ClassLoader.getSystemClassLoader();
+      return new java.net.URLClassLoader(new java.net.URL[] {new File(path).toURI().toURL()}, parent);
     } catch (IOException failure) {
       throw new UncheckedIOException(failure);
     }

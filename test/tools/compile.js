@@ -2,8 +2,9 @@
 import { readFileSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { filesIn, folderWith, once, readFolder, scratch, unzip, zipFile } from './files.js';
-import { d8, javaTool } from './java-tools.js';
+import { dexer, javaTool } from './java-tools.js';
 import { debianJars, ROOT, succeed } from './machine.js';
+import { tool } from './setup.js';
 
 export const RUNTIME_JAR = join(ROOT, 'data/methodhook-runtime.jar');
 const FRAMEWORK_RESOURCES = '/usr/share/android-framework-res/framework-res.apk';
@@ -40,9 +41,11 @@ export const stubsJar = once(() => compileJar(join(ROOT, 'samples/stubs')));
 export const stubsDex = once(async () => dex(await stubsJar()));
 
 /** Gives a ZIP of DEX files. */
-export async function dex(jars, { minApi = 21, release = false, classpath = [], flags = [] } = {}) {
+export async function dex(jars, { minApi = 21, release = false, classpath = [], flags = [], version = 3 } = {}) {
   const output = scratch('app.zip');
-  await d8(
+  await dexer(
+    'D8',
+    version,
     release ? '--release' : '--debug',
     '--min-api',
     minApi,
@@ -53,6 +56,47 @@ export async function dex(jars, { minApi = 21, release = false, classpath = [], 
     ...[jars].flat(),
   );
   return output;
+}
+
+/** Gives what R8 makes of some JARs, and its mapping. Without `minApi` that is class files. */
+export async function shrink(jars, rules, { version = 9, minApi, libraries = [] } = {}) {
+  const [input, mapping] = [scratch('app.zip'), scratch('mapping.txt')];
+  await dexer(
+    'R8',
+    version,
+    '--release',
+    ...(minApi ? ['--min-api', minApi] : ['--classfile']),
+    ...libraries.flatMap((jar) => ['--lib', jar]),
+    '--pg-conf',
+    scratch('rules.pro', `-dontwarn **\n${rules}`),
+    '--pg-map-output',
+    mapping,
+    '--output',
+    input,
+    ...[jars].flat(),
+  );
+  return { input, mapping };
+}
+
+/** The two versions of Kotlin, each with its compiler and its libraries. */
+export const KOTLIN = { 1.9: (jar) => tool('kotlin', jar), 2.4: (jar) => tool('kotlin-2', jar) };
+
+/** `sources` is a folder, or texts by path. Gives a JAR. */
+export async function kotlinc(sources, { version = 2.4, classpath = [], flags = [] } = {}) {
+  const jar = scratch('app.jar');
+  await javaTool(
+    `${KOTLIN[version]('kotlin-compiler.jar')}|org.jetbrains.kotlin.cli.jvm.K2JVMCompiler`,
+    '-no-stdlib',
+    '-no-reflect',
+    '-nowarn',
+    ...flags,
+    '-cp',
+    [KOTLIN[version]('kotlin-stdlib.jar'), ...classpath].join(delimiter),
+    '-d',
+    jar,
+    typeof sources === 'string' ? sources : folderWith(sources),
+  );
+  return jar;
 }
 
 /** Gives a bare DEX file from the texts of some classes. */

@@ -1,4 +1,4 @@
-// javac, jar, D8, R8 and smali, all in one JVM that lives as long as this process.
+// javac, kotlinc, jar, D8, R8 and smali, all in one JVM that lives as long as this process.
 import { spawn } from 'node:child_process';
 import { delimiter, join } from 'node:path';
 import { createInterface } from 'node:readline';
@@ -17,7 +17,13 @@ function start() {
   ];
   const child = spawn(
     'java',
-    [...QUICK_JVM, '-cp', classpath.join(delimiter), join(import.meta.dirname, 'ToolServer.java')],
+    [
+      ...QUICK_JVM,
+      '-XX:ReservedCodeCacheSize=300m',
+      '-cp',
+      classpath.join(delimiter),
+      join(import.meta.dirname, 'ToolServer.java'),
+    ],
     {
       stdio: ['pipe', 'pipe', 'inherit'],
       env: { ...process.env, LC_ALL: 'C.UTF-8' },
@@ -50,5 +56,11 @@ export async function javaTool(name, ...args) {
   return printed;
 }
 
-export const d8 = (...args) => javaTool('com.android.tools.r8.D8', '--lib', tool('java-api.jar'), ...args);
-export const r8 = (...args) => javaTool('com.android.tools.r8.R8', '--lib', tool('java-api.jar'), ...args);
+/** Version 3 is the one inside bundletool. */
+export function dexer(name, version, ...args) {
+  const home = version === 3 ? '' : `${tool(`r8-${version}.jar`)}|`;
+  return javaTool(`${home}com.android.tools.r8.${name}`, '--lib', tool('java-api.jar'), ...args);
+}
+
+export const d8 = (...args) => dexer('D8', 3, ...args);
+export const r8 = (...args) => dexer('R8', 3, ...args);

@@ -35,6 +35,18 @@ const DOWNLOADS = [
   ['appium-uiautomator2-server@10.6.6', 'apks/appium-uiautomator2-server-v10.6.6.apk', 'uiautomator2.apk'],
   ['detox@20.51.4', 'Detox-android/com/wix/detox/20.51.4/detox-20.51.4.aar', 'detox.aar'],
   ['kotlin-compiler@1.9.25', 'lib', 'kotlin'],
+  ['kotlin-compiler@2.4.20', 'lib', 'kotlin-2'],
+];
+
+/** Maven artifacts, and their names in the cache. R8 and androidx come from Google, so Maven has to reach that too. */
+const MAVEN_ARTIFACTS = [
+  ['com.android.tools:r8:8.13.19', 'r8-8.jar'],
+  ['com.android.tools:r8:9.5.29', 'r8-9.jar'],
+  ['org.robolectric:android-all:11-robolectric-6757853', 'android-11.jar'],
+  ['com.squareup.okhttp3:okhttp-jvm:5.5.1', 'okhttp.jar'],
+  ['com.squareup.okio:okio-jvm:3.18.2', 'okio.jar'],
+  ['org.jetbrains.compose.runtime:runtime-desktop:1.8.2', 'compose-runtime.jar'],
+  ['androidx.collection:collection-jvm:1.5.0', 'androidx-collection.jar'],
 ];
 
 /** The ART harness needs Debian 12's build of libart, and the other tools come with it. */
@@ -47,6 +59,7 @@ function installPackages() {
   const packages = [
     ...DEBIAN_PACKAGES,
     ...(onPath('javac') ? [] : ['default-jdk-headless']),
+    ...(onPath('mvn') ? [] : ['maven']),
     ...(onPath('g++') ? [] : ['g++']),
   ];
   if (spawnSync('dpkg', ['-s', ...packages]).status === 0) return;
@@ -86,6 +99,14 @@ function download(spec, path, work) {
   return join(work, 'package', path);
 }
 
+/** Gives the path of the artifact's file in `work`. */
+export function fromMaven(artifact, work) {
+  run('mvn', ['-q', '-B', 'dependency:copy', `-Dartifact=${artifact}`, `-DoutputDirectory=${join(work, 'copy')}`], {
+    cwd: work,
+  });
+  return join(work, 'copy', readdirSync(join(work, 'copy'))[0]);
+}
+
 /** The library for D8 and R8. */
 function javaApi(work) {
   run(join(jdkHome(), 'bin/jimage'), [
@@ -116,9 +137,10 @@ export function setup() {
   if (IS_DEBIAN) installPackages();
   else if (process.env.CI) throw new Error('CI has to run every test, and those with ART need Debian 12.');
   else console.error('This is not Debian 12: skipping the tests that need ART, the Android tools, Gradle or Chromium.');
-  if (!onPath('javac')) throw new Error('The tests need a JDK, version 17.');
+  if (!onPath('javac') || !onPath('mvn')) throw new Error('The tests need a JDK, version 17, and Maven.');
   mkdirSync(CACHE, { recursive: true });
   for (const [spec, path, name] of DOWNLOADS) provide(name, (work) => download(spec, path, work));
+  for (const [artifact, name] of MAVEN_ARTIFACTS) provide(name, (work) => fromMaven(artifact, work));
   provide('java-api.jar', javaApi);
   if (IS_DEBIAN) provideArt();
 }
