@@ -1,25 +1,25 @@
-// Writes data/framework.table: the ancestors of Android and JDK classes. Needs npm and a JDK.
-// Android's come from @nativescript/types-android, which merges API 21 to 37. It drops some parents of the java.*
-// interfaces, so those classes come from the JDK.
+// Writes data/framework.table and data/framework-methods.table: the ancestors and the methods of Android and JDK
+// classes. Needs npm, Maven and a JDK. Android's real classes include hidden ones, so the declarations of
+// @nativescript/types-android, which merge API 21 to 37, say which names are public.
 import { execFileSync } from 'node:child_process';
-import { mkdtempSync, readdirSync, readFileSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { dirname, join } from 'node:path';
+import { join } from 'node:path';
 import { deflateSync } from 'node:zlib';
 import { JavaClassFileReader } from 'java-class-tools';
+import JSZip from 'jszip';
+import { jdkHome } from '../test/tools/machine.js';
+import { fromMaven } from '../test/tools/setup.js';
 
 const TYPES_PACKAGE = '@nativescript/types-android@9.1.1';
 const DECLARATIONS = 'package/lib/android/android-platform-21-37-merged.d.ts';
-const OBJECT = 'java/lang/Object';
-const ACC_PUBLIC = 0x1;
-const ACC_INTERFACE = 0x200;
+/** Newest first. */
+const ANDROID_VERSIONS = ['17-robolectric-16653203', '11-robolectric-6757853', '5.0.2_r3-robolectric-r0'];
+const [PUBLIC, PROTECTED, STATIC, FINAL, BRIDGE, VARARGS, INTERFACE, ABSTRACT] = [
+  1, 4, 8, 0x10, 0x40, 0x80, 0x200, 0x400,
+];
 
 const run = (command, args, cwd) => execFileSync(command, args, { cwd, encoding: 'utf8', maxBuffer: 1 << 26 });
-
-function withoutTypeArguments(text) {
-  const shorter = text.replace(/<[^<>]*>/g, '');
-  return shorter === text ? text : withoutTypeArguments(shorter);
-}
 
 /** Packages start in lower case, so the first capital ends the package. */
 function internalName(dotted) {
@@ -28,74 +28,111 @@ function internalName(dotted) {
   return [parts.slice(0, topLevel).join('/'), ...parts.slice(topLevel)].join('$');
 }
 
-function androidClasses(work) {
+/** The names of the public methods of each public class. */
+function publicNames(work) {
   const source = run(
     'tar',
     ['-xzOf', run('npm', ['pack', '--silent', TYPES_PACKAGE], work).trim(), DECLARATIONS],
     work,
   );
-  const declarations = source.split(/^\s*export (?:abstract )?class /m).slice(1);
-  return declarations.flatMap((declaration) => {
-    const [header, ...body] = declaration.split('\n');
-    const name = /java\.lang\.Class<([\w.]+)/.exec(
-      body.find((line) => line.includes('public static class:')) ?? '',
-    )?.[1];
-    if (!name) return [];
-    const parents = withoutTypeArguments(header).match(/\b[a-z]\w*(?:\.\w+)+/g) ?? [];
-    return {
-      name: internalName(name),
-      isInterface: declaration.includes('interface with the provided implementation'),
-      parents: parents.map(internalName),
-    };
+  const classes = source.split(/^\s*export (?:abstract )?class /m).flatMap((declaration) => {
+    const name = /public static class: java\.lang\.Class<([\w.]+)/.exec(declaration)?.[1];
+    return name ? [[internalName(name), new Set(declaration.match(/\w+(?=(?:<[\w, ]+>)?\()/g))]] : [];
   });
+  return new Map(classes);
+}
+
+function parse(bytes) {
+  const { constant_pool: pool, ...read } = new JavaClassFileReader().read(bytes);
+  const text = (index) => Buffer.from(pool[index].bytes).toString();
+  const nameAt = (index) => text(pool[index].name_index);
+  const methods = read.methods
+    .filter(({ access_flags: access }) => access & (PUBLIC | PROTECTED))
+    .map((method) => ({
+      name: text(method.name_index),
+      descriptor: text(method.descriptor_index),
+      access: method.access_flags,
+    }))
+    .filter(({ name }) => !name.startsWith('<'));
+  return {
+    name: nameAt(read.this_class),
+    access: read.access_flags,
+    superName: read.super_class ? nameAt(read.super_class) : undefined,
+    interfaces: read.interfaces.map(nameAt),
+    methods,
+  };
+}
+
+async function androidClasses(work) {
+  const api = publicNames(work);
+  const classes = new Map();
+  for (const version of ANDROID_VERSIONS) {
+    const jar = await JSZip.loadAsync(
+      readFileSync(fromMaven(`org.robolectric:android-all:${version}`, mkdtempSync(join(work, 'maven')))),
+    );
+    // A hidden superclass stays, since it leads to the public ones.
+    const wanted = new Set(api.keys());
+    for (const name of wanted) {
+      const file = jar.file(`${name}.class`);
+      if (!file) continue;
+      const found = parse(await file.async('nodebuffer'));
+      for (const parent of [found.superName ?? [], found.interfaces].flat()) wanted.add(parent);
+      // Even a hidden method must not be overridden if it is final.
+      const methods = found.methods.filter(
+        (each) => api.get(name)?.has(each.name) || (each.access & (FINAL | STATIC)) === FINAL,
+      );
+      if (classes.has(name)) classes.get(name).methods.push(...methods);
+      else classes.set(name, { ...found, methods });
+    }
+  }
+  return [...classes.values()];
 }
 
 function jdkClasses(work) {
-  const jdk = dirname(dirname(realpathSync(run('which', ['javac']).trim())));
+  const wanted = 'regex:/[^/]+/(javax?|org/(w3c|xml))/.*\\.class';
   run(
-    join(jdk, 'bin/jimage'),
-    [
-      'extract',
-      '--dir',
-      'jdk',
-      '--include',
-      'regex:/[^/]+/(javax?|org/(w3c|xml))/.*\\.class',
-      join(jdk, 'lib/modules'),
-    ],
+    join(jdkHome(), 'bin/jimage'),
+    ['extract', '--dir', 'jdk', '--include', wanted, join(jdkHome(), 'lib/modules')],
     work,
   );
   const files = readdirSync(join(work, 'jdk'), { recursive: true }).filter((file) => file.endsWith('.class'));
-  const all = files.map((file) => {
-    const { constant_pool: pool, ...read } = new JavaClassFileReader().read(readFileSync(join(work, 'jdk', file)));
-    const nameAt = (index) => Buffer.from(pool[pool[index].name_index].bytes).toString();
-    return {
-      name: nameAt(read.this_class),
-      isPublic: (read.access_flags & ACC_PUBLIC) !== 0,
-      isInterface: (read.access_flags & ACC_INTERFACE) !== 0,
-      parents: [read.super_class, ...read.interfaces].filter(Boolean).map(nameAt),
-    };
-  });
+  const all = files.map((file) => parse(readFileSync(join(work, 'jdk', file))));
   // A class that is not public matters only as the parent of one that is.
   const byName = new Map(all.map((each) => [each.name, each]));
-  const needed = new Set(all.filter(({ isPublic }) => isPublic));
-  for (const { parents } of needed)
-    for (const parent of parents) if (byName.has(parent)) needed.add(byName.get(parent));
+  const needed = new Set(all.filter(({ access }) => access & PUBLIC));
+  for (const { superName, interfaces } of needed)
+    for (const parent of [superName, ...interfaces]) if (byName.has(parent)) needed.add(byName.get(parent));
   return [...needed];
+}
+
+/** A method is final or abstract if any version has it so. */
+function methodsLine({ name, methods }) {
+  const merged = new Map();
+  for (const { name, descriptor, access } of methods) {
+    const flags = access & (PUBLIC | PROTECTED | STATIC | FINAL | BRIDGE | VARARGS | ABSTRACT);
+    const newer = merged.get(name + descriptor);
+    merged.set(name + descriptor, newer === undefined ? flags : newer | (flags & (FINAL | ABSTRACT)));
+  }
+  return [name, ...[...merged].map(([key, access]) => `${key}:${access}`).sort()].join(' ');
+}
+
+function write(name, lines) {
+  writeFileSync(join(import.meta.dirname, '../data', name), deflateSync(`${lines.sort().join('\n')}\n`, { level: 9 }));
 }
 
 const work = mkdtempSync(join(tmpdir(), 'framework-table-'));
 try {
-  const classes = new Map([...androidClasses(work), ...jdkClasses(work)].map((each) => [each.name, each]));
-  const lines = [...classes.values()].map(({ name, isInterface, parents }) => {
-    // The declarations sometimes give an interface after "extends".
-    const superName = isInterface
-      ? OBJECT
-      : (parents.slice(0, 1).find((parent) => !classes.get(parent)?.isInterface) ?? OBJECT);
-    const interfaces = parents.filter((parent) => parent !== superName && parent !== OBJECT);
-    return `${[name, isInterface ? 'I' : 'C', ...(name === OBJECT ? [] : [superName]), ...interfaces].join(' ')}\n`;
-  });
-  writeFileSync(join(import.meta.dirname, '../data/framework.table'), deflateSync(lines.sort().join(''), { level: 9 }));
-  console.log(`${lines.length} classes`);
+  const classes = [
+    ...new Map([...(await androidClasses(work)), ...jdkClasses(work)].map((each) => [each.name, each])).values(),
+  ];
+  write(
+    'framework.table',
+    classes.map(({ name, access, superName, interfaces }) =>
+      [name, access & INTERFACE ? 'I' : 'C', superName ?? [], interfaces].flat().join(' '),
+    ),
+  );
+  write('framework-methods.table', classes.map(methodsLine));
+  console.log(`${classes.length} classes`);
 } finally {
   rmSync(work, { recursive: true });
 }

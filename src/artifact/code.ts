@@ -4,6 +4,8 @@ import type { ClassInfo } from '../model/program.js';
 
 export interface Code {
   readonly classes: readonly ClassInfo[];
+  /** The lowest API level that D8 or R8 made any of it for. */
+  dexedFor(): number | undefined;
   /** Edits come in the order of `classes`. */
   weave(edit: ClassEdit): Refusals;
   /** Throws if woven code could run where one of these hook classes is not installed. */

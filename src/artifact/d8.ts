@@ -11,7 +11,7 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { delimiter, dirname, join, resolve } from 'node:path';
+import { dirname, join, resolve } from 'node:path';
 import { promisify } from 'node:util';
 import { joined } from '../bytes/source.js';
 import type { ClassFile } from '../classfile/read/class-file.js';
@@ -21,6 +21,7 @@ import { fileFault } from '../errors/system.js';
 import { stored } from '../zip/deflate.js';
 import { newHeader } from '../zip/entry.js';
 import { layOutZip, partsOf } from '../zip/write.js';
+import { newestIn, onPath } from './sdk.js';
 
 export interface DexerOptions {
   readonly d8: string | undefined;
@@ -102,20 +103,4 @@ async function run(d8: string, args: readonly string[], file: string, signal: Ab
     const said = (stderr || message).split('\n').filter((line) => line.trim() && !/^\s+(?:at |\.\.\. \d)/.test(line));
     throw fault('d8-failed', `${d8} could not dex these hooks`, { file, hint: said.slice(-8).join('\n') });
   }
-}
-
-/** In the highest version of one of the SDK's folders. */
-function newestIn(folder: string, name: string): string | undefined {
-  const sdk = process.env.ANDROID_HOME || process.env.ANDROID_SDK_ROOT;
-  if (!sdk || !existsSync(join(sdk, folder))) return undefined;
-  const versions = readdirSync(join(sdk, folder)).sort((a, b) => b.localeCompare(a, 'en', { numeric: true }));
-  return versions.map((version) => join(sdk, folder, version, name)).find(existsSync);
-}
-
-function onPath(name: string): string | undefined {
-  return (process.env.PATH ?? '')
-    .split(delimiter)
-    .filter(Boolean)
-    .map((folder) => join(folder, name))
-    .find(existsSync);
 }

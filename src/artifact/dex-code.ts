@@ -62,6 +62,14 @@ export class DexCode implements Code {
     return draftOf(this.current!).apply(edit);
   }
 
+  dexedFor(): number | undefined {
+    const markers = this.units.flatMap(({ dex }) =>
+      ['~~D8', '~~R8'].flatMap((prefix) => dex.stringsStartingWith(prefix).map((index) => dex.string(index))),
+    );
+    const levels = markers.flatMap((marker) => /"min-api":(\d+)/.exec(marker)?.[1] ?? []).map(Number);
+    return levels.length > 0 ? Math.min(...levels) : this.layout.platform.minSdk;
+  }
+
   checkHooksInstalled(names: readonly string[]): void {
     for (const name of this.layout.dexHomes.length > 1 ? names : []) {
       const holders = this.units.filter(({ classes }) => classes.some((each) => each.name === name));

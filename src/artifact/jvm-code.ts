@@ -43,6 +43,8 @@ class JvmCode implements Code {
     return NO_REFUSALS;
   }
 
+  dexedFor(): undefined {}
+
   /** All class files of an artifact come together. */
   checkHooksInstalled(): void {}
 

@@ -48,6 +48,7 @@ export class Packer {
   async pack(signer: Signer | undefined): Promise<Packaged> {
     const { root } = this.layout;
     this.dropStaleMetadata();
+    this.dropStaleSidecars();
     if (root.form === 'zip') return { parts: await this.packZip(root, signer) };
     const entries = await this.settle(root, signer);
     return root.isBare ? { parts: [entries[0]!.content.data] } : { entries };
@@ -116,6 +117,18 @@ export class Packer {
           });
         }
       }
+    }
+  }
+
+  /** Beside a split, its v4 signature and its DEX metadata describe the old bytes, and would fail the installation. */
+  private dropStaleSidecars(): void {
+    const { root } = this.layout;
+    for (const [{ name }, inner] of root.nested) {
+      const metadata = name.replace(/\.apk$/i, '.dm');
+      const stale = this.apkHome(inner)
+        ? [`${name}.idsig`, ...(inner.isChanged ? [metadata, `${metadata}.idsig`] : [])]
+        : [];
+      for (const entry of stale.flatMap((each) => root.find(each) ?? [])) root.remove(entry);
     }
   }
 

@@ -3,7 +3,7 @@ import { relative, sep } from 'node:path';
 import { type Diagnostic, describePlace } from '../errors/diagnostic.js';
 import { type Colors, colorsFor, plain, withoutPasswords } from './terminal.js';
 
-export type Severity = 'error' | 'warning';
+export type Severity = 'error' | 'warning' | 'note';
 
 const MOST_WARNINGS = 30;
 const WIDEST_SOURCE = 160;
@@ -15,7 +15,7 @@ export function printDiagnostics(severity: Severity, diagnostics: readonly Diagn
     .map(redacted)
     .flatMap((each) => [
       ...format(severity, each, colors),
-      ...(process.env.GITHUB_ACTIONS === 'true' ? [annotation(severity, each)] : []),
+      ...(process.env.GITHUB_ACTIONS === 'true' && severity !== 'note' ? [annotation(severity, each)] : []),
     ]);
   if (shown.length < diagnostics.length)
     lines.push(`and ${diagnostics.length - shown.length} more warnings, which --verbose and --report list`);
@@ -32,7 +32,7 @@ export function redacted(diagnostic: Diagnostic): Diagnostic {
 
 function format(severity: Severity, diagnostic: Diagnostic, colors: Colors): string[] {
   const place = describePlace(diagnostic);
-  const label = colors.bold((severity === 'error' ? colors.red : colors.yellow)(`${severity}:`));
+  const label = colors.bold({ error: colors.red, warning: colors.yellow, note: colors.cyan }[severity](`${severity}:`));
   const hints = diagnostic.hint?.split('\n') ?? [];
   return [
     `${label} ${place && `${colors.bold(plain(place))}: `}${plain(diagnostic.message)}`,

@@ -35,9 +35,14 @@ export async function runInstrument(
     }).finally(() => progress.clear());
     const milliseconds = Math.round(performance.now());
     printDiagnostics('warning', result.warnings, verbose);
+    if (verbose) printDiagnostics('note', result.notes ?? []);
     if (json)
       process.stdout.write(
-        toJson({ ...result, ...(!verbose && { hooked: undefined, skipped: undefined }), milliseconds }),
+        toJson({
+          ...result,
+          ...(!verbose && { hooked: undefined, skipped: undefined, notes: undefined }),
+          milliseconds,
+        }),
       );
     else if (!quiet) print(summaryLines(result, milliseconds, verbose));
   } catch (error) {

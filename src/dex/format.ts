@@ -55,6 +55,22 @@ export enum ValueType {
   boolean = 0x1f,
 }
 
+/** By the descriptor of a number. */
+export const VALUE_TYPES: Readonly<Record<string, ValueType>> = {
+  B: ValueType.byte,
+  S: ValueType.short,
+  C: ValueType.char,
+  I: ValueType.int,
+  J: ValueType.long,
+  F: ValueType.float,
+  D: ValueType.double,
+};
+
+export enum Visibility {
+  runtime = 1,
+  system = 2,
+}
+
 /** The size of one entry of each table, by `Ref`. */
 export const ID_SIZES = [4, 4, 12, 8, 8, 4, 8] as const;
 export const CLASS_DEF_SIZE = 32;

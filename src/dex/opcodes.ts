@@ -29,11 +29,13 @@ export enum Op {
   constHigh16 = 0x15,
   constWide16 = 0x16,
   constWide = 0x18,
+  constWideHigh16 = 0x19,
   constString = 0x1a,
   constStringJumbo = 0x1b,
   monitorEnter = 0x1d,
   monitorExit = 0x1e,
   checkCast = 0x1f,
+  instanceOf = 0x20,
   newInstance = 0x22,
   newArray = 0x23,
   throw = 0x27,
@@ -42,12 +44,13 @@ export enum Op {
   goto32 = 0x2a,
   packedSwitch = 0x2b,
   ifEq = 0x32,
-  ifNez = 0x39,
+  ifEqz = 0x38,
   agetObject = 0x46,
   aputObject = 0x4d,
   iget = 0x52,
+  iput = 0x59,
   sget = 0x60,
-  sputShort = 0x6d,
+  sput = 0x67,
   invokeVirtual = 0x6e,
   invokeDirect = 0x70,
   invokeInterface = 0x72,
@@ -55,7 +58,14 @@ export enum Op {
   invokeDirectRange = 0x76,
   invokeInterfaceRange = 0x78,
   intToLong = 0x81,
+  addInt = 0x90,
+  andInt = 0x95,
+  addInt2addr = 0xb0,
+  andInt2addr = 0xb5,
+  addIntLit16 = 0xd0,
+  andIntLit16 = 0xd5,
   addIntLit8 = 0xd8,
+  andIntLit8 = 0xdd,
   invokePolymorphic = 0xfa,
   invokePolymorphicRange = 0xfb,
 }
@@ -193,6 +203,29 @@ export function argumentRegister(units: Uint16Array, at: number, word: number): 
 
 export function int32At(units: Uint16Array, at: number): number {
   return units[at]! | (units[at + 1]! << 16);
+}
+
+/** The number in a constant or in an arithmetic instruction that has one. */
+export function literalAt(units: Uint16Array, at: number): bigint | undefined {
+  const op = units[at]! & 0xff;
+  const short = BigInt((units[at + 1]! << 16) >> 16);
+  switch (FORMAT[op]) {
+    case '11n':
+      return BigInt((units[at]! << 16) >> 28);
+    case '21s':
+    case '22s':
+      return short;
+    case '22b':
+      return short >> 8n;
+    case '21h':
+      return short << (op === Op.constWideHigh16 ? 48n : 16n);
+    case '31i':
+      return BigInt(int32At(units, at + 1));
+    case '51l':
+      return (BigInt(int32At(units, at + 3)) << 32n) | BigInt(int32At(units, at + 1) >>> 0);
+    default:
+      return undefined;
+  }
 }
 
 /** The distance to a branch's target or payload. */

@@ -25,3 +25,15 @@ export function nearest(name: string, candidates: Iterable<string>, count = 1): 
 export function didYouMean(names: readonly string[]): string | undefined {
   return names.length > 0 ? `Did you mean ${names.join(' or ')}?` : undefined;
 }
+
+/** Stricter than `nearest`: near enough to be a slip of the hand, and too near to be another name. */
+export function isSlipOf(written: string, meant: string): boolean {
+  if (written === meant || Math.abs(written.length - meant.length) > 2 || written.length > LONGEST_COMPARED)
+    return false;
+  const [one, other] = [written.toLowerCase(), meant.toLowerCase()];
+  const edits = distance(one, other);
+  if (edits > 2) return false;
+  const word = one.split('.').find((part, index) => part !== other.split('.')[index]) ?? '';
+  const isSwap = [...one].sort().join() === [...other].sort().join();
+  return edits === 0 || (word.length >= 3 && (edits === 1 || isSwap || word.length >= 8));
+}

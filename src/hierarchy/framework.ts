@@ -2,6 +2,8 @@
 import { readFileSync } from 'node:fs';
 import { inflateSync } from 'node:zlib';
 import { dataFile } from '../bytes/data-files.js';
+import { cached } from '../model/cached.js';
+import { type MethodInfo, standIn } from '../model/program.js';
 import { Access } from '../model/types.js';
 
 /** What the hierarchy needs of a class. */
@@ -12,30 +14,47 @@ export interface Outline {
   readonly access: number;
 }
 
-/** Sorted lines of `name flags superclass interface...`. */
-let table: string | undefined;
+const tables = new Map<string, string>();
 
-function loadTable(): string {
-  table ??= inflateSync(readFileSync(dataFile('framework.table'))).toString('latin1');
-  return table;
+/** Sorted lines that start with the name of a class. */
+function load(table: 'framework' | 'framework-methods'): string {
+  return cached(tables, table, () => inflateSync(readFileSync(dataFile(`${table}.table`))).toString('latin1'));
 }
 
-export function frameworkClass(name: string): Outline | undefined {
-  const text = loadTable();
+/** The words after the name. */
+function lookUp(text: string, name: string): string[] | undefined {
   for (let low = 0, high = text.length; low < high; ) {
     const start = text.lastIndexOf('\n', ((low + high) >> 1) - 1) + 1;
     const end = text.indexOf('\n', start);
-    const [found = '', kind, superName, ...interfaces] = text.slice(start, end).split(' ');
-    if (found === name)
-      return { name, superName, interfaces, access: Access.public | (kind === 'I' ? Access.interface : 0) };
+    const [found = '', ...words] = text.slice(start, end).split(' ');
+    if (found === name) return words;
     if (found < name) low = end + 1;
     else high = start;
   }
   return undefined;
 }
 
+export function frameworkClass(name: string): Outline | undefined {
+  const [kind, superName, ...interfaces] = lookUp(load('framework'), name) ?? [];
+  return kind
+    ? { name, superName, interfaces, access: Access.public | (kind === 'I' ? Access.interface : 0) }
+    : undefined;
+}
+
+/** The public and protected ones, without constructors. One that any version has as final or abstract is so here. */
+export function frameworkMethods(className: string): MethodInfo[] {
+  return (lookUp(load('framework-methods'), className) ?? []).map((word) => {
+    const [open, colon] = [word.indexOf('('), word.lastIndexOf(':')];
+    return standIn(word.slice(0, open), word.slice(open, colon), Number(word.slice(colon + 1)));
+  });
+}
+
+export function isFrameworkMethodName(name: string): boolean {
+  return load('framework-methods').includes(` ${name}(`);
+}
+
 export function frameworkNames(): string[] {
-  return loadTable().match(/^\S+/gm) ?? [];
+  return load('framework').match(/^\S+/gm) ?? [];
 }
 
 /** Packages that the device or the JVM provides, whether the table has the class or not. */

@@ -2,17 +2,20 @@
 import { append, cached } from '../model/cached.js';
 import { type ClassInfo, has, type MethodInfo, type MethodRef } from '../model/program.js';
 import { Access, classOfType, isReference, OBJECT, packageOf } from '../model/types.js';
-import { frameworkClass, type Outline } from './framework.js';
+import { frameworkClass, frameworkMethods, type Outline } from './framework.js';
 
 export interface ClassSources {
   readonly input: readonly ClassInfo[];
-  /** Those that `--hooks` adds. */
-  readonly added: readonly ClassInfo[];
   onClasspath(name: string): ClassInfo | undefined;
 }
 
 export interface Declared {
   readonly owner: ClassInfo;
+  readonly method: MethodInfo;
+}
+
+export interface Inherited {
+  readonly from: string;
   readonly method: MethodInfo;
 }
 
@@ -27,13 +30,20 @@ export class Hierarchy {
   private readonly onClasspath: ClassSources['onClasspath'];
   private readonly outlines = new Map<string, Outline | null>();
   private readonly ancestorSets = new Map<string, ReadonlySet<string>>();
+  private readonly platformMethods = new Map<string, readonly MethodInfo[]>();
   private children: Map<string, string[]> | undefined = undefined;
 
-  constructor({ input, added, onClasspath }: ClassSources) {
+  constructor({ input, onClasspath }: ClassSources) {
     this.input = input;
     this.onClasspath = onClasspath;
     for (const each of input) append(this.inputByName, each.name, each);
-    for (const each of added) this.added.set(each.name, each);
+  }
+
+  /** For the classes of `--hooks`. */
+  add(classes: readonly ClassInfo[]): void {
+    for (const each of classes) this.added.set(each.name, each);
+    this.outlines.clear();
+    this.ancestorSets.clear();
   }
 
   versionsOf(name: string): readonly ClassInfo[] {
@@ -117,6 +127,26 @@ export class Hierarchy {
     if (!found)
       for (const className of [...this.superclasses(start), ...this.ancestors(owner)]) found ??= declaredIn(className);
     return found;
+  }
+
+  /** For a class of the platform, only those that others may use. */
+  methodsOf(name: string): readonly MethodInfo[] {
+    return this.find(name)?.methods() ?? cached(this.platformMethods, name, frameworkMethods);
+  }
+
+  /** The instance methods of the ancestors that have this name and these types: of superclasses first, nearest first. */
+  inherited(owner: Outline, { name, descriptor }: Pick<MethodInfo, 'name' | 'descriptor'>): Inherited[] {
+    return [...new Set([...this.superclasses(owner), ...this.ancestorsOf(owner)])].flatMap((from) => {
+      const method = this.methodsOf(from).find((each) => each.name === name && each.descriptor === descriptor);
+      return method && !has(method, Access.static | Access.private) ? { from, method } : [];
+    });
+  }
+
+  /** Whether an interface has this method, itself or from another one. */
+  declares(name: string, method: Pick<MethodInfo, 'name' | 'descriptor'>): boolean {
+    return this.inherited({ name: '', superName: undefined, interfaces: [name], access: 0 }, method).some(
+      ({ from }) => from !== OBJECT_CLASS,
+    );
   }
 
   /** True only where it can be shown. */

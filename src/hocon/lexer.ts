@@ -57,12 +57,20 @@ export class Lexer {
       this.advanceTo(this.at + 1);
       return { kind: 'newline', text: char, origin };
     }
+    if (this.text.startsWith('/*', this.at)) return this.blockComment(origin);
     if (char === '"') return { kind: 'quoted', text: this.quoted(origin), origin };
     const space = this.take(SPACE);
     if (space) return { kind: 'space', text: space, origin };
     const punctuation = this.take(PUNCTUATION);
     if (punctuation) return { kind: 'punctuation', text: punctuation, origin };
     return this.word(origin);
+  }
+
+  private blockComment(origin: Origin): Token {
+    const end = this.text.indexOf('*/', this.at + 2);
+    this.report(configFault('HOCON has no block comments', origin, 'Start each line of a comment with # or //.'));
+    this.advanceTo(end < 0 ? this.text.length : end + 2);
+    return { kind: 'space', text: ' ', origin };
   }
 
   private word(origin: Origin): Token {

@@ -8,10 +8,18 @@ import { LIMITS, mebibytes, pastLimit } from '../errors/limits.js';
 import { Lexer, type LexerOptions } from './lexer.js';
 import { type Include, Parser, type ParserHost } from './parser.js';
 import { Resolver } from './resolve.js';
-import { type ConfigObject, configFault, type Fields, type Node } from './values.js';
+import { type ConfigObject, configFault, type Fields, type Node, type Origin } from './values.js';
 
 export interface LoadOptions extends LexerOptions {
   readonly env?: NodeJS.ProcessEnv;
+}
+
+/** Two blocks at the top with one name, and the keys that both set. */
+export interface Repeat {
+  readonly name: string;
+  readonly earlier: Origin;
+  readonly later: Origin;
+  readonly keys: readonly string[];
 }
 
 export interface LoadedConfig {
@@ -19,25 +27,27 @@ export interface LoadedConfig {
   readonly root: ConfigObject | undefined;
   readonly faults: readonly Diagnostic[];
   readonly warnings: readonly Diagnostic[];
+  readonly repeats: readonly Repeat[];
   /** The file and all that it includes. */
   readonly files: readonly string[];
 }
 
 export function loadConfig(path: string, options: LoadOptions = {}): LoadedConfig {
   const loader = new Loader(options);
-  const { faults, warnings, files } = loader;
+  const { faults, warnings, repeats, files } = loader;
   try {
     const resolver = new Resolver(loader.parse(path, []), options.env ?? process.env, (each) => loader.report(each));
-    return { root: resolver.resolve(), faults, warnings, files };
+    return { root: resolver.resolve(), faults, warnings, repeats, files };
   } catch (error) {
     if (!(error instanceof MethodhookError)) throw error;
-    return { root: undefined, faults: [...faults, ...error.diagnostics], warnings, files };
+    return { root: undefined, faults: [...faults, ...error.diagnostics], warnings, repeats, files };
   }
 }
 
 class Loader implements ParserHost {
   readonly faults: Diagnostic[] = [];
   readonly warnings: Diagnostic[] = [];
+  readonly repeats: Repeat[] = [];
   readonly files: string[] = [];
   private readonly options: LoadOptions;
   /** The real paths of the included files that are being read. */
@@ -66,6 +76,12 @@ class Loader implements ParserHost {
     if (this.faults.push(diagnostic) >= LIMITS.configFaults) {
       throw fault('config', `stopped after ${LIMITS.configFaults} faults`, { file: diagnostic.file });
     }
+  }
+
+  repeat(name: string, earlier: Fields<Node>, later: Fields<Node>): void {
+    const keys = [...later.fields.keys()].filter((key) => earlier.fields.has(key));
+    if (this.repeats.length < LIMITS.configFaults)
+      this.repeats.push({ name, earlier: earlier.origin, later: later.origin, keys });
   }
 
   include({ name, required, explicitFile, prefix, origin }: Include): Fields<Node>[] {

@@ -16,6 +16,8 @@ export interface Include {
 
 export interface ParserHost {
   report(fault: Diagnostic): void;
+  /** A block at the top has the name of an earlier one, into which HOCON merges it. */
+  repeat(name: string, earlier: Fields<Node>, later: Fields<Node>): void;
   include(include: Include): Fields<Node>[];
 }
 
@@ -142,8 +144,27 @@ export class Parser {
     let nested: Node = value ?? { kind: 'invalid', origin };
     for (const key of keys.slice(1).reverse())
       nested = { kind: 'object', fields: new Map([[key, { origin, value: nested }]]), origin };
+    if (keys.length === 1) this.checkRepeat(object, keys[0]!, nested);
     define(object, keys[0]!, { origin, value: nested });
     return value !== undefined;
+  }
+
+  private checkRepeat(object: Fields<Node>, key: string, value: Node): void {
+    const earlier = this.path.length + this.prefix.length === 0 ? object.fields.get(key)?.value : undefined;
+    // `rule = ${_common} { ... }` ends in its own block.
+    const blockOf = (node: Node | string | undefined): Fields<Node> | undefined => {
+      if (typeof node !== 'object') return undefined;
+      if (node.kind === 'override' || node.kind === 'concatenation')
+        return blockOf((node.kind === 'override' ? node.layers : node.pieces).at(-1));
+      return node.kind === 'object' ? node : undefined;
+    };
+    const [first, second] = [blockOf(earlier), blockOf(value)];
+    const extendsItself =
+      value.kind === 'concatenation' &&
+      value.pieces.some(
+        (piece) => typeof piece === 'object' && piece.kind === 'substitution' && piece.path.join('.') === key,
+      );
+    if (first && second && !extendsItself) this.host.repeat(key, first, second);
   }
 
   private include(object: Fields<Node>, words: readonly Token[]): boolean {
@@ -169,7 +190,10 @@ export class Parser {
         prefix,
         origin,
       })) {
-        for (const [key, field] of included.fields) define(object, key, field);
+        for (const [key, field] of included.fields) {
+          this.checkRepeat(object, key, field.value);
+          define(object, key, field);
+        }
       }
     }
     return true;

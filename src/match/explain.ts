@@ -6,9 +6,13 @@ import type { ClassInfo } from '../model/program.js';
 import { dotted, packageOf, slashed, withoutPackage } from '../model/types.js';
 import type { Glob } from '../rules/glob.js';
 import { internalNames } from '../rules/patterns.js';
-import type { SourceMethod } from '../source/mapping-file.js';
-import { displayName, keepRule } from '../source/names.js';
-import type { Matcher, Program } from './select.js';
+import { Callees } from '../source/callees.js';
+import type { Program } from '../source/source.js';
+import { compiledOf, displayName, keepRule, type SourceMethod } from '../source/written.js';
+import type { Matcher } from './select.js';
+import { matchesMethod } from './selection.js';
+import { isKotlinName } from './unused.js';
+import { textOfCall } from './use.js';
 
 export type Explanation = Pick<Diagnostic, 'message' | 'hint'>;
 
@@ -74,15 +78,19 @@ function explainClasses({ selector }: Matcher, program: Program): Explanation {
 
 function similarClasses(written: string, candidates: readonly string[]): string[] {
   const simple = withoutPackage(slashed(written));
-  const elsewhere = candidates.filter((name) => withoutPackage(name) === simple || name.endsWith(`$${simple}`));
+  const elsewhere = candidates.filter(
+    (name) => withoutPackage(name) === simple || name.endsWith(`$${simple}`) || withoutPackage(name) === `${simple}Kt`,
+  );
   return [...new Set([...nearest(written, candidates.map(dotted), SUGGESTIONS), ...elsewhere.map(dotted)])].slice(
     0,
     SUGGESTIONS,
   );
 }
 
-function declaredBy(selected: readonly ClassInfo[], { names }: Program): SourceMethod[] {
-  return selected.flatMap((owner) => owner.methods().map((method) => names.originalMethod(owner, method)));
+function declaredBy(selected: readonly ClassInfo[], { source }: Program): SourceMethod[] {
+  return selected.flatMap((owner) =>
+    owner.methods().flatMap((method) => source.methodsIn(owner, method).flatMap((each) => [each, compiledOf(each)])),
+  );
 }
 
 function explainMethods(matcher: Matcher, selected: readonly ClassInfo[], program: Program): Explanation {
@@ -93,10 +101,7 @@ function explainMethods(matcher: Matcher, selected: readonly ClassInfo[], progra
     selected.length === 1
       ? dotted(program.names.originalClass(selected[0]!.name))
       : `the ${selected.length} selected classes`;
-  if (
-    methods &&
-    !declared.some(({ name, descriptor }) => methods.some((pattern) => pattern.matches(name, descriptor)))
-  ) {
+  if (methods && !declared.some((method) => methods.some((pattern) => matchesMethod(pattern, method)))) {
     return missingMethod(
       matcher,
       methods.map(({ text }) => text),
@@ -119,17 +124,23 @@ function explainMethods(matcher: Matcher, selected: readonly ClassInfo[], progra
   }
   const codes = calls || usesStrings ? selected.flatMap((owner) => owner.methods().map((method) => method.code())) : [];
   if (calls) {
-    const wanted = calls.map(({ owner, method }) => (owner ? `${owner.text}.${method.text}` : method.text));
-    const made = codes.flatMap((code) => code.calls.map(({ target }) => `${dotted(target.owner)}.${target.name}`));
+    const wanted = calls.map(textOfCall);
+    const callees = new Callees(program);
+    const made = codes.flatMap((code) =>
+      code.calls.flatMap((site) => callees.of(site).map(({ written }) => `${dotted(written.owner)}.${written.name}`)),
+    );
+    const similar = [
+      ...made.filter((each) => isKotlinName(wanted[0]!, each)),
+      ...nearest(
+        wanted[0]!,
+        made.filter((each) => each !== wanted[0]),
+        SUGGESTIONS,
+      ),
+    ];
+    const shrunk = program.names.mapping && 'If R8 inlined it, keep it.';
     return {
       message: `no selected method calls ${wanted.join(' or ')}`,
-      hint: didYouMean(
-        nearest(
-          wanted[0]!,
-          made.filter((each) => each !== wanted[0]),
-          SUGGESTIONS,
-        ),
-      ),
+      hint: [didYouMean([...new Set(similar)].slice(0, SUGGESTIONS)), shrunk].filter(Boolean).join(' '),
     };
   }
   if (usesStrings) {
@@ -165,9 +176,19 @@ function missingMethod(
             SUGGESTIONS,
           ),
         );
-  const hints = [didYouMean([...new Set(similar)].slice(0, SUGGESTIONS))];
+  const accessors = declared.map(({ name }) => name).filter((name) => names.some((each) => isKotlinName(each, name)));
+  const hints = [didYouMean([...new Set([...accessors, ...similar])].slice(0, SUGGESTIONS))];
+  const files = selected.flatMap(
+    ({ name }) => program.source.classes.find(`${program.names.originalClass(name)}Kt`) ?? [],
+  );
+  const topLevel = declaredBy(files, program).find(({ name }) => names.includes(name));
+  if (topLevel)
+    return {
+      message: `there is no method ${wanted.join(' or ')} in ${classes}`,
+      hint: `A top-level function is in the class of its file: ${dotted(topLevel.owner)}.`,
+    };
   if (program.names.mapping) {
-    const owner = program.names.originalClass(selected[0]!.name);
+    const owner = selected[0] ? program.names.originalClass(selected[0].name) : classes;
     hints.push(`If R8 inlined or removed it, keep it: ${keepRule({ owner, name: names[0]! })}`);
   }
   if (matcher.selector.createIfMissing)
@@ -177,20 +198,20 @@ function missingMethod(
 }
 
 /** For a rule that found something: the methods that it names in vain, where that cannot be by design. */
-export function explainUnmatchedNames(
-  matcher: Matcher,
-  matched: Iterable<Omit<SourceMethod, 'owner'>>,
-  program: Program,
-): Explanation | undefined {
-  const { exactClass, createIfMissing, calls, methods = [] } = matcher.selector;
-  if (calls || !(exactClass || createIfMissing)) return undefined;
+export function explainUnmatchedNames(matcher: Matcher, program: Program): Explanation | undefined {
+  const { exactClass, classes, createIfMissing, calls, methods = [] } = matcher.selector;
+  const namesClasses = exactClass ?? (program.names.mapping && classes?.every(({ isExact }) => isExact));
+  if (calls || !(namesClasses || createIfMissing)) return undefined;
+  const unused = matcher.use.unused().flatMap(({ key, text }) => (key === 'methods' ? text : []));
   const selected = program.hierarchy.input.filter((each) => matcher.admitsClass(each));
-  const present = [...matched, ...declaredBy(selected, program)];
+  const present = declaredBy(selected, program);
   const unmatched = methods.filter(
     (pattern) =>
-      /^[^<*]+$/.test(pattern.name.text) && !present.some(({ name, descriptor }) => pattern.matches(name, descriptor)),
+      /^[^<*]+$/.test(pattern.name.text) &&
+      unused.includes(pattern.text) &&
+      !present.some((method) => matchesMethod(pattern, method)),
   );
-  if (unmatched.length === 0 || selected.length === 0) return undefined;
+  if (unmatched.length === 0 || (selected.length === 0 && !exactClass)) return undefined;
   return missingMethod(
     matcher,
     unmatched.map(({ text }) => text),

@@ -7,8 +7,9 @@ import { type ClassInfo, has, type MethodRef } from '../model/program.js';
 import { Access, dotted, signatureOf, slashed } from '../model/types.js';
 import { internalNames } from '../rules/patterns.js';
 import type { HookUse } from '../rules/rule.js';
-import { displayName, keepRule } from '../source/names.js';
-import type { Program } from './select.js';
+import { CONTINUATION } from '../source/kotlinc.js';
+import type { Program } from '../source/source.js';
+import { compiledOf, displayName, keepRule, type Written } from '../source/written.js';
 
 export interface Hook extends Declared {
   readonly ref: MethodRef;
@@ -22,7 +23,7 @@ export interface HookLookup {
 }
 
 export function lookUpHook(use: HookUse, program: Program): HookLookup {
-  const { hierarchy, names } = program;
+  const { hierarchy, names, source } = program;
   const written = `${use.owner}.${use.name}`;
   const failure = (code: string, message: string, hint: string): HookLookup => ({
     hooks: [],
@@ -47,9 +48,9 @@ export function lookUpHook(use: HookUse, program: Program): HookLookup {
 
   const holders = [holder, ...hierarchy.superclasses(holder).flatMap((name) => hierarchy.find(name) ?? [])];
   const declared = holders.flatMap((owner) => owner.methods().map((method) => ({ owner, method })));
-  const nameOf = ({ owner, method }: Declared): string =>
-    hierarchy.isInput(owner.name) ? names.originalMethod(owner, method).name : method.name;
-  const overloads = declared.filter((each) => nameOf(each) === use.name);
+  const writtenOf = ({ owner, method }: Declared): Written => source.declaredAs(owner, method);
+  const nameOf = (each: Declared): string => writtenOf(each).name;
+  const overloads = declared.filter((each) => [nameOf(each), compiledOf(writtenOf(each)).name].includes(use.name));
   const statics = overloads.filter(({ method }) => has(method, Access.static));
   const callable = statics.filter(({ method }) => has(method, Access.public));
   const inCompanion = findClass(`${use.owner}.Companion`, program)
@@ -73,7 +74,7 @@ export function lookUpHook(use: HookUse, program: Program): HookLookup {
   if (!has(holder, Access.public))
     return failure('bad-hook', 'is in a class that is not public', `Make ${use.owner} public.`);
   const intact = callable.filter(
-    ({ owner, method }) => !hierarchy.isInput(owner.name) || !names.originalMethod(owner, method).reshaped,
+    (each) => compiledOf(writtenOf(each)).descriptor === names.originalTypes(each.method.descriptor),
   );
   if (intact.length === 0)
     return failure(
@@ -82,7 +83,7 @@ export function lookUpHook(use: HookUse, program: Program): HookLookup {
       `Keep it: ${keepRule({ owner: use.owner, name: use.name })}`,
     );
 
-  const fitting = intact.filter(({ method }) => hasRightCount(use, method.descriptor));
+  const fitting = intact.filter(({ method }) => hasRightCount(use, names.originalTypes(method.descriptor)));
   if (fitting.length === 0) {
     const found = intact.map(({ method }) =>
       displayName({ name: use.name, descriptor: names.originalTypes(method.descriptor) }),
@@ -104,9 +105,9 @@ export function lookUpHook(use: HookUse, program: Program): HookLookup {
 }
 
 function hasRightCount({ role, args }: HookUse, descriptor: string): boolean {
-  return (
-    role === 'replaceWith' || args[0]?.kind === 'spread' || signatureOf(descriptor).parameters.length === args.length
-  );
+  const { parameters } = signatureOf(descriptor);
+  const suspends = role === 'around' && parameters.length === args.length + 1 && parameters.at(-1) === CONTINUATION;
+  return role === 'replaceWith' || args[0]?.kind === 'spread' || parameters.length === args.length || suspends;
 }
 
 /** A class from `--hooks` has its own name, even where R8 renamed a copy in the input. */

@@ -7,9 +7,9 @@ import { append } from '../model/cached.js';
 import { type CallSite, type ClassInfo, has, keyOfMethod, type MethodInfo } from '../model/program.js';
 import { Access, dotted } from '../model/types.js';
 import { RUNTIME_PACKAGE } from '../source/methodhook.js';
-import { displayName, keepRule } from '../source/names.js';
+import type { Program } from '../source/source.js';
+import { displayName, keepRule } from '../source/written.js';
 import type { Hook } from './hook-lookup.js';
-import type { Program } from './select.js';
 
 export class HookReach {
   /** Calls from added hooks that will not link in the output. */
@@ -29,8 +29,8 @@ export class HookReach {
     // A Map's iterator also visits what is added on the way.
     for (const [method, owner] of this.reached) {
       append(this.reachedKeys, owner, keyOfMethod(method));
-      const { calls, staticOwners } = method.code();
-      for (const name of staticOwners) this.initialise(name);
+      const { calls, fields } = method.code();
+      for (const { field, isStatic } of fields) if (isStatic) this.initialise(field.owner);
       for (const call of calls) this.follow(call, { owner, method });
     }
   }
@@ -91,7 +91,7 @@ export class HookReach {
   }
 
   private checkLink({ target, dispatch }: CallSite, caller: Declared): void {
-    const { hierarchy, names } = this.program;
+    const { hierarchy } = this.program;
     if (isPlatformClass(target.owner) || target.owner.startsWith(RUNTIME_PACKAGE) || frameworkClass(target.owner))
       return;
     const known = hierarchy.find(target.owner);
@@ -100,12 +100,7 @@ export class HookReach {
       (name) => !hierarchy.find(name) && (name !== OBJECT_CLASS || dispatch !== 'static'),
     );
     if (known && inheritsUnknown) return;
-    const renamed = names.residualClass(target.owner) !== target.owner;
-    const cause = renamed
-      ? 'which R8 renamed'
-      : known
-        ? 'which its class does not have'
-        : 'whose class is not in the input, --hooks or --classpath';
+    const cause = known ? 'which its class does not have' : 'whose class is not in the input, --hooks or --classpath';
     if (this.brokenCalls.has(target.owner)) return;
     this.brokenCalls.set(target.owner, {
       code: 'hook-dependency',

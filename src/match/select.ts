@@ -1,234 +1,243 @@
-// Applies one selector to one class. It compares original names, and knows nothing of what will be woven.
-
-import { type Hierarchy, OBJECT_CLASS } from '../hierarchy/hierarchy.js';
-import { cached } from '../model/cached.js';
-import { type Annotation, type CallSite, type ClassInfo, has, type MethodInfo, NO_CODE } from '../model/program.js';
-import { Access, isInitializer, signatureOf } from '../model/types.js';
-import type { Glob } from '../rules/glob.js';
+// Applies one selector to one class. It compares the names of the source, and knows nothing of what will be woven.
+import type { Declared } from '../hierarchy/hierarchy.js';
+import { type ClassInfo, has, type MethodInfo, standIn } from '../model/program.js';
+import { Access, dotted } from '../model/types.js';
 import type { Selector } from '../rules/rule.js';
-import { companionOf, isCompanion, sourceClass } from '../source/d8.js';
-import { isForwarder } from '../source/forwarders.js';
-import type { SourceMethod } from '../source/mapping-file.js';
+import { writerAt, writersOf } from '../source/callers.js';
+import { sourceClass } from '../source/classes.js';
+import { hasAccessor, hasMovedCode } from '../source/declarations.js';
+import { type Forwarding, forwardingOf } from '../source/forwarders.js';
+import { isLambdaBody } from '../source/javac.js';
+import { facadeOf, outerClassOf, PROPERTY_ANNOTATIONS } from '../source/kotlinc.js';
 import { isGeneratedClass, isGeneratedMethod } from '../source/methodhook.js';
-import type { Names, OriginalMethod } from '../source/names.js';
+import type { Program } from '../source/source.js';
+import { keepRule, type Written } from '../source/written.js';
+import { FORWARDER, GENERATED, type Match, type Needs } from './match.js';
+import { CallMatcher } from './select-calls.js';
+import { Keys, LAMBDA_SUFFIX, type Selection } from './selection.js';
+import { ItemUse } from './use.js';
 
-export interface Program {
-  readonly hierarchy: Hierarchy;
-  readonly names: Names;
-}
-
-export interface Match {
-  /** For a lambda or a new override, a stand-in without code. */
-  readonly method: MethodInfo;
-  readonly original: OriginalMethod;
-  /** The rule gave its name, not a pattern. */
-  readonly named: boolean;
-  readonly annotation?: Annotation;
-  /** With `calls`: those that the method makes. */
-  readonly calls?: readonly MatchedCall[];
-  /** The match is a lambda or a method reference that `host` makes. */
-  readonly lambda?: { readonly host: MethodInfo; readonly site: CallSite };
-  /** The match is an override to add, which calls the method of this parent. */
-  readonly overrides?: { readonly parent: string; readonly onInterface: boolean };
-  /** Why it cannot be hooked. */
-  readonly skip?: string;
-}
-
-export interface MatchedCall {
-  readonly site: CallSite;
-  readonly callee: OriginalMethod;
-  readonly named: boolean;
-}
-
-export function standIn(name: string, descriptor: string, access: number, like?: MethodInfo): MethodInfo {
-  return {
-    name,
-    descriptor,
-    access,
-    hasCode: true,
-    code: () => NO_CODE,
-    annotations: () => [],
-    parameterNames: () => like?.parameterNames() ?? [],
-    lineAt: () => -1,
-    hasThisAt: () => true,
-  };
-}
+const NO_NEEDS: Needs = { caller: false, values: false };
 
 export class Matcher {
   readonly selector: Selector;
-  private readonly hierarchy: Hierarchy;
-  private readonly names: Names;
-  private readonly hasNameKeys: boolean;
-  /** For each key about ancestors, and each class met: whether it is, or descends from, one that the key names. */
-  private readonly lineages: { globs: readonly Glob[]; known: Map<string, boolean> }[];
+  readonly keys: Keys;
+  readonly use: ItemUse;
+  readonly calls: CallMatcher | undefined;
+  /** A method can be selected only if its compiled name holds one of these. */
+  readonly literals: readonly string[] | undefined;
+  private readonly program: Program;
+  private readonly needs: Needs;
   private readonly mayBeLambda: boolean;
 
-  constructor(selector: Selector, { hierarchy, names }: Program) {
-    const { superClass, interfaces, exactClass, classes, packages, exclude } = selector;
+  constructor(selector: Selector, program: Program, needs = NO_NEEDS) {
+    const { methods, annotatedWith, usesStrings, calls } = selector;
     this.selector = selector;
-    this.hierarchy = hierarchy;
-    this.names = names;
-    this.hasNameKeys = Boolean(exactClass ?? classes ?? packages ?? exclude);
-    this.lineages = [superClass && [superClass], interfaces].flatMap((globs) =>
-      globs ? { globs, known: new Map() } : [],
-    );
-    this.mayBeLambda =
-      this.lineages.length > 0 &&
-      !(selector.annotatedWith ?? selector.usesStrings ?? selector.calls) &&
-      !superClass?.matches(OBJECT_CLASS);
-  }
-
-  /** The keys about the name of a class. */
-  admitsName(original: string): boolean {
-    if (!this.hasNameKeys) return true;
-    const { exactClass, classes, packages, exclude } = this.selector;
-    return (
-      (exactClass?.matches(original) ?? true) &&
-      (packages?.some((prefix) => original.startsWith(prefix)) ?? true) &&
-      (classes?.some((glob) => glob.matches(original)) ?? true) &&
-      !exclude?.some((glob) => glob.matches(original))
-    );
-  }
-
-  /** The keys about its ancestors. */
-  admitsParents({ superName, interfaces }: Pick<ClassInfo, 'superName' | 'interfaces'>): boolean {
-    return this.lineages.every(({ globs, known }) => {
-      const isNamed = (name: string): boolean => globs.some((glob) => glob.matches(this.names.originalClass(name)));
-      const leadsThere = (parent: string): boolean =>
-        cached(known, parent, () => isNamed(parent) || [...this.hierarchy.ancestors(parent)].some(isNamed));
-      return (superName !== undefined && leadsThere(superName)) || interfaces.some(leadsThere);
-    });
+    this.program = program;
+    this.needs = needs;
+    this.keys = new Keys(selector, program);
+    this.use = new ItemUse(this.keys, program);
+    this.calls = calls && new CallMatcher(this.keys, this.use, program, needs);
+    this.literals = methods?.every(({ name }) => name.isExact) ? methods.map(({ name }) => name.text) : undefined;
+    const namesOne = methods?.some(({ name }) => !name.matchesAll && !name.text.startsWith('<')) ?? false;
+    this.mayBeLambda = (this.keys.hasLineage || namesOne) && !(annotatedWith ?? usesStrings ?? calls);
   }
 
   admitsClass(owner: ClassInfo): boolean {
-    return (
-      this.admitsName(this.names.originalClass(owner.name)) && this.admitsParents(owner) && !isGeneratedClass(owner)
-    );
-  }
-
-  /** The keys about the name and the types of a method. Says how it matched, if it did. */
-  admitsSignature({ name, descriptor }: Omit<SourceMethod, 'owner'>): 'named' | 'pattern' | undefined {
-    const { methods, returnTypes, descriptors } = this.selector;
-    if (descriptors && !descriptors.includes(descriptor)) return undefined;
-    if (returnTypes && !returnTypes.some((type) => type.matches(signatureOf(descriptor).returns))) return undefined;
-    let how: 'pattern' | undefined = methods ? undefined : 'pattern';
-    for (const pattern of methods ?? []) {
-      if (!pattern.matches(name, descriptor)) continue;
-      if (pattern.isNamed) return 'named';
-      how = 'pattern';
-    }
-    return how;
-  }
-
-  admitsAccess({ access }: { access: number }): boolean {
-    const { modifiers } = this.selector;
-    return !modifiers || ((access & modifiers.required) === modifiers.required && (access & modifiers.forbidden) === 0);
+    const original = this.program.names.originalClass(owner.name);
+    return this.keys.admitsName(original) && this.keys.admitsParents(owner, original) && !isGeneratedClass(owner);
   }
 
   /** The class's own methods and its lambdas. */
   matchesIn(owner: ClassInfo): Match[] {
-    const { names } = this;
+    const { names, source } = this.program;
+    const { keys, literals } = this;
     const matches: Match[] = [];
-    const className = names.originalClass(owner.name);
-    const source = sourceClass(className);
-    const nameAdmitted = this.admitsName(source);
-    // R8 moves methods between classes, so with a mapping each method has to say where it came from.
-    if ((!nameAdmitted && !names.mapping) || isGeneratedClass(owner)) return matches;
-    const declarer = source === className ? owner : (this.hierarchy.find(names.residualClass(source)) ?? owner);
-    if (this.admitsParents(declarer)) {
+    // R8 moves methods between classes, and D8 shares its own among them, so there each method has to be asked.
+    const isMixed = names.mapping !== undefined || source.classes.isSynthetic(owner);
+    if ((!isMixed && !this.mayAdmitName(owner.name)) || isGeneratedClass(owner)) return matches;
+    if (isMixed || this.mayAdmitParents(owner)) {
       for (const method of owner.methods()) {
-        const match = this.matchMethod(owner, declarer, method);
-        if (match) matches.push(match);
+        if (isGeneratedMethod(method)) continue;
+        if (this.calls) matches.push(...this.calls.matchesIn({ owner, method }, isMixed ? undefined : literals));
+        else if (!literals || source.mayBeNamed(owner, method, literals))
+          for (const written of source.methodsIn(owner, method)) {
+            const match =
+              written.kind === 'lambda'
+                ? this.matchLambda({ owner, method }, written)
+                : this.matchMethod({ owner, method }, written);
+            if (match) matches.push(match);
+          }
       }
     }
-    if (this.mayBeLambda && nameAdmitted && owner.makesLambdas()) matches.push(...this.lambdasIn(owner));
+    if (
+      this.mayBeLambda &&
+      (isMixed || keys.hasLineage || keys.admitsName(owner.name + LAMBDA_SUFFIX)) &&
+      owner.makesLambdas()
+    )
+      matches.push(...this.lambdasIn(owner));
     return matches;
   }
 
-  private matchMethod(owner: ClassInfo, declarer: ClassInfo, method: MethodInfo): Match | undefined {
-    const { selector, names } = this;
-    const original = names.originalMethod(owner, method);
-    const how = this.admitsSignature(original);
-    if (
-      !how ||
-      !this.admitsAccess(original.takesThis ? { access: method.access & ~Access.static } : method) ||
-      isGeneratedMethod(method) ||
-      (names.mapping && !this.admitsName(original.owner))
-    )
-      return undefined;
-    const named = how === 'named';
-    // Without `methods`, a constructor is selected only for an annotation of its own or for its calls.
-    const unasked = !selector.methods && isInitializer(method.name);
-    const annotation =
-      selector.annotatedWith && (this.annotationOf(method) ?? (unasked ? undefined : this.annotationOf(declarer)));
-    if (selector.annotatedWith ? !annotation : unasked && !selector.calls) return undefined;
+  private mayAdmitName(name: string): boolean {
+    const { keys } = this;
+    return (
+      keys.admitsName(name) ||
+      [sourceClass(name), outerClassOf(name), facadeOf(name), name + LAMBDA_SUFFIX].some(
+        (other) => other !== undefined && keys.admitsName(other),
+      )
+    );
+  }
+
+  private mayAdmitParents(owner: ClassInfo): boolean {
+    const { keys, program } = this;
+    if (keys.admitsParents(owner)) return true;
+    const declarer = sourceClass(owner.name);
+    const other = program.hierarchy.find(
+      declarer === owner.name && !keys.admitsName(declarer) ? (outerClassOf(declarer) ?? declarer) : declarer,
+    );
+    return other !== undefined && other !== owner && keys.admitsParents(other);
+  }
+
+  private matchMethod(holder: Declared, written: Written): Match | undefined {
+    const { selector, program } = this;
+    const { owner, method } = holder;
+    const selection = this.keys.select(written, holder) ?? this.selectUnknown(holder, written);
+    if (!selection) return undefined;
+    const { original, named, annotation } = selection;
     if (!method.hasCode) {
-      const asked =
-        (named || annotation) && !selector.calls && !selector.usesStrings && !this.hasMovedCode(owner, original);
-      return asked
+      const isAsked =
+        (named || annotation) &&
+        !selector.usesStrings &&
+        (has(method, Access.native) || !hasMovedCode(original, program));
+      if (isAsked) this.use.note(original, holder);
+      return isAsked
         ? { method, original, named, skip: has(method, Access.native) ? 'it is native' : 'it is abstract' }
         : undefined;
     }
-    const code = selector.usesStrings || selector.skipTrivial || selector.calls ? method.code() : NO_CODE;
-    if (
-      (selector.skipTrivial && code.trivial) ||
-      selector.usesStrings?.some((text) => code.strings.includes(text)) === false
-    )
+    if (!this.admitsCode(method)) return undefined;
+    if (annotation && written.name.endsWith(PROPERTY_ANNOTATIONS)) return this.matchProperty(holder, written);
+    this.use.note(original, holder);
+    if (original.lost) return { method, original, named, skip: original.lost, loss: { hint: keepRule(original) } };
+    const forwarding =
+      written.kind === 'generated' && !selector.createIfMissing
+        ? undefined
+        : forwardingOf(owner, method, written, program);
+    let skip: string | undefined;
+    if (forwarding) skip = this.standsForTarget(holder, forwarding) ? undefined : FORWARDER;
+    else if (written.kind === 'generated' && !this.keys.asksFor(written, selection, holder)) skip = GENERATED;
+    return { method, original, named, annotation, skip };
+  }
+
+  /** A branch of a merged method whose class is not known may be the one that the rule names. */
+  private selectUnknown({ owner }: Declared, written: Written): Selection | undefined {
+    const { keys } = this;
+    if (!written.lost || !written.branch || keys.admitsSignature(written) !== 'named' || !keys.admitsParents(owner))
       return undefined;
-    const calls = selector.calls && code.calls.flatMap((site) => this.matchCall(site) ?? []);
-    if (calls?.length === 0) return undefined;
-    // A bridge only repeats the call that its caller made, but the call in an accessor is seen nowhere else.
-    const mayForward = !calls || (has(method, Access.bridge) && !has(method, Access.static));
-    const forwards = mayForward && isForwarder(owner, method, original.name, this.hierarchy, names);
-    return { method, original, named, annotation, calls, skip: forwards ? "it is a compiler's forwarder" : undefined };
+    const { exactClass, classes = [] } = this.selector;
+    return [exactClass ?? [], classes].flat().some((glob) => keys.isGone(glob))
+      ? { original: written, named: true }
+      : undefined;
   }
 
-  private hasMovedCode(owner: ClassInfo, { name, descriptor }: OriginalMethod): boolean {
-    const { hierarchy, names } = this;
-    const companion = hierarchy.find(names.residualClass(companionOf(names.originalClass(owner.name))));
-    const moved = companion?.methods().map((method) => names.originalMethod(companion, method)) ?? [];
-    return moved.some((each) => each.takesThis && each.name === name && each.descriptor === descriptor);
+  private admitsCode(method: MethodInfo): boolean {
+    const { usesStrings, skipTrivial } = this.selector;
+    if (!usesStrings && !skipTrivial) return true;
+    const { trivial, strings } = method.code();
+    return !(skipTrivial && trivial) && (usesStrings?.some((text) => strings.includes(text)) ?? true);
   }
 
-  private annotationOf(holder: { annotations(): readonly Annotation[] }): Annotation | undefined {
-    return holder
+  /** The accessors have the annotation in its place, if there are any. */
+  private matchProperty({ method }: Declared, original: Written): Match | undefined {
+    const isOwn = method
       .annotations()
-      .find(({ name }) => this.selector.annotatedWith!.some((glob) => glob.matches(this.names.originalClass(name))));
+      .some(({ name }) =>
+        this.selector.annotatedWith!.some((glob) => glob.matches(this.program.names.originalClass(name))),
+      );
+    if (!isOwn || hasAccessor(original, this.program)) return undefined;
+    const loss = { hint: 'Give the property a getter or a setter of its own.' };
+    return {
+      method,
+      original: { ...original, name: original.name.slice(0, -PROPERTY_ANNOTATIONS.length) },
+      named: false,
+      skip: 'the property has no accessor',
+      loss,
+    };
   }
 
-  private matchCall(site: CallSite): MatchedCall | undefined {
-    const { hierarchy, names } = this;
-    const { target } = site;
-    const declared = (names.mapping || isCompanion(target.owner)) && hierarchy.resolve(target);
-    const callee = declared
-      ? names.originalMethod(declared.owner, declared.method)
-      : { owner: target.owner, name: target.name, descriptor: names.originalTypes(target.descriptor), reshaped: false };
-    // A call names the static type of its receiver, which may be a subclass.
-    const owners = (): string[] => [
-      target.owner,
-      ...(isInitializer(target.name) ? [] : hierarchy.ancestors(target.owner)),
-    ];
-    const matches = this.selector.calls!.filter(
-      ({ owner, method }) =>
-        method.matches(callee.name, callee.descriptor) &&
-        (!owner || owner.matches(callee.owner) || owners().some((name) => owner.matches(names.originalClass(name)))),
+  /** A forwarder is hooked in the place of a target that the rule does not reach, so each call still gives one hook. */
+  private standsForTarget({ owner }: Declared, { target, looksWritten }: Forwarding): boolean {
+    const { hierarchy } = this.program;
+    if (!target || this.keys.select(target.written, target)) return false;
+    if (looksWritten) return true;
+    const home = this.program.source.classes.find(target.written.owner);
+    if (!this.selector.createIfMissing || !home || home === owner) return false;
+    return !hierarchy
+      .superclasses(owner)
+      .some(
+        (name) =>
+          hierarchy.isInput(name) &&
+          hierarchy.ancestors(name).has(home.name) &&
+          this.admitsClass(hierarchy.find(name)!),
+      );
+  }
+
+  /** A lambda that D8 has made a class of. */
+  private matchLambda(holder: Declared, lambda: Written): Match | undefined {
+    const { keys, program } = this;
+    const { method } = holder;
+    const isReference = !isLambdaBody(lambda.lambda!.body?.name ?? '');
+    const mayMatch =
+      this.mayBeLambda &&
+      keys.admitsSignature(lambda) &&
+      keys.admitsParents({ superName: 'java/lang/Object', interfaces: lambda.lambda!.interfaces });
+    // Only the place that makes a method reference tells whose it is.
+    const hosts =
+      isReference && mayMatch
+        ? [...new Set(writersOf(holder, lambda, program).map(({ written }) => written.owner))]
+        : [];
+    const selections = (hosts.length > 0 ? hosts : [lambda.owner]).map((owner) =>
+      keys.select({ ...lambda, owner }, holder),
     );
-    return matches.length > 0 ? { site, callee, named: matches.some(({ method }) => method.isNamed) } : undefined;
+    const selection = selections.find(Boolean);
+    if (!selection) return undefined;
+    this.use.note(selection.original, holder);
+    if (hosts.length <= 1 || selection.original.kind !== 'lambda' || (selections.every(Boolean) && !this.needs.caller))
+      return { method, ...selection };
+    const loss = { hint: 'Write it as a lambda, which gets a class of its own.' };
+    return {
+      method,
+      ...selection,
+      skip: `D8 gave this method reference one class for ${hosts.map(dotted).join(' and ')}`,
+      loss,
+    };
   }
 
+  /** The lambdas of a class file, which only exist at run time. */
   private lambdasIn(owner: ClassInfo): Match[] {
+    const { hierarchy, names, source } = this.program;
     return owner.methods().flatMap((host) =>
       host.code().calls.flatMap((site): Match | [] => {
         const { lambda } = site;
-        if (!lambda || !this.admitsParents({ superName: undefined, interfaces: lambda.interfaces })) return [];
+        if (!lambda) return [];
         const method = standIn(lambda.name, lambda.descriptor, Access.public);
-        const declared = this.hierarchy.resolve({ ...method, owner: lambda.interfaces[0]! });
-        const { name, descriptor } = this.names.originalMethod(declared?.owner ?? owner, declared?.method ?? method);
-        const original = { owner: this.names.originalClass(owner.name), name, descriptor, reshaped: false };
-        const how = this.admitsSignature(original);
-        return how && this.admitsAccess(method)
-          ? { method, original, named: how === 'named', lambda: { host, site } }
-          : [];
+        const declared = hierarchy.resolve({ ...method, owner: lambda.interfaces[0]! });
+        const { name, descriptor } = declared
+          ? source.declaredAs(declared.owner, declared.method)
+          : { ...method, descriptor: names.originalTypes(method.descriptor) };
+        const { written } = writerAt({ owner, method: host }, site.at, this.program);
+        const selection = this.keys.select(
+          {
+            owner: written.owner,
+            name,
+            descriptor,
+            kind: 'lambda',
+            lambda: { interfaces: lambda.interfaces, body: undefined },
+          },
+          { owner, method },
+        );
+        if (selection) this.use.note(selection.original, { owner, method });
+        return selection ? { method, ...selection, lambda: { host, site } } : [];
       }),
     );
   }

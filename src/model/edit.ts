@@ -1,5 +1,5 @@
 // The seam between planning and weaving: what to inject, with no word of config or of either file format.
-import type { ClassInfo, Dispatch, MethodInfo, MethodRef } from './program.js';
+import type { ClassInfo, Dispatch, FieldRef, Metadata, MethodInfo, MethodRef } from './program.js';
 
 /** An expression. `type` is the descriptor of what it gives. */
 export type Value =
@@ -16,6 +16,9 @@ export type Value =
   /** An array of references. */
   | { readonly kind: 'array'; readonly type: string; readonly args: readonly Value[] }
   | { readonly kind: 'element'; readonly type: string; readonly of: Value; readonly index: number }
+  | { readonly kind: 'field'; readonly type: string; readonly of: Value; readonly field: FieldRef }
+  /** A boolean: whether `of` is a `tested`. */
+  | { readonly kind: 'instanceOf'; readonly type: 'Z'; readonly of: Value; readonly tested: string }
   /** A checked cast between references, or a widening between primitives of different machine types. */
   | { readonly kind: 'cast' | 'widen'; readonly type: string; readonly of: Value };
 
@@ -53,8 +56,27 @@ export type Body =
   | { readonly kind: 'code'; readonly method: MethodInfo; readonly redirects: readonly Redirect[] }
   /** Returns `value`, or drops it in a void method. */
   | { readonly kind: 'value'; readonly value: Value }
-  /** Returns the case that parameter 0, an int, chooses. Such a method has no layers. */
-  | { readonly kind: 'choice'; readonly cases: readonly Value[] };
+  /** Returns the first case whose conditions all hold. The last has none. Such a method has no layers. */
+  | { readonly kind: 'choice'; readonly cases: readonly Case[] };
+
+/** Compares an int, or something narrower, with a constant. */
+export interface Condition {
+  readonly value: Value;
+  readonly is: keyof typeof FAILS_IF;
+  readonly to: number;
+}
+
+/** For each comparison, the position of its opposite among the branches of either format: ==, !=, <, >=. */
+export const FAILS_IF = { '==': 1, '!=': 0, '<': 3 } as const;
+
+export interface Case {
+  readonly when: readonly Condition[];
+  readonly value: Value;
+}
+
+export function valuesOfCases(cases: readonly Case[]): Value[] {
+  return cases.flatMap(({ when, value }) => [...when.map((condition) => condition.value), value]);
+}
 
 export interface MethodEdit {
   readonly name: string;
@@ -62,6 +84,10 @@ export interface MethodEdit {
   readonly access: number;
   /** The declaration that gets this code and keeps all else. Without it, the method is new. */
   readonly replaces: MethodInfo | undefined;
+  /** For a new method. */
+  readonly metadata?: Metadata;
+  /** For the debug info of a body that is not existing code. */
+  readonly parameterNames?: readonly (string | undefined)[];
   readonly body: Body;
   /** Outermost first. In a constructor they start after `super(...)`. */
   readonly layers: readonly Layer[];
@@ -115,12 +141,20 @@ export function operandsOf(value: Value): readonly Value[] {
     case 'array':
       return value.args;
     case 'element':
+    case 'field':
+    case 'instanceOf':
     case 'cast':
     case 'widen':
       return [value.of];
     default:
       return NO_OPERANDS;
   }
+}
+
+/** A copy in which `replace` has had its way with each value that has no operands. */
+export function substitute(value: Value, replace: (leaf: Value) => Value): Value {
+  if ('args' in value) return { ...value, args: value.args.map((each) => substitute(each, replace)) };
+  return 'of' in value ? { ...value, of: substitute(value.of, replace) } : replace(value);
 }
 
 /** Whether a value of this kind is among `value` and its operands, at any depth. */

@@ -1,4 +1,5 @@
 // What matching may know about a program: names, flags and references, never bytes. Both readers provide it lazily.
+import { type Assumptions, Trace } from './trace.js';
 import { Access, signatureOf, typeOfClass } from './types.js';
 
 export interface MethodRef {
@@ -7,6 +8,22 @@ export interface MethodRef {
   readonly descriptor: string;
   /** The owner is an interface, which class files have to say. */
   readonly onInterface?: boolean;
+}
+
+/** A field's descriptor is its type. */
+export type FieldRef = Omit<MethodRef, 'onInterface'>;
+
+export interface FieldInfo {
+  readonly name: string;
+  readonly descriptor: string;
+  readonly access: number;
+}
+
+export interface FieldAccess {
+  readonly at: number;
+  readonly field: FieldRef;
+  readonly isStatic: boolean;
+  readonly writes: boolean;
 }
 
 /** `direct` is a constructor or a private method. */
@@ -39,17 +56,20 @@ export interface Lambda {
 export interface CodeSummary {
   readonly calls: readonly CallSite[];
   readonly strings: readonly string[];
-  /** Classes whose static fields the code uses, and so initialises. */
-  readonly staticOwners: readonly string[];
+  readonly fields: readonly FieldAccess[];
+  /** What it makes, casts to, tests for or catches. */
+  readonly types: readonly string[];
+  /** It calculates, branches or throws, beside moving values. */
+  readonly computes: boolean;
   /** Empty, a getter or a setter. */
   readonly trivial: boolean;
 }
 
-/** Enum constants and classes appear by name. A nested annotation has no value. */
 export type AnnotationValue =
   | { readonly kind: 'primitive'; readonly type: string; readonly value: number | bigint }
   | { readonly kind: 'text'; readonly text: string }
   | { readonly kind: 'class'; readonly type: string }
+  | { readonly kind: 'enum'; readonly constant: FieldRef }
   | { readonly kind: 'array'; readonly items: readonly AnnotationValue[] }
   | { readonly kind: 'annotation'; readonly annotation: Annotation }
   | { readonly kind: 'other' };
@@ -57,6 +77,20 @@ export type AnnotationValue =
 export interface Annotation {
   readonly name: string;
   readonly elements: ReadonlyMap<string, AnnotationValue>;
+  /** Reflection sees it. */
+  readonly isVisible: boolean;
+}
+
+/** What reflection and debuggers see of a method, beside its name and its types. */
+export interface Metadata {
+  readonly annotations: readonly Annotation[];
+  /** Empty if no parameter has any. */
+  readonly parameterAnnotations: readonly (readonly Annotation[])[];
+  readonly exceptions: readonly string[];
+  /** With type arguments. */
+  readonly signature: string | undefined;
+  /** Those of `javac -parameters`. */
+  readonly reflectedNames: readonly string[] | undefined;
 }
 
 export interface MethodInfo {
@@ -64,7 +98,13 @@ export interface MethodInfo {
   readonly descriptor: string;
   readonly access: number;
   readonly hasCode: boolean;
+  /** In bytes. */
+  readonly codeSize: number;
   code(): CodeSummary;
+  trace(assumptions?: Assumptions): Trace;
+  /** Its instructions as text, without registers and jumps. Equal code in one format gives an equal list. */
+  operations(): readonly string[];
+  metadata(): Metadata;
   annotations(): readonly Annotation[];
   parameterNames(): readonly (string | undefined)[];
   /** The line that a stack trace shows for this address, or -1. */
@@ -81,7 +121,8 @@ export interface ClassInfo {
   /** The file or entry that it was read from. */
   readonly file: string;
   methods(): readonly MethodInfo[];
-  fieldNames(): readonly string[];
+  fields(): readonly FieldInfo[];
+  sourceFile(): string | undefined;
   annotations(): readonly Annotation[];
   /** For an annotation class: the default of one element. */
   elementDefault(name: string): AnnotationValue | undefined;
@@ -99,12 +140,14 @@ export interface Platform {
   /** It runs as it is, so all that it calls has to be there. */
   readonly isApp: boolean;
   readonly minSdk: number | undefined;
+  /** The API level that D8 was given, once the code has been read. */
+  readonly dexedFor?: number;
 }
 
 /** Every stamp starts with this. A stamp is an unused constant that says which rule was applied. */
 export const STAMP_PREFIX = '~~methodhook:';
 
-export const NO_CODE: CodeSummary = { calls: [], strings: [], staticOwners: [], trivial: false };
+export const NO_CODE: CodeSummary = { calls: [], strings: [], fields: [], types: [], computes: false, trivial: false };
 
 export function has(member: { readonly access: number }, flags: number): boolean {
   return (member.access & flags) !== 0;
@@ -113,6 +156,37 @@ export function has(member: { readonly access: number }, flags: number): boolean
 /** Tells the methods of one class apart. */
 export function keyOfMethod({ name, descriptor }: { readonly name: string; readonly descriptor: string }): string {
   return name + descriptor;
+}
+
+/** Tells all members apart. */
+export function keyOfMember({ owner, name, descriptor }: FieldRef): string {
+  return `${owner}.${name} ${descriptor}`;
+}
+
+/** A method without code of its own, which stands for a lambda or an override that is still to be made. */
+export function standIn(name: string, descriptor: string, access: number, like?: MethodInfo): MethodInfo {
+  return {
+    name,
+    descriptor,
+    access,
+    hasCode: true,
+    codeSize: 0,
+    code: () => NO_CODE,
+    trace: () => new Trace({}),
+    operations: () => [],
+    metadata: () =>
+      like?.metadata() ?? {
+        annotations: [],
+        parameterAnnotations: [],
+        exceptions: [],
+        signature: undefined,
+        reflectedNames: undefined,
+      },
+    annotations: () => like?.annotations() ?? [],
+    parameterNames: () => like?.parameterNames() ?? [],
+    lineAt: () => -1,
+    hasThisAt: () => true,
+  };
 }
 
 /** The types that a method receives: its receiver, if it has one, and then its parameters. */

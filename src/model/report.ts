@@ -29,6 +29,8 @@ export interface Report {
   hooked: HookedMethod[];
   skipped: SkippedMethod[];
   warnings: Diagnostic[];
+  /** Items of lists that this app has no use for. Absent when there are none. */
+  notes?: Diagnostic[];
 }
 
 /** `dex` is also a ZIP or a folder of DEX files, and `folder` is one of class files. */

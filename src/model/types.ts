@@ -176,3 +176,19 @@ export function typeFromName(name: string): string {
 export function isInitializer(methodName: string): boolean {
   return methodName.startsWith('<');
 }
+
+/** For the descriptor of a field. */
+export function isType(type: string): boolean {
+  return /^\[*(?:[ZBCSIJFD]|L[^;]+;)$/.test(type);
+}
+
+/** The class in a type or in an array of it. Nothing for a primitive. */
+export function elementClassOf(type: string): string | undefined {
+  const element = type.slice(type.lastIndexOf('[') + 1);
+  return isReference(element) ? classOfType(element) : undefined;
+}
+
+/** For a type or a method descriptor. */
+export function renameTypes(descriptor: string, rename: (name: string) => string): string {
+  return descriptor.replace(/L([^;]+);/g, (_, name: string) => `L${rename(name)};`);
+}

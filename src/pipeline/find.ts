@@ -8,12 +8,15 @@ import { Workspace } from '../artifact/workspace.js';
 import { Ref } from '../dex/opcodes.js';
 import { capacityOf } from '../dex/write/link-ids.js';
 import { explainNoMatch } from '../match/explain.js';
-import { inlinedReason, inlinedTargets } from '../match/inlined.js';
+import type { Match } from '../match/match.js';
+import { inlinedTargets } from '../match/missed.js';
 import { missingOverrides } from '../match/overrides.js';
-import { type Match, Matcher, type Program } from '../match/select.js';
+import { Matcher } from '../match/select.js';
+import { UnusedItems } from '../match/unused.js';
 import { dotted } from '../model/types.js';
 import { selectorFromOptions } from '../rules/options.js';
-import { displayName } from '../source/names.js';
+import type { Program } from '../source/source.js';
+import { displayName, qualifiedName } from '../source/written.js';
 import { programOf } from './program.js';
 import { signerOfInput } from './signing.js';
 import type { ArtifactSummary, DexSummary, FindOptions, FindResult, FoundMethod } from './types.js';
@@ -28,12 +31,15 @@ export async function find(options: FindOptions): Promise<FindResult> {
     const code = await readCode(layout);
     const artifact = await summarize(layout, code);
     if (!selector) return { artifact, warnings };
-    const program = await programOf(code.classes, [], options, workspace);
+    const program = await programOf(code.classes, layout, options);
     const matcher = new Matcher(selector, program);
     const methods = await search(matcher, program, workspace);
     if (methods.length === 0) {
       const { message, hint } = explainNoMatch(matcher, program);
       warnings.push({ code: 'no-match', message: `nothing matches: ${message}`, hint });
+    } else {
+      for (const { key, text, hint } of new UnusedItems(program).of(matcher))
+        if (hint) warnings.push({ code: 'no-match', message: `${text} under ${key} selects nothing`, hint });
     }
     return { artifact, methods, warnings };
   } finally {
@@ -49,15 +55,15 @@ async function search(matcher: Matcher, program: Program, workspace: Workspace):
       found.push(describe(match));
     if (workspace.shouldYield) await workspace.yieldToEvents();
   }
-  for (const method of inlinedTargets(matcher, program))
-    found.push({ class: dotted(method.owner), method: displayName(method), skipped: inlinedReason(method) });
+  for (const { method, reason } of inlinedTargets(matcher, program))
+    found.push({ class: dotted(method.owner), method: displayName(method), skipped: reason });
   return found;
 }
 
-function describe({ original, calls, lambda, overrides, skip }: Match): FoundMethod {
+function describe({ original, calls, overrides, skip }: Match): FoundMethod {
   const found: FoundMethod = { class: dotted(original.owner), method: displayName(original) };
-  if (calls) found.calls = calls.map(({ callee }) => `${dotted(callee.owner)}.${displayName(callee)}`);
-  if (lambda || overrides) found.kind = lambda ? 'lambda' : 'override';
+  if (calls) found.calls = calls.map(({ shown }) => qualifiedName(shown));
+  if (original.kind === 'lambda' || overrides) found.kind = overrides ? 'override' : 'lambda';
   if (skip) found.skipped = skip;
   return found;
 }

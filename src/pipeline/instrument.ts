@@ -5,19 +5,19 @@ import type { Code } from '../artifact/code.js';
 import { recognise } from '../artifact/layout.js';
 import { type OutputFile, writeOutputs } from '../artifact/output.js';
 import { Packer } from '../artifact/pack.js';
-import { readCode, readHooks, readRuntime } from '../artifact/sources.js';
+import { readCode, readHooks } from '../artifact/sources.js';
 import { inBackground, Workspace } from '../artifact/workspace.js';
 import { inMemory } from '../bytes/source.js';
 import { fault, MethodhookError } from '../errors/diagnostic.js';
 import type { ClassInfo } from '../model/program.js';
 import type { Report } from '../model/report.js';
 import { Planner } from '../plan/planner.js';
-import { runtimeClassesUsedBy } from '../plan/runtime.js';
 import type { Context } from '../plan/scope.js';
 import { readRules } from '../rules/read-rules.js';
 import type { Rule } from '../rules/rule.js';
+import { addHooks, runtimeFor } from './additions.js';
 import { hookOptionsOf, keyOptionsOf, programOptionsOf } from './options.js';
-import { checkApart, checkReplaceableFile, checkReplaceableFolder, defaultOutput } from './paths.js';
+import { checkApart, checkReplaceableFile, checkReplaceableFolder, outputFor } from './paths.js';
 import { programOf } from './program.js';
 import { describeSigner, hasKey, shouldSign } from './signing.js';
 import type { InstrumentOptions, InstrumentResult } from './types.js';
@@ -60,13 +60,9 @@ async function run(options: InstrumentOptions, workspace: Workspace): Promise<In
   const code = await reading;
   const packer = new Packer(layout, signs);
 
-  const absent = new Map(hooks.map((each) => [each.name, each]));
-  for (const { name } of code.classes) absent.delete(name);
-  const added = [...absent.values()];
-  const context = {
-    ...(await programOf(code.classes, added, programOptionsOf(options), workspace)),
-    platform: layout.platform,
-  };
+  const program = await programOf(code.classes, layout, programOptionsOf(options));
+  const context = { ...program, platform: { ...layout.platform, dexedFor: code.dexedFor() } };
+  const added = addHooks(hooks, ruleSet.rules, context, workspace.warnings);
   const { report, addedClasses } = await weave(ruleSet.rules, code, added, context, options, workspace);
 
   onProgress?.({ stage: 'packing' });
@@ -97,7 +93,7 @@ async function run(options: InstrumentOptions, workspace: Workspace): Promise<In
 
 function chooseOutput(options: InstrumentOptions, root: Archive, configFiles: readonly string[]): string {
   const { input, inPlace, report, hooks = [], classpath = [] } = options;
-  const output = inPlace ? input : (options.output ?? defaultOutput(input, root.form === 'folder'));
+  const output = inPlace ? input : outputFor(input, root.form === 'folder', options.output);
   const others = [...configFiles, ...hooks, ...classpath, options.mapping, options.ks, options.key, options.cert];
   if (!inPlace) {
     checkApart(output, [input], 'To change the input itself, use --in-place.');
@@ -131,12 +127,7 @@ async function weave(
   const report = planner.reportBuilder.close();
   code.checkHooksInstalled(planner.hookClasses);
 
-  const { hierarchy, platform } = context;
-  // A library may rely on a runtime that --classpath names, but an app has to hold its own.
-  const isMissing = (name: string): boolean =>
-    platform.isApp ? !hierarchy.isInput(name) && !hierarchy.addedClass(name) : !hierarchy.find(name);
-  const wanted = new Set([...planner.runtimeClasses, ...runtimeClassesUsedBy(hooks)].filter(isMissing));
-  const additions = [...hooks, ...(await readRuntime(wanted, platform, workspace))];
+  const additions = [...hooks, ...(await runtimeFor(planner.runtimeClasses, hooks, context, workspace))];
   code.finish(additions);
   return { report, addedClasses: additions.length };
 }

@@ -5,7 +5,17 @@ import type { Archive } from '../artifact/archive.js';
 import { fault } from '../errors/diagnostic.js';
 import { reading } from '../errors/system.js';
 
-export function defaultOutput(input: string, isFolder: boolean): string {
+const LEFT_BY_FILE_MANAGERS = /^(?:\.DS_Store|\._.*|Thumbs\.db|desktop\.ini|\.directory)$/i;
+
+/** A path that ends in a slash names a folder, into which a file goes. */
+export function outputFor(input: string, isFolder: boolean, given: string | undefined): string {
+  if (given === undefined) return defaultOutput(input, isFolder);
+  return !isFolder && (given.endsWith('/') || given.endsWith(sep))
+    ? join(given, basename(defaultOutput(input, false)))
+    : given;
+}
+
+function defaultOutput(input: string, isFolder: boolean): string {
   // "." has no name of its own.
   const path = /^\.*$/.test(basename(input)) ? resolve(input) : input;
   const extension = isFolder ? '' : extname(path);
@@ -50,7 +60,9 @@ export function checkReplaceableFolder(path: string, input: Archive): void {
   if (!statSync(path).isDirectory())
     throw fault('cannot-write', 'cannot write: a file is in the way of the output folder', { file: path });
   const isOwn = (name: string): boolean =>
-    /\.(?:class|dex)$/.test(name) || input.find(name.replaceAll(sep, '/')) !== undefined;
+    /\.(?:class|dex)$/.test(name) ||
+    LEFT_BY_FILE_MANAGERS.test(basename(name)) ||
+    input.find(name.replaceAll(sep, '/')) !== undefined;
   const foreign = reading(path, () => readdirSync(path, { recursive: true, withFileTypes: true }))
     .filter((entry) => !entry.isDirectory())
     .map((entry) => relative(path, join(entry.parentPath, entry.name)))

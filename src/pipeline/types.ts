@@ -93,7 +93,7 @@ export interface FoundMethod {
   method: string;
   /** With `calls`: the selected calls that it makes. */
   calls?: string[];
-  /** Set where the class has no such method yet. */
+  /** Set where the source has no such method. */
   kind?: 'lambda' | 'override';
   /** Why a rule would pass it over. */
   skipped?: string;

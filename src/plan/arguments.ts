@@ -1,14 +1,13 @@
 // The values that a hook receives.
 
-import { cached } from '../model/cached.js';
 import type { Value } from '../model/edit.js';
-import { type Annotation, type AnnotationValue, type ClassInfo, has } from '../model/program.js';
-import { Access, classOfType, dotted, OBJECT, STRING, THROWABLE, typeName } from '../model/types.js';
+import { type Annotation, type AnnotationValue, has } from '../model/program.js';
+import { Access, OBJECT, STRING, THROWABLE, typeName } from '../model/types.js';
 import type { Argument, Rule } from '../rules/rule.js';
-import { displayName, keepRule } from '../source/names.js';
-import { Runtime } from './runtime.js';
+import { keepRule, layoutOf, qualifiedName } from '../source/written.js';
+import { RuntimeClasses } from './runtime-class.js';
 import type { Context, Scope } from './scope.js';
-import { int, invoke, Misfit, objectArray, text, zeroOf } from './values.js';
+import { int, Lost, Misfit, objectArray, text, zeroOf } from './values.js';
 
 /** The moment of a hook's call, and what is known then. */
 export interface Moment {
@@ -20,19 +19,15 @@ export interface Moment {
   readonly call?: Value;
 }
 
-const GET_CLASS = { owner: 'java/lang/Object', name: 'getClass', descriptor: '()Ljava/lang/Class;' };
-const GET_NAME = { owner: 'java/lang/Class', name: 'getName', descriptor: `()${STRING}` };
-const CONCAT = { owner: 'java/lang/String', name: 'concat', descriptor: `(${STRING})${STRING}` };
-/** A class file holds 65,535 bytes in one string, and a character takes up to three. */
-const LONGEST_CLASS_FILE_TEXT = /.{1,21845}/gs;
 const NULL = zeroOf(OBJECT);
 
 export class Arguments {
   private readonly context: Context;
-  private readonly nameTables = new Map<ClassInfo, Value | null>();
+  private readonly runtimeClasses: RuntimeClasses;
 
   constructor(context: Context) {
     this.context = context;
+    this.runtimeClasses = new RuntimeClasses(context);
   }
 
   /** Gives nothing for a result or an exception where there is none. */
@@ -40,7 +35,7 @@ export class Arguments {
     const { scope, outcome } = moment;
     switch (argument.kind) {
       case 'runtimeClass':
-        return this.runtimeClass(scope);
+        return this.runtimeClasses.nameIn(scope);
       case 'class':
         return text(scope.className);
       case 'method':
@@ -56,11 +51,11 @@ export class Arguments {
       case 'id':
         return int(scope.id);
       case 'this':
-        return scope.self ?? NULL;
+        return receiverOf(scope.self, scope.method);
       case 'receiver':
-        return scope.target ?? NULL;
+        return receiverOf(scope.target, scope.inner);
       case 'callee':
-        return text(`${dotted(scope.inner.owner)}.${displayName(scope.inner)}`);
+        return text(qualifiedName(scope.inner));
       case 'line':
         return int(scope.line!);
       case 'call':
@@ -75,12 +70,10 @@ export class Arguments {
       case 'outcome':
         return this.valueOf({ ...argument, kind: outcome! }, moment);
       case 'result':
-        return outcome === 'result' && intact(scope).returns !== 'V'
-          ? { kind: 'result', type: scope.returns }
-          : undefined;
+        return outcome === 'result' ? resultOf(scope) : undefined;
       case 'args':
       case 'spread':
-        return objectArray(intact(scope).args);
+        return objectArray(allArguments(scope));
       case 'position':
         return argumentAt(scope, argument.index, argument.text);
       case 'named':
@@ -88,34 +81,10 @@ export class Arguments {
     }
   }
 
-  private runtimeClass({ self, owner: holder, method, className }: Scope): Value {
-    if (!self) return text(className);
-    const { names, hierarchy } = this.context;
-    const owner = (method.takesThis && hierarchy.find(classOfType(self.type))) || holder;
-    if (has(owner, Access.final) && !method.takesThis)
-      return text(names.mapping ? dotted(names.originalClass(owner.name)) : className);
-    const table = names.mapping && cached(this.nameTables, owner, () => this.nameTable(owner));
-    return table
-      ? invoke('static', Runtime.originalName, [self, table])
-      : invoke('virtual', GET_NAME, [invoke('virtual', GET_CLASS, [self])]);
-  }
-
-  /** `;a.b=org.example.Name;` for each renamed class that `this` can be. */
-  private nameTable(owner: ClassInfo): Value | null {
-    const { hierarchy, names, platform } = this.context;
-    const renamed = [owner.name, ...hierarchy.descendants(owner.name)].filter(
-      (name) => names.originalClass(name) !== name,
-    );
-    if (renamed.length === 0) return null;
-    const table = dotted(`;${renamed.map((name) => `${name}=${names.originalClass(name)};`).join('')}`);
-    const pieces = platform.format === 'dex' ? [table] : table.match(LONGEST_CLASS_FILE_TEXT)!;
-    return pieces.map(text).reduce((head, tail) => invoke('virtual', CONCAT, [head, tail]));
-  }
-
   private element(annotation: Annotation, name: string): Value {
-    const { hierarchy, names } = this.context;
+    const { hierarchy, names, source } = this.context;
     const type = hierarchy.find(annotation.name);
-    const residual = type?.methods().find((method) => names.originalMethod(type, method).name === name)?.name ?? name;
+    const residual = type?.methods().find((method) => source.declaredAs(type, method).name === name)?.name ?? name;
     const found = annotation.elements.get(residual) ?? type?.elementDefault(residual);
     if (!found)
       throw new Misfit(
@@ -125,6 +94,7 @@ export class Arguments {
     const convert = (value: AnnotationValue): Value => {
       if (value.kind === 'primitive') return { kind: 'number', type: value.type, number: value.value };
       if (value.kind === 'text') return text(value.text);
+      if (value.kind === 'enum') return text(names.originalFieldName(value.constant));
       if (value.kind === 'class') return text(typeName(names.originalTypes(value.type)));
       if (value.kind !== 'array') throw new Misfit(`annotation.${name} is an annotation itself`);
       const args = value.items.map(convert);
@@ -136,21 +106,40 @@ export class Arguments {
   }
 }
 
-/** For what depends on the parameters and the result being as the source has them. */
-export function intact(scope: Scope): Scope {
-  if (scope.inner.reshaped)
-    throw new Misfit('R8 changed its parameters or its result', `Keep it: ${keepRule(scope.inner)}`);
-  return scope;
+function receiverOf(receiver: Scope['target'], method: Scope['inner']): Value {
+  if (receiver === undefined) throw new Lost('its receiver is no longer at hand', keepRule(method));
+  return receiver ?? NULL;
 }
 
-function argumentAt(scope: Scope, index: number, written: string): Value {
-  const value = intact(scope).args[index];
-  if (!value) throw new Misfit(`it has no ${written}`, 'Arguments count from arg0.');
-  return value;
+function resultOf({ result, inner, returns }: Scope): Value | undefined {
+  if (result === 'removed') throw new Lost('R8 removed its result', keepRule(inner));
+  return returns === 'V' ? undefined : { kind: 'result', type: returns };
+}
+
+export function allArguments(scope: Scope): Value[] {
+  return scope.args.map((_, index) => argumentAt(scope, index, `arg${index}`));
+}
+
+/** The receiver, if there is one, and then the arguments. */
+export function allOperands(scope: Scope): Value[] {
+  return scope.target === null ? allArguments(scope) : [receiverOf(scope.target, scope.inner), ...allArguments(scope)];
+}
+
+function argumentAt({ args, inner, line }: Scope, index: number, written: string): Value {
+  if (index >= args.length) throw new Misfit(`it has no ${written}`, 'Arguments count from arg0.');
+  const value = args[index];
+  if (value) return value;
+  const isDefault = line !== undefined && (inner.layout ? inner.layout.args[index] !== undefined : true);
+  throw isDefault
+    ? new Lost(`${written} is a default that the callee computes`, 'Hook the function itself, with methods.')
+    : new Lost(`R8 removed or changed ${written}`, keepRule(inner));
 }
 
 function argumentNamed(scope: Scope, name: string, written: string): Value {
-  const known = scope.declaration?.parameterNames().slice(scope.inner.takesThis ? 1 : 0) ?? [];
+  const { declaration, inner } = scope;
+  const isStatic = declaration !== undefined && has(declaration, Access.static);
+  const declared = declaration?.parameterNames() ?? [];
+  const known = layoutOf(inner, isStatic).args.map((at) => (at === undefined ? at : declared[isStatic ? at : at - 1]));
   if (known.includes(name)) return argumentAt(scope, known.indexOf(name), written);
   if (known.some(Boolean))
     throw new Misfit(`it has no ${written}`, `Its parameters are ${known.filter(Boolean).join(', ')}.`);

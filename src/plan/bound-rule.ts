@@ -1,6 +1,7 @@
 // A rule with its hooks looked up in one program.
 import { type Diagnostic, MethodhookError } from '../errors/diagnostic.js';
 import { type Hook, lookUpHook } from '../match/hook-lookup.js';
+import type { Needs } from '../match/match.js';
 import { Matcher } from '../match/select.js';
 import { STAMP_PREFIX } from '../model/program.js';
 import { slashed } from '../model/types.js';
@@ -44,7 +45,7 @@ export function bindRules(rules: readonly Rule[], context: Context): Binding {
     const signs = hooks.map(({ use, overloads }) => overloads[0] ?? { owner: slashed(use.owner), name: use.name });
     return {
       rule,
-      matcher: new Matcher(rule.selector, context),
+      matcher: new Matcher(rule.selector, context, needsOf(rule)),
       hooks: Object.fromEntries(hooks.map((hook) => [hook.use.role, hook])),
       stamp: STAMP_PREFIX + rule.fingerprint,
       signs: rule.builtIn ? [...signs, ...signOf(rule.builtIn)] : signs,
@@ -52,6 +53,20 @@ export function bindRules(rules: readonly Rule[], context: Context): Binding {
   });
   if (errors.length > 0) throw new MethodhookError(distinct(errors));
   return { rules: bound.sort((a, b) => b.rule.priority - a.rule.priority), hooks: found, warnings: distinct(warnings) };
+}
+
+const OF_CALLER = ['runtimeClass', 'class', 'method', 'name', 'descriptor', 'id', 'this', 'line'];
+const OF_ARGUMENTS = ['args', 'spread', 'position', 'named'];
+
+function needsOf(rule: Rule): Needs {
+  const kinds = hooksOf(rule).flatMap(({ args }) => args.map(({ kind }) => kind));
+  return {
+    caller: kinds.some((kind) => OF_CALLER.includes(kind)),
+    values:
+      Boolean(rule.around ?? rule.replaceWith) ||
+      rule.builtIn === 'log' ||
+      kinds.some((kind) => OF_ARGUMENTS.includes(kind)),
+  };
 }
 
 function distinct(diagnostics: readonly Diagnostic[]): Diagnostic[] {

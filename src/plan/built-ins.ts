@@ -5,7 +5,7 @@ import { dotted, STRING, signatureOf, THROWABLE, withoutPackage } from '../model
 import type { BuiltIn } from '../rules/rule.js';
 import { Runtime } from './runtime.js';
 import type { Scope } from './scope.js';
-import { boxed, invoke, objectArray, text, zeroOf } from './values.js';
+import { boxed, invoke, objectArray, text, unwrapped, zeroOf } from './values.js';
 
 const TRACE = 'android/os/Trace';
 const PLATFORM_TRACE = {
@@ -15,13 +15,15 @@ const PLATFORM_TRACE = {
 const FIRST_SDK_WITH_TRACE = 18;
 const LONGEST_SECTION = 127;
 const THROWN: Value = { kind: 'thrown', type: THROWABLE };
+const REMOVED = text('?');
 const START_TIME: Value = { kind: 'token', type: 'J' };
 
 export function builtInLayer(
   kind: BuiltIn,
   prefix: string,
-  { inner, args, returns }: Scope,
+  { inner, args, returns, line, className, method }: Scope,
   platform: Platform,
+  resultType = returns,
 ): Layer {
   if (kind === 'trace') {
     const section = `${prefix}${withoutPackage(inner.owner)}.${inner.name}${signatureOf(inner.descriptor).display.split('->')[0]}`;
@@ -32,11 +34,15 @@ export function builtInLayer(
       section.length > LONGEST_SECTION ? section.slice(0, LONGEST_SECTION).replace(/[\ud800-\udbff]$/, '') : section;
     return { enter: invoke('static', tracer.beginSection, [text(cut)]), exit: end, fail: end };
   }
-  const name = text(`${prefix}${dotted(inner.owner)}.${inner.name}`);
+  const caller = line === undefined ? '' : `${className}.${method.name} calls `;
+  const name = text(`${prefix}${caller}${dotted(inner.owner)}.${inner.name}`);
   if (kind === 'safe')
-    return { fail: invoke('static', Runtime.logSwallowed, [name, THROWN]), fallback: zeroOf(returns) };
+    return {
+      fail: invoke('static', Runtime.logSwallowed, [name, THROWN]),
+      fallback: resultType === returns ? zeroOf(returns) : boxed(zeroOf(unwrapped(resultType)!)),
+    };
   return {
-    enter: invoke('static', Runtime.logEnter, [name, objectArray(args)]),
+    enter: invoke('static', Runtime.logEnter, [name, objectArray(args.map((each) => each ?? REMOVED))]),
     exit:
       returns === 'V'
         ? invoke('static', Runtime.logVoidReturn, [name, START_TIME])

@@ -1,36 +1,50 @@
 // `calls`: each selected call goes to a static helper in the same class, which makes the call inside the rules.
 import { OBJECT_CLASS } from '../hierarchy/hierarchy.js';
-import type { MatchedCall } from '../match/select.js';
+import type { MatchedCall } from '../match/match.js';
 import { append, cached } from '../model/cached.js';
-import type { Redirect } from '../model/edit.js';
-import { type CallSite, has } from '../model/program.js';
-import { Access, dotted, MAX_ARGUMENT_WORDS, packageOf, signatureOf, typeOfClass, wordsOfAll } from '../model/types.js';
+import type { Redirect, Value } from '../model/edit.js';
+import { type CallSite, has, incomingTypes, keyOfMember, type MethodInfo } from '../model/program.js';
+import type { Known, Trace } from '../model/trace.js';
+import { Access, MAX_ARGUMENT_WORDS, packageOf, signatureOf, typeOfClass, wordsOfAll } from '../model/types.js';
 import { hooksOf } from '../rules/rule.js';
-import { displayName } from '../source/names.js';
-import { type ClassWork, SERIALIZABLE_LAMBDA, scopeOf, stack } from './class-work.js';
+import { type Callee, type Passed, passedTo } from '../source/callees.js';
+import { layoutOf, qualifiedName } from '../source/written.js';
+import { type ClassWork, SERIALIZABLE_LAMBDA, scopeOf, stack, valuesOf } from './class-work.js';
 import { type Advice, drop, isLive, type JoinPoint } from './join-point.js';
 import type { Scope } from './scope.js';
-import { invoke, Misfit, parametersOf } from './values.js';
+import { cast, constantFrom, invoke, Lost, Misfit, parametersOf } from './values.js';
 
-/** The rules' advices on one call. They are copies, since each call fits or fails on its own. */
+/** What the rules want at one call. The advices are copies, since each call fits or fails on its own. */
 interface Site {
   readonly call: MatchedCall;
-  readonly advices: Map<Advice, { copy: Advice; named: boolean }>;
+  readonly advices: Map<Advice, { copy: Advice; call: MatchedCall }>;
 }
 
+type Helper = Omit<Redirect, 'at'>;
+
 export function wrapCalls(work: ClassWork, point: JoinPoint, advices: readonly Advice[]): void {
-  const { method } = point.match;
-  const helpers = new Map<string, Omit<Redirect, 'at'> | null>();
+  const { method, original } = point.match;
+  const helpers = new Map<string, Helper | null>();
   const applied = new Set<Advice>();
   const missed = new Map<Advice, Advice[]>();
+  let trace: Trace | undefined;
   for (const site of sitesOf(advices)) {
+    const { callee } = site.call;
     const { at, dispatch, target, lambda } = site.call.site;
-    const line = wants(site, 'line') ? method.lineAt(at) : -1;
-    const passesThis = (wants(site, 'this') || wants(site, 'runtimeClass')) && !lambda && method.hasThisAt(at);
+    const knownOperands = (): readonly Known[] => {
+      trace ??= method.trace();
+      return (!lambda && trace.calls.get(at)) || [];
+    };
+    const line = wants(site, 'line') ? site.call.line() : -1;
+    const hasThis = layoutOf(original, has(method, Access.static)).self === 0 && method.hasThisAt(at);
+    const passesThis = (wants(site, 'this') || wants(site, 'runtimeClass')) && !lambda && hasThis;
+    const operands = operandTypes(work, method, site.call.site, knownOperands);
+    const passed = passedTo(callee, operands?.length ?? 0, knownOperands);
     // Calls that the hooks cannot tell apart share a helper.
-    const key = [dispatch, target.owner, target.name, target.descriptor, line, passesThis, lambda && at].join(' ');
+    const constants = passed.operands.map((each) => (each?.kind === 'number' ? each.bits : JSON.stringify(each)));
+    const key = [dispatch, keyOfMember(target), operands, constants, line, passesThis, lambda && at].join(' ');
     const redirect = cached(helpers, key, () => {
-      const made = wrapCall(work, point, site, line, passesThis);
+      const made = wrapCall(work, point, site, { line, passesThis, operands, passed });
       for (const [advice, { copy }] of site.advices) {
         if (isLive(copy)) applied.add(advice);
         else append(missed, advice, copy);
@@ -45,14 +59,12 @@ export function wrapCalls(work: ClassWork, point: JoinPoint, advices: readonly A
 
 function sitesOf(advices: readonly Advice[]): Iterable<Site> {
   const sites = new Map<number, Site>();
-  for (const advice of advices.filter(isLive)) {
-    for (const call of advice.match.calls!) {
+  for (const advice of advices.filter(isLive))
+    for (const call of advice.match.calls!)
       cached(sites, call.site.at, () => ({ call, advices: new Map() })).advices.set(advice, {
         copy: { ...advice },
-        named: call.named,
+        call,
       });
-    }
-  }
   return sites.values();
 }
 
@@ -62,62 +74,116 @@ function wants({ advices }: Site, kind: string): boolean {
   );
 }
 
+interface Shape {
+  readonly line: number;
+  readonly passesThis: boolean;
+  /** Nothing where the type of the receiver cannot be told. */
+  readonly operands: readonly string[] | undefined;
+  readonly passed: Passed;
+}
+
 function wrapCall(
   work: ClassWork,
   point: JoinPoint,
   { call, advices }: Site,
-  line: number,
-  passesThis: boolean,
-): Omit<Redirect, 'at'> | null {
-  const { site, callee } = call;
-  const copies = new Map([...advices.values()].map(({ copy, named }) => [copy, named]));
-  const refuse = (copy: Advice, { reason, hint }: Misfit, named: boolean = copies.get(copy)!): void =>
-    drop(copy, new Misfit(`at its call of ${dotted(callee.owner)}.${displayName(callee)}: ${reason}`, hint), named);
-
-  const operands = operandTypes(work, site);
-  const parameters = parametersOf(passesThis ? [...operands, typeOfClass(work.owner.name)] : operands);
-  const obstacle =
-    wordsOfAll(operands) >= MAX_ARGUMENT_WORDS ? new Misfit('it has too many parameters') : obstacleAt(site);
-  for (const copy of copies.keys()) {
+  { line, passesThis, operands, passed }: Shape,
+): Helper | null {
+  const { site, callee, shown } = call;
+  const copies = new Map([...advices.values()].map((each) => [each.copy, each.call]));
+  const refuse = (copy: Advice, misfit: Misfit, named: boolean = copies.get(copy)!.named): void =>
+    drop(copy, misfit.at(`at its call of ${qualifiedName(shown)}`), named);
+  const obstacle = operands
+    ? obstacleAt(site, operands)
+    : new Misfit('it is protected, and the type of its receiver is not known');
+  for (const [copy, own] of copies) {
     if (obstacle) refuse(copy, obstacle);
+    else if (own.callee.via.length !== callee.via.length)
+      refuse(copy, new Lost('another rule hooks it under another name', 'Give both rules the same name for it.'));
     // The replacement would call the override again, and so never end.
-    else if ((site.dispatch === 'super' || callee.takesThis) && copy.bound.hooks.replaceWith)
-      refuse(copy, new Misfit('it is a super call'), false);
+    else if (isSuperCall(callee) && copy.bound.hooks.replaceWith) refuse(copy, new Misfit('it is a super call'), false);
   }
-  const passed = parameters.slice(0, operands.length);
-  const target = site.dispatch === 'static' && !callee.takesThis ? undefined : passed[0];
+  if (obstacle) return null;
+
+  const thisType = passesThis ? [typeOfClass(work.owner.name)] : [];
+  const parameters = parametersOf([...operands!, ...thisType]);
+  const types = incomingTypes(callee.target.owner, {
+    ...callee.target,
+    access: callee.dispatch === 'static' ? Access.static : 0,
+  });
+  const values = passed.operands.map((each, index) =>
+    each?.kind === 'parameter' ? parameters[each.index] : types[index] ? constantFrom(each, types[index]) : undefined,
+  );
   const { returns } = signatureOf(site.target.descriptor);
-  const scope: Scope = {
-    ...scopeOf(work, point, parameters, parameters[operands.length], target ? passed.slice(1) : passed, returns),
-    inner: callee,
-    target,
-    declaration: work.context.hierarchy.resolve(site.target)?.method,
+  // An around hook may change any argument, so the defaults become parameters of a second helper, which calls directly.
+  const callsDirectly =
+    callee.via.length > 0 &&
+    passed.isDirect &&
+    values.length === types.length &&
+    values.every(Boolean) &&
+    values.some((each) => each!.kind !== 'parameter') &&
+    [...copies.keys()].some(({ bound }) => bound.hooks.around) &&
+    isAccessible(work, callee);
+  const own = callsDirectly ? parametersOf([...types, ...thisType]) : parameters;
+  const scopeFor = ({ shown, callee }: MatchedCall): Scope => ({
+    ...scopeOf(work, point, own, valuesOf(shown, callsDirectly ? own : values, callee.dispatch === 'static'), returns),
+    self: passesThis ? own.at(-1) : point.match.original.layout?.self === 'removed' ? undefined : null,
+    inner: shown,
+    declaration: callee.declared?.method,
     line,
-  };
-  const steps = stack(work, [...copies.keys()], scope, refuse);
-  return steps.length === 0
-    ? null
-    : { helper: work.builder.helper('call', scope, steps, invoke(site.dispatch, site.target, passed)), passesThis };
+  });
+  const steps = stack(work, [...copies.keys()], (copy) => scopeFor(copies.get(copy)!), refuse);
+  if (steps.length === 0) return null;
+  const { builder } = work;
+  const inner: Value = callsDirectly
+    ? invoke(callee.dispatch, callee.target, own.slice(0, types.length))
+    : invoke(site.dispatch, site.target, parameters.slice(0, operands!.length));
+  const helper = builder.helper('call', { parameters: own, returns }, steps, inner);
+  if (!callsDirectly) return { helper, passesThis };
+  const filled = [
+    ...values.map((each, index) =>
+      each!.kind === 'parameter' && each!.type.length > 1 ? cast(each!, types[index]!) : each!,
+    ),
+    ...parameters.slice(operands!.length),
+  ];
+  return { helper: builder.helper('call', { parameters, returns }, [], invoke('static', helper, filled)), passesThis };
 }
 
-function obstacleAt({ target, lambda, dispatch }: CallSite): Misfit | undefined {
+function isSuperCall({ dispatch, written }: Callee): boolean {
+  // The code of a value class is static too, but nothing overrides it.
+  return dispatch === 'super' || (written.takesThis === true && !written.compiled?.name.includes('-'));
+}
+
+function isAccessible({ owner, context }: ClassWork, { declared, dispatch, target }: Callee): boolean {
+  if (!declared || dispatch === 'super' || !context.hierarchy.isAccessible(typeOfClass(target.owner), owner.name))
+    return false;
+  const isNear = packageOf(declared.owner.name) === packageOf(owner.name) && !has(declared.method, Access.private);
+  return declared.owner === owner || isNear || has(declared.method, Access.public);
+}
+
+function obstacleAt({ target, lambda }: CallSite, operands: readonly string[]): Misfit | undefined {
+  if (wordsOfAll(operands) >= MAX_ARGUMENT_WORDS) return new Misfit('it has too many parameters');
   if (target.name === '<init>')
     return new Misfit(
       "a constructor's call cannot be hooked",
       'Hook the constructor itself, with methods = ["<init>"].',
     );
-  if (lambda?.serializable) return new Misfit(SERIALIZABLE_LAMBDA);
-  const isProtected =
-    dispatch === 'virtual' && target.owner === OBJECT_CLASS && ['clone', 'finalize'].includes(target.name);
-  return isProtected ? new Misfit('it is protected, and the type of its receiver is not known') : undefined;
+  return lambda?.serializable ? new Misfit(SERIALIZABLE_LAMBDA) : undefined;
 }
 
-function operandTypes({ owner, context }: ClassWork, { dispatch, target, lambda }: CallSite): string[] {
+function operandTypes(
+  { owner, context }: ClassWork,
+  method: MethodInfo,
+  { dispatch, target, lambda }: CallSite,
+  known: () => readonly Known[],
+): string[] | undefined {
+  const { hierarchy, platform } = context;
   const types = [...signatureOf(target.descriptor).parameters];
   if (dispatch !== 'static') {
-    const declared = context.hierarchy.resolve(target);
+    const declared = hierarchy.resolve(target);
+    const ofObject =
+      target.owner === OBJECT_CLASS && dispatch === 'virtual' && ['clone', 'finalize'].includes(target.name);
     const isGuarded =
-      context.platform.format === 'class' &&
+      platform.format === 'class' &&
       declared &&
       has(declared.method, Access.protected) &&
       packageOf(declared.owner.name) !== packageOf(owner.name);
@@ -125,9 +191,33 @@ function operandTypes({ owner, context }: ClassWork, { dispatch, target, lambda 
     const onOwn =
       dispatch === 'super' ||
       dispatch === 'direct' ||
-      (isGuarded && context.hierarchy.ancestors(owner.name).has(target.owner));
-    types.unshift(typeOfClass(onOwn ? owner.name : target.owner));
+      (isGuarded && !ofObject && hierarchy.ancestors(owner.name).has(target.owner));
+    const receiver =
+      ofObject && platform.format === 'class'
+        ? protectedReceiver(owner.name, method, known()[0])
+        : typeOfClass(onOwn ? owner.name : target.owner);
+    if (receiver === undefined) return undefined;
+    types.unshift(receiver);
   }
   // A lambda's factory wants exactly the types that it captures.
   return types.map((type, index) => lambda?.captured[index] ?? type);
+}
+
+/** `Object.clone` may be called on the calling class, and on an array, for which javac names the array's type. */
+function protectedReceiver(owner: string, method: MethodInfo, receiver: Known): string | undefined {
+  const type =
+    receiver?.kind === 'parameter'
+      ? incomingTypes(owner, method)[receiver.index]
+      : receiver?.kind === 'field'
+        ? receiver.field.descriptor
+        : undefined;
+  if (type !== undefined) return type.startsWith('[') ? type : typeOfClass(owner);
+  const { types, calls, fields } = method.code();
+  const mayBeArray = [
+    method.descriptor,
+    ...types,
+    ...calls.map(({ target }) => target.descriptor),
+    ...fields.map(({ field }) => field.descriptor),
+  ].some((each) => each.includes('['));
+  return mayBeArray ? undefined : typeOfClass(owner);
 }

@@ -6,28 +6,31 @@
 //   private f(a, Call)       the body
 //
 // A moved body keeps its name, so stack traces and the app's mapping still fit it.
-
 import type { Hierarchy } from '../hierarchy/hierarchy.js';
-import { addNew } from '../model/cached.js';
-import type { Body, Layer, MethodEdit, NewClass, Value } from '../model/edit.js';
+import { addNew, cached } from '../model/cached.js';
+import type { Body, Case, Layer, MethodEdit, NewClass, Value } from '../model/edit.js';
 import { type ClassInfo, has, type MethodRef } from '../model/program.js';
 import { Access, descriptorOf, OBJECT, OBJECT_ARRAY, signatureOf, typeOfClass } from '../model/types.js';
 import { CALL_TYPE, COMPANION_SUFFIX, HELPER_PREFIX } from '../source/methodhook.js';
 import { fromObject, PROCEED_PARAMETERS, Runtime, toObject } from './runtime.js';
 import type { Scope } from './scope.js';
 import type { Step } from './steps.js';
-import { int, invoke, objectArray, parametersOf, zeroOf } from './values.js';
+import { int, invoke, objectArray, parametersOf, withoutCast, zeroOf } from './values.js';
 
 export type Declaration = Omit<MethodEdit, 'body' | 'layers'>;
 
 interface Dispatcher {
   readonly companion: string;
-  readonly cases: Value[];
+  readonly cases: Case[];
+  sites: number;
 }
 
 /** A dispatcher tries its cases in turn, so it has to stay short. */
-const CASES_PER_DISPATCHER = 32;
+const SITES_PER_DISPATCHER = 32;
 const HELPER_ACCESS = Access.private | Access.static | Access.synthetic;
+const [SITE, TARGET, ARGS, OTHERS] = parametersOf(PROCEED_PARAMETERS) as [Value, Value, Value, Value];
+
+const element = (of: Value, index: number): Value => ({ kind: 'element', type: OBJECT, of, index });
 
 export class ClassBuilder {
   readonly methods: MethodEdit[] = [];
@@ -36,6 +39,7 @@ export class ClassBuilder {
   private readonly hierarchy: Hierarchy;
   private dispatcher: Dispatcher | undefined = undefined;
   private taken: Set<string> | undefined = undefined;
+  private choosers: Map<string, MethodRef> | undefined = undefined;
   private helperCount = 0;
 
   constructor(owner: ClassInfo, hierarchy: Hierarchy) {
@@ -44,35 +48,75 @@ export class ClassBuilder {
   }
 
   /** Adds a method with `steps` around `body`, outermost first. */
-  wrap(declaration: Declaration, scope: Scope, steps: readonly Step[], body: Body): void {
+  wrap(declaration: Declaration, steps: readonly Step[], body: Body): void {
     let current = declaration;
     let layers: readonly Layer[] = [];
     for (const step of steps) {
       layers = layers.length === 0 ? step.layers : [...layers, ...step.layers];
       if (!step.around && !step.replacement) continue;
-      // The lock belongs to the body.
-      const outer = { ...current, access: current.access & ~Access.synchronized, layers };
+      const outer = withoutBody(current);
       if (step.around) current = this.movedBody(current);
       this.methods.push({
         ...outer,
-        body: { kind: 'value', value: step.replacement ?? step.around!(this.callOf(current, scope)) },
+        layers,
+        body: { kind: 'value', value: step.replacement ?? step.around!(this.callOf(current, step.scope)) },
       });
       if (step.replacement) return;
       layers = [];
     }
-    const { name, descriptor, access, replaces } = current;
-    this.methods.push({ name, descriptor, access, replaces, body, layers });
+    const { name, descriptor, access, replaces, metadata, parameterNames } = current;
+    this.methods.push({ name, descriptor, access, replaces, metadata, parameterNames, body, layers });
+  }
+
+  /** Moves the body aside, and lets the method choose a way to it. `casesFor` gets the call of the bare body. */
+  route(declaration: Declaration, parameters: readonly Value[], body: Body, casesFor: (bare: Value) => Case[]): void {
+    const moved = this.movedBody(declaration);
+    this.methods.push({ ...moved, body, layers: [] });
+    const cases = casesFor(this.invokeMoved(moved, parameters));
+    this.methods.push({ ...withoutBody(declaration), body: { kind: 'choice', cases }, layers: [] });
   }
 
   /** Adds a static method with `steps` around `value`. */
-  helper(purpose: string, scope: Scope, steps: readonly Step[], value: Value): MethodRef {
+  helper(
+    purpose: string,
+    { parameters, returns }: Pick<Scope, 'parameters' | 'returns'>,
+    steps: readonly Step[],
+    value: Value,
+  ): MethodRef {
     const descriptor = descriptorOf(
-      scope.parameters.map(({ type }) => type),
-      scope.returns,
+      parameters.map(({ type }) => type),
+      returns,
     );
     const name = this.helperName(purpose, descriptor);
-    this.wrap({ name, descriptor, access: HELPER_ACCESS, replaces: undefined }, scope, steps, { kind: 'value', value });
+    this.wrap({ name, descriptor, access: HELPER_ACCESS, replaces: undefined }, steps, { kind: 'value', value });
     return this.refTo(name, descriptor);
+  }
+
+  /** Adds a static method that chooses among cases, once for each purpose and descriptor. */
+  chooser(purpose: string, descriptor: string, cases: () => Case[]): MethodRef {
+    this.choosers ??= new Map();
+    return cached(this.choosers, purpose + descriptor, () => {
+      const name = this.helperName(purpose, descriptor);
+      this.methods.push({
+        name,
+        descriptor,
+        access: HELPER_ACCESS,
+        replaces: undefined,
+        body: { kind: 'choice', cases: cases() },
+        layers: [],
+      });
+      return this.refTo(name, descriptor);
+    });
+  }
+
+  /** A new `Call` that keeps some values. Its `proceed` takes `arity` objects, and gives the first case that holds. */
+  closure(captured: readonly Value[], arity: number, casesFor: (given: Value[], captured: Value[]) => Case[]): Value {
+    const blanks = Array.from({ length: arity }, () => zeroOf(OBJECT));
+    const cases = casesFor(
+      blanks.map((_, index) => element(ARGS, index)),
+      captured.map((_, index) => element(OTHERS, index)),
+    );
+    return this.newCall(cases, zeroOf(OBJECT), blanks, captured);
   }
 
   private refTo(name: string, descriptor: string): MethodRef {
@@ -101,31 +145,47 @@ export class ClassBuilder {
     return this.reserve(name, moved.descriptor) ? moved : this.movedBody(moved);
   }
 
-  /** A new `Call` that runs `body`. */
-  private callOf(body: Declaration, { parameters, target, args }: Scope): Value {
-    if (!this.dispatcher || this.dispatcher.cases.length === CASES_PER_DISPATCHER)
-      this.dispatcher = this.newDispatcher();
-    const { companion, cases } = this.dispatcher;
-    const others = parameters.filter((parameter) => parameter !== target && !args.includes(parameter));
-    const [, givenTarget, givenArgs, givenOthers] = parametersOf(PROCEED_PARAMETERS) as [Value, Value, Value, Value];
-    const operands = parameters.map((parameter) => {
-      const [of, index] = args.includes(parameter)
-        ? [givenArgs, args.indexOf(parameter)]
-        : [givenOthers, others.indexOf(parameter)];
-      return fromObject(
-        parameter === target ? givenTarget : { kind: 'element', type: OBJECT, of, index },
-        parameter.type,
-      );
-    });
+  private invokeMoved(body: Declaration, given: readonly Value[]): Value {
     const isStatic = has(body, Access.static);
+    const operands = [...given];
     while (operands.length < signatureOf(body.descriptor).parameters.length + (isStatic ? 0 : 1))
       operands.push(zeroOf(CALL_TYPE));
-    const site =
-      cases.push(toObject(invoke(isStatic ? 'static' : 'direct', this.refTo(body.name, body.descriptor), operands))) -
-      1;
+    return invoke(isStatic ? 'static' : 'direct', this.refTo(body.name, body.descriptor), operands);
+  }
+
+  /** A new `Call` that runs `body`. */
+  private callOf(body: Declaration, scope: Scope): Value {
+    const { parameters, target } = scope;
+    const args = scope.args.map((each) => withoutCast(each!));
+    const isTarget = (parameter: Value): boolean =>
+      target !== null && target !== undefined && parameter === withoutCast(target) && parameter.type.length > 1;
+    const others = parameters.filter((parameter) => !isTarget(parameter) && !args.includes(parameter));
+    const operands = parameters.map((parameter) => {
+      const given = args.includes(parameter)
+        ? element(ARGS, args.indexOf(parameter))
+        : element(OTHERS, others.indexOf(parameter));
+      return fromObject(isTarget(parameter) ? TARGET : given, parameter.type);
+    });
+    return this.newCall(
+      [{ when: [], value: toObject(this.invokeMoved(body, operands)) }],
+      target ? toObject(target) : zeroOf(OBJECT),
+      args,
+      others,
+    );
+  }
+
+  private newCall(own: readonly Case[], target: Value, args: readonly Value[], others: readonly Value[]): Value {
+    if (!this.dispatcher || this.dispatcher.sites === SITES_PER_DISPATCHER) this.dispatcher = this.newDispatcher();
+    const { companion, cases } = this.dispatcher;
+    const site = this.dispatcher.sites++;
+    // The first site needs no test, so it stays last.
+    const guarded = own.map(
+      ({ when, value }): Case => ({ when: site === 0 ? when : [{ value: SITE, is: '==', to: site }, ...when], value }),
+    );
+    cases.unshift(...guarded);
     const state = [
       int(site),
-      target ?? zeroOf(OBJECT),
+      target,
       objectArray(args),
       others.length > 0 ? objectArray(others) : zeroOf(OBJECT_ARRAY),
     ];
@@ -135,7 +195,7 @@ export class ClassBuilder {
   private newDispatcher(): Dispatcher {
     const { descriptor } = Runtime.run;
     const name = this.helperName('proceed', descriptor);
-    const cases: Value[] = [];
+    const cases: Case[] = [];
     const access = Access.static | Access.synthetic | (has(this.owner, Access.interface) ? Access.public : 0);
     this.methods.push({ name, descriptor, access, replaces: undefined, body: { kind: 'choice', cases }, layers: [] });
 
@@ -159,6 +219,16 @@ export class ClassBuilder {
         member(Runtime.run, invoke('static', this.refTo(name, descriptor), parameters.slice(1))),
       ],
     });
-    return { companion, cases };
+    return { companion, cases, sites: 0 };
   }
+}
+
+/** The lock belongs to the body. The names of the parameters were in its debug info, and have to be given again. */
+function withoutBody(declaration: Declaration): Declaration {
+  const names = declaration.replaces?.parameterNames() ?? declaration.parameterNames;
+  return {
+    ...declaration,
+    access: declaration.access & ~Access.synchronized,
+    parameterNames: names?.some(Boolean) ? names : undefined,
+  };
 }

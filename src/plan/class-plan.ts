@@ -1,21 +1,18 @@
 // From the rules' advices on one class to its edit.
-import type { Body, ClassEdit, MethodEdit } from '../model/edit.js';
+
+import { append } from '../model/cached.js';
+import type { ClassEdit, MethodEdit } from '../model/edit.js';
 import { type ClassInfo, has, incomingTypes, type MethodInfo } from '../model/program.js';
 import { Access, signatureOf } from '../model/types.js';
 import { wrapCalls } from './calls.js';
 import { ClassBuilder } from './class-builder.js';
-import { type ClassWork, scopeOf, stack } from './class-work.js';
+import { type ClassWork, scopeOf, stack, valuesOf } from './class-work.js';
 import { type Advice, hostOf, isLive, type JoinPoint } from './join-point.js';
 import { wrapLambda } from './lambdas.js';
-import type { Context, Scope } from './scope.js';
-import type { Step, StepBuilder } from './steps.js';
-import { invoke, parametersOf } from './values.js';
-
-interface Prepared {
-  readonly point: JoinPoint;
-  readonly scope: Scope;
-  readonly steps: readonly Step[];
-}
+import { type Prepared, wrapMethod } from './methods.js';
+import type { Context } from './scope.js';
+import type { StepBuilder } from './steps.js';
+import { parametersOf } from './values.js';
 
 /** Building it marks the advices that do not fit as skipped. */
 export class ClassPlan {
@@ -23,6 +20,8 @@ export class ClassPlan {
   private readonly work: ClassWork;
   /** For each method of the edit, the point that needs it. */
   private readonly authors: JoinPoint[] = [];
+  private readonly canName = (type: string): boolean =>
+    this.work.context.hierarchy.isAccessible(type, this.work.owner.name);
 
   constructor(owner: ClassInfo, points: readonly JoinPoint[], context: Context, steps: StepBuilder) {
     const builder = new ClassBuilder(owner, context.hierarchy);
@@ -34,7 +33,12 @@ export class ClassPlan {
       for (const { match } of point.advices) if (match.calls || match.lambda) looksInside = true;
     }
     if (looksInside) this.wrapInsides(points, methods);
-    for (const method of methods) if (method.steps.length > 0) this.wrapMethod(method);
+    const byMethod = new Map<unknown, Prepared[]>();
+    for (const each of methods) if (each.steps.length > 0) append(byMethod, each.point.match.method, each);
+    for (const all of byMethod.values()) {
+      wrapMethod(this.work, all);
+      this.credit(all[0]!.point);
+    }
     for (const [method, redirects] of this.work.redirects) {
       const { name, descriptor, access } = method;
       builder.methods.push({
@@ -66,18 +70,10 @@ export class ClassPlan {
     const { work } = this;
     const { method, original } = point.match;
     const parameters = parametersOf(incomingTypes(work.owner.name, method));
-    const self = has(method, Access.static) && !original.takesThis ? undefined : parameters[0];
-    const scope = scopeOf(
-      work,
-      point,
-      parameters,
-      self,
-      self ? parameters.slice(1) : parameters,
-      signatureOf(method.descriptor).returns,
-    );
+    const values = valuesOf(original, parameters, has(method, Access.static), this.canName);
+    const scope = scopeOf(work, point, parameters, values, signatureOf(method.descriptor).returns);
     return {
       point,
-      scope,
       steps: stack(
         work,
         point.advices.some(isOnCalls) ? point.advices.filter((advice) => !isOnCalls(advice)) : point.advices,
@@ -89,7 +85,8 @@ export class ClassPlan {
   /** Calls come before lambdas, since a method reference can be both. */
   private wrapInsides(points: readonly JoinPoint[], methods: readonly Prepared[]): void {
     const replaced = new Set<MethodInfo>();
-    for (const { point, steps } of methods) if (steps.at(-1)?.replacement) replaced.add(point.match.method);
+    for (const { point, steps } of methods)
+      if (steps.at(-1)?.replacement && !point.match.original.branch) replaced.add(point.match.method);
     for (const point of [...methods.map((each) => each.point), ...points.filter(({ match }) => match.lambda)]) {
       const inside = point.advices.filter(({ match }) => match.calls || match.lambda);
       if (inside.length === 0) continue;
@@ -99,25 +96,6 @@ export class ClassPlan {
       else wrapCalls(this.work, point, inside);
       this.credit(point);
     }
-  }
-
-  private wrapMethod({ point, scope, steps }: Prepared): void {
-    const { builder, redirects } = this.work;
-    const { method, overrides } = point.match;
-    const { name, descriptor, access } = method;
-    const body: Body = overrides
-      ? {
-          kind: 'value',
-          value: invoke(
-            'super',
-            { owner: overrides.parent, name, descriptor, onInterface: overrides.onInterface },
-            scope.parameters,
-          ),
-        }
-      : { kind: 'code', method, redirects: redirects.get(method) ?? [] };
-    redirects.delete(method);
-    builder.wrap({ name, descriptor, access, replaces: overrides ? undefined : method }, scope, steps, body);
-    this.credit(point);
   }
 }
 

@@ -1,11 +1,13 @@
 // What the planning of one class's methods, calls and lambdas has in common.
 import type { Redirect, Value } from '../model/edit.js';
 import type { ClassInfo, MethodInfo } from '../model/program.js';
+import { OBJECT } from '../model/types.js';
+import type { Written } from '../source/written.js';
 import type { ClassBuilder } from './class-builder.js';
 import { type Advice, drop, type JoinPoint } from './join-point.js';
-import type { Context, Scope } from './scope.js';
+import type { Context, Scope, Values } from './scope.js';
 import type { Step, StepBuilder } from './steps.js';
-import { Misfit } from './values.js';
+import { cast, Misfit } from './values.js';
 
 export interface ClassWork {
   readonly owner: ClassInfo;
@@ -17,26 +19,43 @@ export interface ClassWork {
 
 export const SERIALIZABLE_LAMBDA = 'a serializable lambda has to keep the method that it refers to';
 
+/** `incoming` is all that the method of the artifact receives. */
+export function valuesOf(
+  { layout }: Written,
+  incoming: readonly (Value | undefined)[],
+  isStatic: boolean,
+  canName: (type: string) => boolean = () => false,
+): Values {
+  if (!layout) return { target: isStatic ? null : incoming[0], args: incoming.slice(isStatic ? 0 : 1), result: 'kept' };
+  const { self, casts, result } = layout;
+  const args = layout.args.map((at, index) => {
+    const [value, type] = [at === undefined ? at : incoming[at], casts?.[index]];
+    return value?.type === OBJECT && type && canName(type) ? cast(value, type) : value;
+  });
+  return { target: typeof self === 'number' ? incoming[self] : self === 'removed' ? undefined : null, args, result };
+}
+
 export function scopeOf(
-  { owner }: ClassWork,
+  { owner, builder }: ClassWork,
   { match, className, display, id }: JoinPoint,
   parameters: readonly Value[],
-  self: Value | undefined,
-  args: readonly Value[],
+  { target, args, result }: Values,
   returns: string,
 ): Scope {
   const { original, method } = match;
   return {
     owner,
+    builder,
     method: original,
     className,
     display,
     id,
-    self,
+    self: target,
     inner: original,
     parameters,
-    target: self,
+    target,
     args,
+    result,
     returns,
     declaration: method,
   };
@@ -46,10 +65,10 @@ export function scopeOf(
 export function stack(
   work: ClassWork,
   advices: readonly Advice[],
-  scope: Scope,
+  scope: Scope | ((advice: Advice) => Scope),
   refuse: (advice: Advice, misfit: Misfit, named?: false) => void = drop,
-): Step[] {
-  const steps: Step[] = [];
+): readonly Step[] {
+  let steps: readonly Step[] = [];
   let replacer: string | undefined;
   for (const advice of advices) {
     if (advice.skip) continue;
@@ -58,9 +77,13 @@ export function stack(
       continue;
     }
     try {
-      const step = work.steps.build(advice.bound, scope, advice.match.annotation);
-      steps.push(step);
-      if (step.replacement) replacer = advice.bound.rule.name;
+      const own = work.steps.build(
+        advice.bound,
+        typeof scope === 'function' ? scope(advice) : scope,
+        advice.match.annotation,
+      );
+      steps = steps.length === 0 ? own : [...steps, ...own];
+      if (own.at(-1)!.replacement) replacer = advice.bound.rule.name;
     } catch (error) {
       if (!(error instanceof Misfit)) throw error;
       refuse(advice, error);

@@ -1,15 +1,15 @@
 // A join point is a place that rules select, and an advice is what one rule wants there.
-import type { Match } from '../match/select.js';
+import type { Match } from '../match/match.js';
 import type { BoundRule } from './bound-rule.js';
-import type { Misfit } from './values.js';
+import { Lost, type Misfit } from './values.js';
 
-/** One rule's advice on a method. It ends as hooked, or with a reason why not. */
+/** What one rule wants at a join point. It ends as hooked, or with a reason why not. */
 export interface Advice {
   readonly bound: BoundRule;
   readonly match: Match;
   skip: string | undefined;
   /** Set when the skip has to fail the run or warn. */
-  trouble: { readonly severity: 'error' | 'warning'; readonly hint?: string | undefined } | undefined;
+  trouble: { readonly severity: 'error' | 'warning' | 'loss'; readonly hint?: string | undefined } | undefined;
 }
 
 /** A method, a lambda or a new override, with the rules that select it, outermost first. */
@@ -26,9 +26,10 @@ export interface JoinPoint {
 export const ALREADY_HOOKED = 'it is already hooked';
 
 /** What cannot work is an error where the rule names the method, and a skip where a pattern found it. */
-export function drop(advice: Advice, { reason, hint }: Misfit, named = advice.match.named): void {
-  advice.skip = reason;
-  if (named) advice.trouble = { severity: 'error', hint };
+export function drop(advice: Advice, misfit: Misfit, named = advice.match.named): void {
+  advice.skip = misfit.reason;
+  if (misfit instanceof Lost) advice.trouble = { severity: 'loss', hint: misfit.hint };
+  else if (named) advice.trouble = { severity: 'error', hint: misfit.hint };
 }
 
 /** For what the rule rightly asks, but the code rules out. */

@@ -14,7 +14,13 @@ export function wrapLambda(work: ClassWork, point: JoinPoint): void {
   const signature = signatureOf(instantiated);
   const parameters = parametersOf([...captured, ...signature.parameters]);
   const scope = {
-    ...scopeOf(work, point, parameters, undefined, parameters.slice(captured.length), signature.returns),
+    ...scopeOf(
+      work,
+      point,
+      parameters,
+      { target: null, args: parameters.slice(captured.length), result: 'kept' },
+      signature.returns,
+    ),
     declaration: undefined,
   };
   const steps = stack(work, point.advices, scope);

@@ -1,18 +1,18 @@
 // Takes a program class by class: finds what the rules select, plans it, and hands the edit to a weaver.
 import { MethodhookError } from '../errors/diagnostic.js';
 import { HookReach } from '../match/hook-reach.js';
+import type { Match } from '../match/match.js';
 import { missingOverrides } from '../match/overrides.js';
-import type { Match } from '../match/select.js';
 import { cached } from '../model/cached.js';
 import type { ClassEdit, Refusals } from '../model/edit.js';
-import { type ClassInfo, keyOfMethod } from '../model/program.js';
+import { type ClassInfo, keyOfMember, keyOfMethod } from '../model/program.js';
 import { dotted } from '../model/types.js';
 import type { Rule } from '../rules/rule.js';
 import { HELPER_PREFIX } from '../source/methodhook.js';
-import { displayName } from '../source/names.js';
+import { compiledOf, displayName } from '../source/written.js';
 import { type BoundRule, bindRules } from './bound-rule.js';
 import { ClassPlan } from './class-plan.js';
-import { ALREADY_HOOKED, giveUp, isLive, type JoinPoint } from './join-point.js';
+import { type Advice, ALREADY_HOOKED, giveUp, isLive, type JoinPoint } from './join-point.js';
 import { ReportBuilder } from './report-builder.js';
 import { noteRuntimeClasses } from './runtime.js';
 import type { Context } from './scope.js';
@@ -42,7 +42,9 @@ export class Planner {
     this.rules = binding.rules;
     this.hookClasses = [...new Set(binding.hooks.map(({ ref }) => ref.owner))];
     this.reach = new HookReach(binding.hooks, context);
-    this.mayUseRuntime = context.names.mapping !== undefined || rules.some(({ builtIn, around }) => builtIn ?? around);
+    this.mayUseRuntime =
+      context.names.mapping !== undefined ||
+      rules.some(({ builtIn, around, wholeCall }) => builtIn ?? around ?? wholeCall);
     this.steps = new StepBuilder(context);
     if (context.platform.isApp && this.reach.brokenCalls.size > 0)
       throw new MethodhookError([...this.reach.brokenCalls.values()]);
@@ -92,7 +94,7 @@ export class Planner {
           match.skip ??
           this.reach.excuse(owner, match.lambda?.host ?? match.method) ??
           (stamps.length > 0 ? this.repeats(bound, match, stamps) : undefined);
-        const advice = { bound, match, skip, trouble: undefined };
+        const advice: Advice = { bound, match, skip, trouble: match.loss && { severity: 'loss', ...match.loss } };
         const key = keyOf(owner, match);
         let point = points.get(key);
         if (!point) {
@@ -144,7 +146,23 @@ export class Planner {
 }
 
 /** What several rules' matches of one thing have in common. */
-function keyOf(owner: ClassInfo, { method, lambda, overrides }: Match): unknown {
+function keyOf(owner: ClassInfo, { method, original, lambda, overrides, calls }: Match): unknown {
   if (lambda) return `${owner.methods().indexOf(lambda.host)} ${lambda.site.at}`;
-  return overrides ? keyOfMethod(method) : method;
+  if (overrides) return keyOfMethod(method);
+  const isPlain =
+    !original.branch &&
+    !original.layout &&
+    !original.compiled &&
+    original.name === method.name &&
+    original.owner === owner.name;
+  // A method of the artifact may hold several of the source, and one of those may be there under two names.
+  return isPlain
+    ? method
+    : [
+        keyOfMethod(method),
+        original.kind,
+        keyOfMember(original),
+        compiledOf(original).name,
+        calls ? '' : JSON.stringify(original.branch?.id),
+      ].join(' ');
 }

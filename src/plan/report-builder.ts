@@ -1,5 +1,6 @@
 // Collects the report of a run: what was hooked, what was skipped, and what the user has to hear about.
 import { type Diagnostic, describePlace, MethodhookError } from '../errors/diagnostic.js';
+import { UnusedItems } from '../match/unused.js';
 import { addNew } from '../model/cached.js';
 import type { ClassEdit } from '../model/edit.js';
 import type { HookedMethod, Report, SkippedMethod } from '../model/report.js';
@@ -29,7 +30,8 @@ export class ReportBuilder {
   constructor(rules: readonly BoundRule[], context: Context, warnings: readonly Diagnostic[]) {
     this.context = context;
     this.warnings = [...warnings];
-    for (const bound of rules) this.tallies.set(bound, { bound, hooked: 0, skipped: [], created: [], repeated: 0 });
+    for (const bound of rules)
+      this.tallies.set(bound, { bound, hooked: 0, skipped: [], losses: [], withoutThis: [], repeated: 0 });
   }
 
   record(points: readonly JoinPoint[], edit: ClassEdit): void {
@@ -60,7 +62,9 @@ export class ReportBuilder {
     }
     if (errors.length > 0) throw new MethodhookError(errors);
     const tallies = [...this.tallies.values()];
-    const findings = tallies.flatMap((tally) => review(tally, context));
+    const unused = new UnusedItems(context);
+    const notes: Diagnostic[] = [];
+    const findings = tallies.flatMap((tally) => review(tally, context, unused, notes));
     if (hooked.length === 0 && tallies.every(({ repeated }) => repeated === 0)) {
       throw new MethodhookError([
         ...findings,
@@ -74,7 +78,14 @@ export class ReportBuilder {
       hooked: tally.hooked,
       skipped: tally.skipped.length,
     }));
-    return { version: REPORT_VERSION, rules, hooked, skipped, warnings: [...warnings, ...findings] };
+    return {
+      version: REPORT_VERSION,
+      rules,
+      hooked,
+      skipped,
+      warnings: [...warnings, ...findings],
+      ...(notes.length > 0 && { notes }),
+    };
   }
 
   private isNew({ className, display, id }: JoinPoint, { bound, skip }: Advice): boolean {
@@ -84,8 +95,8 @@ export class ReportBuilder {
   private enter({ className, display, id }: JoinPoint, { bound, match, skip, trouble }: Advice): void {
     const tally = this.tallies.get(bound)!;
     const rule = bound.rule.name;
-    if (match.overrides) tally.created.push(match.original);
     if (skip === undefined) {
+      if (match.named && match.original.layout?.self === 'unknown') tally.withoutThis.push(match.original);
       tally.hooked++;
       this.hooked.push({ rule, class: className, method: display, id });
       return;
@@ -99,7 +110,9 @@ export class ReportBuilder {
         ...bound.rule.origin,
         hint: trouble.hint,
       });
-    } else if (trouble)
+    } else if (trouble?.severity === 'loss')
+      tally.losses.push({ name: `${className}.${display}`, reason: skip, hint: trouble.hint });
+    else if (trouble)
       this.warnings.push({
         code: 'left-unhooked',
         message: `left as it is: ${skip}`,

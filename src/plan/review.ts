@@ -2,13 +2,15 @@
 import type { Diagnostic } from '../errors/diagnostic.js';
 import type { Hierarchy } from '../hierarchy/hierarchy.js';
 import { explainNoMatch, explainUnmatchedNames } from '../match/explain.js';
-import { inlinedReason, inlinedTargets } from '../match/inlined.js';
+import { inlinedTargets, rewrittenCallees } from '../match/missed.js';
+import type { UnusedItems } from '../match/unused.js';
+import { append } from '../model/cached.js';
 import type { ClassEdit } from '../model/edit.js';
 import { has } from '../model/program.js';
 import type { SkippedMethod } from '../model/report.js';
 import { Access, dotted } from '../model/types.js';
-import type { SourceMethod } from '../source/mapping-file.js';
-import { displayName, keepRule } from '../source/names.js';
+import { hooksOf } from '../rules/rule.js';
+import { displayName, keepRule, qualifiedName, type Written } from '../source/written.js';
 import type { BoundRule } from './bound-rule.js';
 import type { Context } from './scope.js';
 
@@ -16,57 +18,125 @@ export interface Tally {
   readonly bound: BoundRule;
   hooked: number;
   readonly skipped: SkippedMethod[];
-  /** The overrides that createIfMissing asked for. */
-  readonly created: SourceMethod[];
+  /** The skipped methods that the rule means, but of which a compiler has left too little. */
+  readonly losses: { name: string; reason: string; hint: string | undefined }[];
+  /** Hooked methods that are static after R8, and may not have been so in the source. */
+  readonly withoutThis: Written[];
   /** How many of the skipped methods an earlier run has hooked. */
   repeated: number;
 }
 
-const MOST_NAMED = 3;
+type Warn = (code: string, message: string, hint?: string) => void;
 
-/** Adds what R8 inlined to the tally's skipped methods. */
-export function review(tally: Tally, context: Context): Diagnostic[] {
+const MOST_NAMED = 3;
+const BEFORE_SHRINKING = "Or hook the classes before R8 sees them, which Gradle's beforeShrinking does.";
+
+/** Adds what R8 inlined to the tally's skipped methods, and what is no fault to `notes`. */
+export function review(tally: Tally, context: Context, unused: UnusedItems, notes: Diagnostic[]): Diagnostic[] {
   const { rule, matcher, stamp } = tally.bound;
   const warnings: Diagnostic[] = [];
-  const warn = (code: string, message: string, hint?: string): number =>
-    warnings.push({ code, message: `the rule ${rule.name} ${message}`, ...rule.origin, hint });
+  const about = (code: string, message: string, hint?: string): Diagnostic => ({
+    code,
+    message: `the rule ${rule.name} ${message}`,
+    ...rule.origin,
+    hint,
+  });
+  const warn: Warn = (...finding) => warnings.push(about(...finding));
   const [firstSkipped] = tally.skipped;
 
   // A replaced body or a redirected call no longer matches.
   if (tally.hooked === 0 && context.hierarchy.input.some((owner) => owner.stamps().includes(stamp)))
     tally.repeated ||= 1;
-  const inlined = inlinedTargets(matcher, context);
-  for (const method of inlined) {
-    const reason = inlinedReason(method);
-    tally.skipped.push({ rule: rule.name, class: dotted(method.owner), method: displayName(method), reason });
-  }
-  if (inlined.length > 0) {
-    const named = listOf(inlined.map((method) => `${dotted(method.owner)}.${displayName(method)}`));
+  reviewLosses(tally, context, warn);
+  const isExplained = warnings.length > 0;
+  if (rule.builtIn === 'trace' && tally.hooked > 0 && context.platform.format === 'class' && !usesAndroid(context))
     warn(
-      'inlined',
-      `misses calls of ${named}, which R8 inlined`,
-      `To hook all calls, add to your R8 rules:\n${inlined.slice(0, MOST_NAMED).map(keepRule).join('\n')}`,
+      'no-trace',
+      'traces nothing on a JVM, which has no android.os.Trace',
+      'Use type = log. For a library that goes into an Android app, give --classpath android.jar.',
     );
-  }
   if (tally.repeated > 0)
     warn(
       'already-hooked',
       'was applied to this input before, and is not applied twice',
       'To apply changed rules, start from the original input.',
     );
-  else if (tally.hooked > 0) {
-    const unmatched = explainUnmatchedNames(matcher, [...tally.created, ...inlined], context);
+  else if (tally.hooked > 0 || isExplained) {
+    const unmatched = explainUnmatchedNames(matcher, context);
     if (unmatched) warn('no-match', `matches only in part: ${unmatched.message}`, unmatched.hint);
+    for (const { key, text, hint } of unused.of(matcher)) {
+      const message = `has ${key === 'usesString' ? JSON.stringify(text) : text} under ${key}, which ${key === 'exclude' ? 'leaves nothing out' : 'selects nothing'}`;
+      if (key === 'methods' && unmatched?.message.includes(text)) continue;
+      if (hint) warn('no-match', message, hint);
+      else notes.push(about('unused-item', message));
+    }
   } else if (firstSkipped) {
     warn(
       'all-skipped',
       `hooks nothing: all that it matches is skipped, such as ${firstSkipped.class}.${firstSkipped.method}, since ${firstSkipped.reason}`,
     );
-  } else if (inlined.length === 0) {
+  } else {
     const { message, hint } = explainNoMatch(matcher, context);
     warn('no-match', `matches nothing: ${message}`, hint || undefined);
   }
   return warnings;
+}
+
+function reviewLosses(tally: Tally, context: Context, warn: Warn): void {
+  const { rule, matcher } = tally.bound;
+  const inlined = inlinedTargets(matcher, context);
+  for (const { method, reason } of inlined)
+    tally.skipped.push({ rule: rule.name, class: dotted(method.owner), method: displayName(method), reason });
+  const methods = inlined.map(({ method }) => method);
+  if (inlined.length > 0)
+    warn(
+      'inlined',
+      `misses calls of ${listOf(methods.map(qualifiedName))}, which R8 inlined`,
+      remedy(methods.map(keepRule)),
+    );
+
+  const byReason = new Map<string, Tally['losses']>();
+  for (const loss of tally.losses) append(byReason, loss.reason, loss);
+  for (const [reason, losses] of byReason)
+    warn(
+      'left-unhooked',
+      `leaves out ${listOf([...new Set(losses.map(({ name }) => name))])}: ${reason}`,
+      remedy(losses.flatMap(({ hint }) => hint ?? [])),
+    );
+
+  const rewritten = rewrittenCallees(matcher, context.platform.dexedFor);
+  if (rewritten.length > 0)
+    warn(
+      'inlined',
+      `misses any calls of ${listOf(rewritten.map(qualifiedName))}, which D8 replaces with a few instructions at this minSdk`,
+      'Raise minSdk, or hook the class files.',
+    );
+  if (tally.withoutThis.length > 0 && hooksOf(rule).some(({ args }) => args.some(({ kind }) => kind === 'this')))
+    warn(
+      'no-this',
+      `passes null as this in ${listOf(tally.withoutThis.map(qualifiedName))}, which R8 may have made static`,
+      remedy(tally.withoutThis.map(keepRule)),
+    );
+}
+
+/** Each hint is a keep rule, or a sentence. */
+function remedy(hints: readonly string[]): string | undefined {
+  const rules = [...new Set(hints.filter((hint) => hint.startsWith('-keep')))].slice(0, MOST_NAMED);
+  return rules.length > 0
+    ? `To hook all calls, add to your R8 rules:\n${rules.join('\n')}\n${BEFORE_SHRINKING}`
+    : hints[0];
+}
+
+/** A JAR may be a library for Android. */
+function usesAndroid({ platform, hierarchy }: Context): boolean {
+  if (platform.minSdk !== undefined || hierarchy.find('android/os/Trace')) return true;
+  const isAndroid = (name: string | undefined): boolean => /^androidx?\//.test(name ?? '');
+  return (
+    hierarchy.input.some((owner) => [owner.superName, ...owner.interfaces].some(isAndroid)) ||
+    hierarchy.input.some((owner) =>
+      owner.methods().some((method) => method.code().calls.some(({ target }) => isAndroid(target.owner))),
+    )
+  );
 }
 
 function listOf(names: readonly string[]): string {
@@ -84,7 +154,11 @@ export function changesSerialForm({ target, methods }: ClassEdit, hierarchy: Hie
     return false;
   const ancestors = hierarchy.ancestors(target.name);
   const isExempt = ancestors.has('java/lang/Enum') || ancestors.has('java/lang/Record');
-  return ancestors.has('java/io/Serializable') && !isExempt && !target.fieldNames().includes('serialVersionUID');
+  return (
+    ancestors.has('java/io/Serializable') &&
+    !isExempt &&
+    !target.fields().some(({ name }) => name === 'serialVersionUID')
+  );
 }
 
 export function serialFormWarning(classes: readonly string[]): Diagnostic {

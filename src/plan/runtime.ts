@@ -1,6 +1,6 @@
 // The methods of the classes in runtime/, as woven code calls them.
 
-import { type ClassEdit, operandsOf, type Value } from '../model/edit.js';
+import { type ClassEdit, operandsOf, type Value, valuesOfCases } from '../model/edit.js';
 import type { ClassInfo, MethodRef } from '../model/program.js';
 import { descriptorOf, isReference, OBJECT, OBJECT_ARRAY, PRIMITIVE_NAMES, STRING, THROWABLE } from '../model/types.js';
 import { CALL_TYPE, RUNTIME_PACKAGE } from '../source/methodhook.js';
@@ -26,7 +26,13 @@ export const Runtime = {
   beginSection: method('Tracer', 'beginSection', [STRING], 'V'),
   endSection: method('Tracer', 'endSection', [], 'V'),
   originalName: method('Names', 'original', [OBJECT, STRING], STRING),
+  same: method('Suspension', 'same', [OBJECT], OBJECT),
+  watch: method('Suspension', 'watch', [CALL_TYPE, CALL_TYPE, 'Z', 'Z'], OBJECT),
+  aroundSuspending: method('SuspendingCall', 'around', [CALL_TYPE, CALL_TYPE, 'Z'], OBJECT),
 } as const;
+
+/** These use Kotlin's library, and each other. */
+export const KOTLIN_RUNTIME = [Runtime.watch.owner, Runtime.aroundSuspending.owner];
 
 export function toObject(value: Value): Value {
   // A void operand is computed, and takes no place among the arguments.
@@ -49,10 +55,11 @@ export function noteRuntimeClasses({ methods, companions }: ClassEdit, used: Set
   };
   for (const { body, layers } of methods) {
     if (body.kind === 'value') visit(body.value);
-    if (body.kind === 'choice') body.cases.forEach(visit);
+    if (body.kind === 'choice') valuesOfCases(body.cases).forEach(visit);
     for (const { enter, exit, fail } of layers) [enter, exit, fail].forEach(visit);
   }
   if (companions.length > 0) used.add(CALL_CLASS).add(Runtime.run.owner);
+  if (KOTLIN_RUNTIME.some((name) => used.has(name))) for (const name of KOTLIN_RUNTIME) used.add(name);
 }
 
 /** A class with an around hook names `Call`, even where no rule uses that hook. */

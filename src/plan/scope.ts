@@ -1,30 +1,38 @@
 // What a stack of rules goes around: a method, a call that a method makes, or a lambda.
-
-import type { Program } from '../match/select.js';
 import type { Value } from '../model/edit.js';
 import type { ClassInfo, MethodInfo, Platform } from '../model/program.js';
-import type { OriginalMethod } from '../source/names.js';
+import type { Program } from '../source/source.js';
+import type { Layout, Written } from '../source/written.js';
+import type { ClassBuilder } from './class-builder.js';
 
 export interface Context extends Program {
   readonly platform: Platform;
 }
 
-export interface Scope {
+/** The values of the source, as expressions. One that a compiler has left no trace of is `undefined`. */
+export interface Values {
+  /** Null where there is none, as in a static method. */
+  readonly target: Value | null | undefined;
+  readonly args: readonly (Value | undefined)[];
+  readonly result: Layout['result'];
+}
+
+export interface Scope extends Values {
   readonly owner: ClassInfo;
+  readonly builder: ClassBuilder;
   /** What `class`, `method` and `id` describe. For a call, that is the caller. */
-  readonly method: OriginalMethod;
+  readonly method: Written;
   readonly className: string;
   readonly display: string;
   readonly id: number;
-  readonly self: Value | undefined;
+  readonly self: Values['target'];
   /** What runs inside the rules: the method, or the callee. */
-  readonly inner: OriginalMethod;
-  /** All the parameters of the method that holds the rules. `self`, `target` and `args` are among them. */
+  readonly inner: Written;
+  /** All the parameters of the method that holds the rules. */
   readonly parameters: readonly Value[];
-  readonly target: Value | undefined;
-  readonly args: readonly Value[];
   readonly returns: string;
-  /** Where the names of `args` are. */
+  /** The method of the artifact that declares `inner`, if it is known. */
   readonly declaration: MethodInfo | undefined;
+  /** Only for a call. */
   readonly line?: number;
 }

@@ -1,20 +1,27 @@
 // What one rule does in one scope.
 
 import type { Invoke, Layer, Value } from '../model/edit.js';
-import type { Annotation } from '../model/program.js';
-import { isInitializer, MAX_ARGUMENT_WORDS, OBJECT, typeName, wordsOfAll } from '../model/types.js';
+import type { Annotation, MethodRef } from '../model/program.js';
+import { isInitializer, MAX_ARGUMENT_WORDS, OBJECT, signatureOf, typeName, wordsOfAll } from '../model/types.js';
 import type { Argument } from '../rules/rule.js';
+import { isSuspend } from '../source/kotlinc.js';
 import { CALL_TYPE } from '../source/methodhook.js';
-import { Arguments, intact, type Moment } from './arguments.js';
+import { keepRule } from '../source/written.js';
+import { Arguments, allArguments, allOperands, type Moment } from './arguments.js';
 import type { BoundRule } from './bound-rule.js';
 import { builtInLayer } from './built-ins.js';
 import { constantOf } from './constants.js';
 import { type BoundHook, callHook, type Operands } from './hook-calls.js';
 import { fromObject } from './runtime.js';
 import type { Context, Scope } from './scope.js';
-import { fit, Misfit } from './values.js';
+import { continuationOf, WholeCalls } from './suspend.js';
+import { fit, Lost, Misfit, withoutCast } from './values.js';
 
 export interface Step {
+  readonly scope: Scope;
+  readonly priority?: number;
+  /** In a suspend function it runs when that is called, and not when it is resumed. */
+  readonly isPerCall?: boolean;
   /** Outermost first. They are outside the rest of the step. */
   readonly layers: readonly Layer[];
   /** Gives what to compute in place of the body, from the `Call` that runs it. */
@@ -29,35 +36,48 @@ const MOST_WORDS_AROUND = MAX_ARGUMENT_WORDS - 8;
 export class StepBuilder {
   private readonly context: Context;
   private readonly arguments: Arguments;
+  private readonly wholeCalls: WholeCalls;
 
   constructor(context: Context) {
     this.context = context;
     this.arguments = new Arguments(context);
+    this.wholeCalls = new WholeCalls(context);
   }
 
-  /** Throws a `Misfit` if the rule cannot work there. */
-  build({ rule, hooks }: BoundRule, scope: Scope, annotation: Annotation | undefined): Step {
+  /** Outermost first. Throws a `Misfit` if the rule cannot work there. */
+  build({ rule, hooks }: BoundRule, scope: Scope, annotation: Annotation | undefined): Step[] {
     const { hierarchy, platform } = this.context;
+    const { priority, wholeCall, builtIn } = rule;
     const moment: Moment = { rule, scope, annotation };
+    const hasAction = Boolean(hooks.around ?? hooks.replaceWith ?? rule.returns);
+    const suspends = (wholeCall || hasAction || builtIn === 'safe') && isSuspend(scope.inner);
+    const resultType = suspends ? this.wholeCalls.resultType(scope) : scope.returns;
     const layers = hooks.begin || hooks.end ? [this.beginAndEnd(hooks.begin, hooks.end, moment)] : [];
-    if (rule.builtIn) layers.push(builtInLayer(rule.builtIn, rule.msgPrefix, scope, platform));
-    if (!hooks.around && !hooks.replaceWith && !rule.returns) return { layers };
+    if (builtIn) layers.push(builtInLayer(builtIn, rule.msgPrefix, scope, platform, resultType));
+    if (suspends && (wholeCall || hooks.around)) this.checkAround(scope);
+    const steps: Step[] =
+      suspends && wholeCall
+        ? layers.map((layer) => ({ ...this.wholeCalls.watch(layer, scope), priority }))
+        : [{ scope, priority, layers }];
+    if (!hasAction) return steps;
 
     const action = hooks.around ? 'around' : hooks.replaceWith ? 'replaceWith' : 'returns';
     if (scope.inner.name === '<init>')
       throw new Misfit(`${action} cannot work on a constructor, which has to call super(...)`, 'Use begin and end.');
-    intact(scope);
-    if (hooks.around) return { layers, around: this.around(hooks.around, moment) };
-    return {
-      layers,
-      replacement: hooks.replaceWith
-        ? this.replacement(hooks.replaceWith, scope)
-        : constantOf(rule.returns!, scope.returns, hierarchy),
-    };
+    if (scope.result !== 'kept') throw new Lost('R8 changed its result', keepRule(scope.inner));
+    if (hooks.around)
+      return [
+        ...steps,
+        { scope, priority, layers: [], isPerCall: suspends, around: this.around(hooks.around, moment, suspends) },
+      ];
+    const replacement = hooks.replaceWith
+      ? this.replacement(hooks.replaceWith, scope)
+      : constantOf(rule.returns!, resultType, hierarchy);
+    return [...steps, { scope, priority, layers: [], replacement }];
   }
 
   private operands({ use }: BoundHook, moment: Moment): Operands {
-    if (use.args[0]?.kind === 'spread') return intact(moment.scope).args;
+    if (use.args[0]?.kind === 'spread') return allArguments(moment.scope);
     return use.args.map((argument) => this.arguments.valueOf(argument, moment));
   }
 
@@ -74,9 +94,7 @@ export class StepBuilder {
     return { enter, exit, fail };
   }
 
-  private around(hook: BoundHook, moment: Moment): (call: Value) => Value {
-    const { hierarchy } = this.context;
-    const { inner, owner, parameters, returns } = moment.scope;
+  private checkAround({ inner, owner, parameters, returns }: Scope): void {
     if (isInitializer(inner.name))
       throw new Misfit(
         'around cannot work on a static initialiser, which alone may set final fields',
@@ -84,19 +102,56 @@ export class StepBuilder {
       );
     const types = parameters.map(({ type }) => type);
     if (wordsOfAll(types) > MOST_WORDS_AROUND) throw new Misfit('it has too many parameters for around');
-    const hidden = [returns, ...types].find((type) => !hierarchy.isAccessible(type, owner.name));
+    const hidden = [returns, ...types].find((type) => !this.context.hierarchy.isAccessible(type, owner.name));
     if (hidden) throw new Misfit(`around needs a cast to ${typeName(hidden)}, which is private to another package`);
+  }
+
+  private around(hook: BoundHook, moment: Moment, suspends: boolean): (call: Value) => Value {
+    const { scope } = moment;
+    this.checkAround(scope);
+    if (allArguments(scope).some((each) => withoutCast(each).kind !== 'parameter'))
+      throw new Lost(
+        'the call leaves out a default, which around could not change',
+        'Hook the function itself, with methods.',
+      );
+    // A hook that is a suspend function itself takes the caller's continuation last.
+    const takesMore = ({ descriptor }: MethodRef): boolean =>
+      signatureOf(descriptor).parameters.length > hook.use.args.length;
+    const overloads = hook.overloads.filter((each) => takesMore(each) === (suspends && hook.overloads.some(takesMore)));
+    if (overloads.length === 0 && hook.overloads.length > 0)
+      throw new Misfit('it is no suspend function, as its hook is');
+    const more = overloads.some(takesMore) ? [continuationOf(scope)] : [];
     const build = (call: Value): Value => {
-      const invoked = callHook(hook, [this.operands(hook, { ...moment, call })], this.context, OBJECT)[0]!;
-      return invoked.type === OBJECT ? fromObject(invoked, returns) : this.returned(invoked, hook, returns);
+      const invoked = callHook(
+        { ...hook, overloads },
+        [[...this.operands(hook, { ...moment, call }), ...more]],
+        this.context,
+        OBJECT,
+      )[0]!;
+      return invoked.type === OBJECT ? fromObject(invoked, scope.returns) : this.returned(invoked, hook, scope.returns);
     };
     // A trial, so that a misfit shows before any body is moved.
     build({ kind: 'token', type: CALL_TYPE });
-    return build;
+    return suspends ? this.wholeCalls.around(build, scope) : build;
   }
 
-  private replacement(hook: BoundHook, { target, args, returns }: Scope): Value {
-    return this.returned(callHook(hook, [target ? [target, ...args] : args], this.context, returns)[0]!, hook, returns);
+  private replacement(hook: BoundHook, scope: Scope): Value {
+    const { returns, inner } = scope;
+    const operands = allOperands(scope);
+    const isOneMore = ({ descriptor }: MethodRef): boolean =>
+      signatureOf(descriptor).parameters.length === operands.length + 1;
+    if (inner.layout?.self === 'unknown' && hook.overloads.length > 0 && hook.overloads.every(isOneMore))
+      throw new Lost('R8 made it static', keepRule(inner));
+    // The replacement of a lambda takes no receiver, since a class file has none.
+    const takesLambda =
+      inner.kind === 'lambda' &&
+      scope.target &&
+      !hook.overloads.some(({ descriptor }) => signatureOf(descriptor).parameters.length === operands.length);
+    return this.returned(
+      callHook(hook, [takesLambda ? operands.slice(1) : operands], this.context, returns)[0]!,
+      hook,
+      returns,
+    );
   }
 
   private returned(invoked: Invoke, { use }: BoundHook, returns: string): Value {

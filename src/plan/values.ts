@@ -2,6 +2,7 @@
 import type { Hierarchy } from '../hierarchy/hierarchy.js';
 import type { Invoke, Value } from '../model/edit.js';
 import type { Dispatch, MethodRef } from '../model/program.js';
+import type { Known } from '../model/trace.js';
 import {
   classOfType,
   isReference,
@@ -21,7 +22,15 @@ export class Misfit {
     this.reason = reason;
     this.hint = hint;
   }
+
+  /** The same, with its place before the reason. */
+  at(place: string): Misfit {
+    return new (this.constructor as typeof Misfit)(`${place}: ${this.reason}`, this.hint);
+  }
 }
+
+/** The rule fits the source, but a compiler has left too little of it. That is always a warning. */
+export class Lost extends Misfit {}
 
 const WRAPPER_NAMES = {
   Z: 'Boolean',
@@ -73,6 +82,23 @@ export function objectArray(items: readonly Value[]): Value {
 
 export function cast(value: Value, type: string): Value {
   return type === value.type || type === OBJECT ? value : { kind: 'cast', type, of: value };
+}
+
+export function withoutCast(value: Value): Value {
+  return value.kind === 'cast' ? value.of : value;
+}
+
+/** A constant that a trace has found, as a value of this type. */
+export function constantFrom(known: Known, type: string): Value | undefined {
+  if (known?.kind === 'text') return text(known.text);
+  if (known?.kind !== 'number') return undefined;
+  if (isReference(type)) return zeroOf(type);
+  const bits = new DataView(BigInt64Array.of(known.bits).buffer);
+  return {
+    kind: 'number',
+    type,
+    number: type === 'F' ? bits.getFloat32(0, true) : type === 'D' ? bits.getFloat64(0, true) : known.bits,
+  };
 }
 
 /** The primitive inside a wrapper type. */

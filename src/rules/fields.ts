@@ -5,6 +5,22 @@ import { type ConfigObject, type ConfigValue, configFault, type Origin, type Sca
 
 const QUOTED_ODDLY = /^['‘’“”„«](.*?)['‘’“”»]?$|^(.*)[‘’“”»]$/s;
 const LONGEST_TEXT = 10_000;
+/** What other tools call our keys. */
+const SYNONYMS = new Map(
+  Object.entries({
+    before: 'begin',
+    start: 'begin',
+    onenter: 'begin',
+    after: 'end',
+    finally: 'end',
+    onexit: 'end',
+    instead: 'around',
+    replace: 'replaceWith',
+    extends: 'superClass',
+    implements: 'interfaces',
+    annotation: 'annotatedWith',
+  }),
+);
 
 export class FieldReader {
   readonly origin: Origin;
@@ -114,7 +130,8 @@ export class FieldReader {
   }
 
   private reportUnknown(written: string, origin: Origin, keys: ReadonlyMap<string, string>): string {
-    const meant = nearest(written.replace(/[^\p{L}\d]/gu, ''), keys.keys());
+    const synonym = SYNONYMS.get(written.toLowerCase());
+    const meant = synonym && keys.has(synonym) ? [synonym] : nearest(written.replace(/[^\p{L}\d]/gu, ''), keys.keys());
     this.report(
       `unknown key ${written}`,
       origin,

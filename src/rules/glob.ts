@@ -19,7 +19,7 @@ function literal(text: string, flags: string): RegExp {
 export class Glob {
   readonly text: string;
   readonly isExact: boolean;
-  private readonly matchesAll: boolean;
+  readonly matchesAll: boolean;
   private readonly start: RegExp;
   private readonly startLength: number;
   private readonly steps: Step[] = [];

@@ -54,6 +54,13 @@ export function readActions(fields: FieldReader): Actions {
   }
   if (fields.has('msgPrefix') && !fields.has('type'))
     fields.report('msgPrefix needs type = trace or log', fields.originOf('msgPrefix'));
+  const wholeCall = fields.flag('wholeCall') || undefined;
+  if (wholeCall && builtIn === 'trace')
+    fields.report(
+      'a trace section has to end on the thread that began it, so it cannot span a whole call',
+      fields.originOf('wholeCall'),
+      'Leave out wholeCall, or use type = log.',
+    );
   const own = type === 'descriptor';
   return {
     begin:
@@ -66,6 +73,7 @@ export function readActions(fields: FieldReader): Actions {
     replaceWith: readHook(fields, 'replaceWith', 'replaceWith', []),
     returns: readConstant(fields),
     builtIn,
+    wholeCall,
     msgPrefix: fields.one('msgPrefix', 'text', (text) => text) ?? '',
   };
 }

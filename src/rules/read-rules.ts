@@ -1,7 +1,7 @@
 // From config files to checked rules.
 import { type Diagnostic, describePlace, fault, MethodhookError } from '../errors/diagnostic.js';
 import { LIMITS } from '../errors/limits.js';
-import { loadConfig } from '../hocon/load.js';
+import { loadConfig, type Repeat } from '../hocon/load.js';
 import { type ConfigObject, type ConfigValue, configFault, type Origin } from '../hocon/values.js';
 import { FieldReader } from './fields.js';
 import { ACTION_KEYS, readActions } from './read-actions.js';
@@ -17,7 +17,10 @@ export interface RuleSet {
 }
 
 export const RULE_KEYS: ReadonlyMap<string, string> = new Map([
-  ...[...SELECTOR_KEYS, ...ACTION_KEYS, 'type', 'msgPrefix', 'priority'].map((key): [string, string] => [key, key]),
+  ...[...SELECTOR_KEYS, ...ACTION_KEYS, 'type', 'msgPrefix', 'priority', 'wholeCall'].map((key): [string, string] => [
+    key,
+    key,
+  ]),
   ['beginMethodWith', 'begin'],
   ['endMethodWith', 'end'],
   ['package', 'packageId'],
@@ -43,7 +46,51 @@ export function readRules(paths: readonly string[]): RuleSet {
   else faults.push(...sameTargets(rules));
   if (rules.length === 0 && faults.length === 0) faults.push(noRules(configs[0]!.path, configs[0]!.root!));
   if (faults.length > 0) throw new MethodhookError(inFileOrder(faults, files));
-  return { rules, files, warnings: configs.flatMap((config) => config.warnings) };
+  return {
+    rules,
+    files,
+    warnings: [
+      ...configs.flatMap((config) => config.warnings),
+      ...sameNames(
+        rules,
+        configs.flatMap((config) => config.repeats),
+      ),
+    ],
+  };
+}
+
+function sameNames(rules: readonly Rule[], repeats: readonly Repeat[]): Diagnostic[] {
+  const lineOf = ({ file, line }: Origin): string => describePlace({ file, line });
+  const warning = (origin: Origin, message: string): Diagnostic => ({
+    code: 'same-name',
+    message,
+    ...origin,
+    hint: 'Give each rule its own name.',
+  });
+  // A later block may add to a rule, and one in another file may change an included rule. In one file, one that selects anew is a slip.
+  const isSlip = ({ name, keys, earlier, later }: Repeat): boolean =>
+    !name.startsWith('_') &&
+    keys.filter((key) => (SELECTOR_KEYS as readonly string[]).includes(key)).length >
+      (earlier.file === later.file ? 0 : 1);
+  const first = new Map(rules.toReversed().map((rule) => [rule.name, rule]));
+  return [
+    ...repeats
+      .filter(isSlip)
+      .map(({ name, keys, earlier, later }) =>
+        warning(
+          later,
+          `this block replaces ${keys.join(', ')} of the rule ${name} (${lineOf(earlier)}), since both have one name`,
+        ),
+      ),
+    ...rules
+      .filter((rule) => first.get(rule.name) !== rule)
+      .map(({ name, origin }) =>
+        warning(
+          origin,
+          `${lineOf(first.get(name)!.origin)} has a rule named ${name} too, so the report cannot tell them apart`,
+        ),
+      ),
+  ];
 }
 
 function rulesIn(root: ConfigObject, faults: Diagnostic[]): Rule[] {

@@ -78,6 +78,7 @@ export interface Actions {
   readonly returns?: Constant;
   readonly builtIn?: BuiltIn;
   readonly msgPrefix: string;
+  readonly wholeCall?: true;
 }
 
 export interface Rule extends Actions {

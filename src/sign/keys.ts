@@ -46,10 +46,19 @@ export function checkKeyOptions({ ks, ksPass, ksKeyAlias, keyPass, key, cert }: 
 export async function loadSigner(options: KeyOptions): Promise<Signer> {
   if (options.ks) return fromKeystore(options.ks, options, 'given');
   if (options.key) return fromFiles(options.key, options.cert!, options.keyPass, 'given');
-  const debugKeystore = join(homedir(), '.android', 'debug.keystore');
-  if (existsSync(debugKeystore)) return fromKeystore(debugKeystore, DEBUG_KEY, 'debug-keystore');
+  const debugKeystore = androidUserHomes()
+    .map((folder) => join(folder, 'debug.keystore'))
+    .find(existsSync);
+  if (debugKeystore) return fromKeystore(debugKeystore, DEBUG_KEY, 'debug-keystore');
   const generated = await generatedKeyFile();
   return fromFiles(generated, generated, undefined, 'generated');
+}
+
+/** In the order in which the Android tools look. */
+function androidUserHomes(): string[] {
+  const { ANDROID_USER_HOME, ANDROID_PREFS_ROOT, ANDROID_SDK_HOME, XDG_CONFIG_HOME } = process.env;
+  const parents = [ANDROID_PREFS_ROOT, ANDROID_SDK_HOME, XDG_CONFIG_HOME, homedir()];
+  return [ANDROID_USER_HOME || [], parents.flatMap((parent) => (parent ? join(parent, '.android') : []))].flat();
 }
 
 async function fromKeystore(file: string, options: KeyOptions, source: KeySource): Promise<Signer> {

@@ -1,36 +1,48 @@
-// Below API 24, D8 moves the code of an interface `I` into static methods of `I$-CC`. Rules still name `I`.
-import { descriptorOf, signatureOf } from '../model/types.js';
-import type { SourceMethod } from './mapping-file.js';
+// What D8 makes of interfaces and lambdas. R8 does the same before it optimises.
+import { type ClassInfo, has } from '../model/program.js';
+import { Access, descriptorOf, signatureOf } from '../model/types.js';
+import type { SourceMethod, SourceName } from './written.js';
 
-const COMPANION_SUFFIX = '$-CC';
+/** Below API 24, the code of an interface `I` moves to static methods of `I$-CC`. */
+export const COMPANION_SUFFIX = '$-CC';
 const MOVED_INSTANCE_METHOD = /^\$(?:default|private)\$/;
+const SYNTHETIC_NAME = /\$\$(?:External|Internal)?Synthetic|\$\$Lambda\$|\$EnumUnboxing|^\$r8\$|\/\$r8\$/;
+/** A lambda that uses `this` gets its class's name, so that no subclass overrides it. */
+const LAMBDA_SUFFIX = /^(lambda\$.*\$\d+)\$[^$]*(?:-.*|[A-Za-z]\w*)$/;
 
-export function isCompanion(name: string): boolean {
-  return name.endsWith(COMPANION_SUFFIX);
+export function hasSyntheticName(name: string): boolean {
+  return SYNTHETIC_NAME.test(name);
 }
 
-export function companionOf(name: string): string {
-  return name + COMPANION_SUFFIX;
+/** A lambda, an outline or a backport. From version 9, these are named like anonymous classes. */
+export function isSyntheticClass(owner: ClassInfo): boolean {
+  if (!has(owner, Access.synthetic) || owner.name.endsWith(COMPANION_SUFFIX)) return false;
+  return hasSyntheticName(owner.name) || /^[DR]8\$\$SyntheticClass$/.test(owner.sourceFile() ?? '');
 }
 
-/** The interface that a companion stands for. Any other class stands for itself. */
-export function sourceClass(name: string): string {
-  return isCompanion(name) ? name.slice(0, -COMPANION_SUFFIX.length) : name;
+/** The class after which a synthetic one is named. Others may use it too. */
+export function namesakeOf(synthetic: string): string {
+  return synthetic
+    .replace(/\$\$(?:External|Internal)?Synthetic.*|\$\$Lambda\$.*|\$\d+$/, '')
+    .replace(/-\$\$Lambda\$(.*)\$[^$]*$/, '$1')
+    .replace(/\$-CC$/, '');
 }
 
-/** Nothing for a method that was not moved. */
-export function beforeDesugaring({
-  owner,
-  name,
-  descriptor,
-}: SourceMethod): (SourceMethod & { takesThis: boolean }) | undefined {
-  if (!isCompanion(owner)) return undefined;
+export function withoutFirstParameter(descriptor: string): string {
   const { parameters, returns } = signatureOf(descriptor);
-  const takesThis = MOVED_INSTANCE_METHOD.test(name) && parameters.length > 0;
+  return descriptorOf(parameters.slice(1), returns);
+}
+
+/** Gives its argument back where D8 changed nothing. */
+export function beforeDesugaring(method: SourceMethod): SourceName {
+  const isMoved = method.owner.endsWith(COMPANION_SUFFIX);
+  const name = (isMoved ? method.name.replace(MOVED_INSTANCE_METHOD, '') : method.name).replace(LAMBDA_SUFFIX, '$1');
+  if (!isMoved) return name === method.name ? method : { owner: method.owner, name, descriptor: method.descriptor };
+  const takesThis = MOVED_INSTANCE_METHOD.test(method.name) && signatureOf(method.descriptor).parameters.length > 0;
   return {
-    owner: sourceClass(owner),
-    name: name.replace(MOVED_INSTANCE_METHOD, ''),
-    descriptor: takesThis ? descriptorOf(parameters.slice(1), returns) : descriptor,
+    owner: method.owner.slice(0, -COMPANION_SUFFIX.length),
+    name,
+    descriptor: takesThis ? withoutFirstParameter(method.descriptor) : method.descriptor,
     takesThis,
   };
 }

@@ -1,53 +1,128 @@
 // Methods that a compiler made only to pass a call on. Hooking them too would give two pairs of hooks for one call.
-
-import type { Hierarchy } from '../hierarchy/hierarchy.js';
+import type { Declared } from '../hierarchy/hierarchy.js';
 import { type CallSite, type ClassInfo, has, type MethodInfo } from '../model/program.js';
-import { Access, signatureOf } from '../model/types.js';
-import { isCompanion } from './d8.js';
-import type { Names } from './names.js';
+import type { Known } from '../model/trace.js';
+import { Access, isInitializer } from '../model/types.js';
+import { isAccessor } from './javac.js';
+import { DEFAULT_ARGUMENTS, holdsBodyOf, isPlumbing, isTwinOf } from './kotlinc.js';
+import type { Program } from './source.js';
+import { compiledOf, parameterCount, type Written } from './written.js';
 
-const ACCESSOR = /^(?:access\$|-\$\$Nest\$|\$r8\$lambda\$)/;
-const DEFAULT_ARGUMENTS = '$default';
-
-export function isForwarder(
-  owner: ClassInfo,
-  method: MethodInfo,
-  name: string,
-  hierarchy: Hierarchy,
-  names: Names,
-): boolean {
-  if (!has(method, Access.synthetic | Access.bridge)) return isJvmStatic(owner, method, hierarchy);
-  if (ACCESSOR.test(name)) return true;
-  const { calls } = method.code();
-  const callsInput = (wanted: (call: CallSite, calleeName: string) => boolean): boolean =>
-    calls.some((call) => {
-      const callee = hierarchy.resolve(call.target);
-      if (!callee || callee.method === method || !hierarchy.isInput(callee.owner.name)) return false;
-      return wanted(call, names.originalMethod(callee.owner, callee.method).name);
-    });
-  const isOwn = ({ target }: CallSite): boolean => target.owner === owner.name;
-
-  if (name === '<init>')
-    return callsInput((call, callee) => callee === name && isOwn(call) && !method.hasThisAt(call.at));
-  if (name.endsWith(DEFAULT_ARGUMENTS)) return callsInput((_, callee) => callee + DEFAULT_ARGUMENTS === name);
-  const isDefault = ({ target }: CallSite): boolean => isCompanion(names.originalClass(target.owner));
-  if (calls.some(isDefault) && callsInput((call, callee) => callee === name && isDefault(call))) return true;
-  if (!has(method, Access.bridge)) return isJvmStatic(owner, method, hierarchy);
-  const count = (descriptor: string): number => signatureOf(descriptor).parameters.length;
-  const passesAllOn = (call: CallSite): boolean =>
-    calls.length === 1 && count(call.target.descriptor) === count(method.descriptor);
-  return callsInput((call, callee) => callee === name || (isOwn(call) && passesAllOn(call)));
+export interface Forwarding {
+  /** Absent in an accessor of a field, and where R8 has inlined the target. */
+  readonly call?: CallSite;
+  readonly target?: Declared & { readonly written: Written };
+  /** It is not marked as the compiler's, so it stands for its target in a rule that does not select that. */
+  readonly looksWritten: boolean;
 }
 
-/** Kotlin's `@JvmStatic` in a companion object. Kotlin callers go past it, straight to the companion. */
-function isJvmStatic(owner: ClassInfo, method: MethodInfo, hierarchy: Hierarchy): boolean {
-  if (!has(method, Access.static) || !has(method, Access.final) || !hierarchy.isInput(`${owner.name}$Companion`))
-    return false;
-  const [call, ...others] = method.code().calls;
+/** In bytes: room for a null check and a conversion of each argument, and for a few more. */
+const FORWARDER_BYTES = { base: 40, perParameter: 24 };
+
+export function forwardingOf(
+  owner: ClassInfo,
+  method: MethodInfo,
+  written: Written,
+  program: Program,
+): Forwarding | undefined {
+  const { name } = compiledOf(written);
+  if (written.passesTo)
+    return {
+      target: { owner, method, written: written.passesTo },
+      looksWritten: !isAccessor(name) && !has(method, Access.bridge),
+    };
+  const isMarked = has(method, Access.synthetic | Access.bridge);
+  const isNamed =
+    (isMarked || program.names.mapping !== undefined) && (isAccessor(name) || name.endsWith(DEFAULT_ARGUMENTS));
+  const isSmall = method.codeSize <= FORWARDER_BYTES.base + FORWARDER_BYTES.perParameter * parameterCount(method);
+  const mayBeKotlins = isSmall && program.source.classes.mayBeKotlin(compiledOf(written).owner);
+  if (!isMarked && !isNamed && !mayBeKotlins) return undefined;
+  const { calls, computes } = method.code();
+  if (!isMarked && !isNamed && (computes || calls.length === 0)) return undefined;
+
+  const candidates = calls.map((call) => ({ call, target: targetOf(call, program) }));
+  const real = candidates.filter(
+    ({ call, target }) => !isPlumbing(target ? compiledOf(target.written) : call.target) && target?.method !== method,
+  );
+  if (isNamed) {
+    const found = real.findLast(
+      ({ call, target }) =>
+        isAccessor(name) ||
+        (target ? compiledOf(target.written) : call.target).name + DEFAULT_ARGUMENTS === name ||
+        target?.written.name === written.name.slice(0, -DEFAULT_ARGUMENTS.length),
+    );
+    return { ...found, looksWritten: false };
+  }
+  const inInput = real.filter(({ target }) => target && program.hierarchy.isInput(target.owner.name));
+  const marked = isMarked
+    ? inInput.find(({ call, target }) => isMarkedFor(owner, method, written, call, target!.written, calls.length))
+    : undefined;
+  if (marked) return { ...marked, looksWritten: false };
+  const [only] = inInput;
+  if (!mayBeKotlins || computes || real.length !== 1 || !only) return undefined;
+  return isKotlinsFor(method, written, only.call, only.target!) ? { ...only, looksWritten: true } : undefined;
+}
+
+function targetOf({ target }: CallSite, { hierarchy, source }: Program): Forwarding['target'] {
+  const declared = hierarchy.resolve(target);
+  return declared && { ...declared, written: source.declaredAs(declared.owner, declared.method) };
+}
+
+/** A synthetic constructor, a bridge, or what D8 adds to a class for each default method. */
+function isMarkedFor(
+  owner: ClassInfo,
+  method: MethodInfo,
+  written: Written,
+  call: CallSite,
+  target: Written,
+  calls: number,
+): boolean {
+  const isOwn = call.target.owner === owner.name;
+  if (written.name === '<init>') return target.name === '<init>' && isOwn && !method.hasThisAt(call.at);
+  if (target.name === written.name)
+    return has(method, Access.bridge) || (call.dispatch === 'static' && !has(method, Access.static));
+  return has(method, Access.bridge) && isOwn && calls === 1 && parameterCount(call.target) === parameterCount(method);
+}
+
+function isKotlinsFor(
+  method: MethodInfo,
+  written: Written,
+  call: CallSite,
+  target: Declared & { written: Written },
+): boolean {
+  const [outer, inner] = [compiledOf(written), compiledOf(target.written)];
+  const operands = (): readonly Known[] => method.trace().calls.get(call.at) ?? [];
+  if (inner.name === outer.name + DEFAULT_ARGUMENTS) return isOverload(operands(), method, inner);
+  if (isInitializer(outer.name))
+    return (
+      inner.owner === outer.owner &&
+      inner.descriptor.endsWith('ILkotlin/jvm/internal/DefaultConstructorMarker;)V') &&
+      isOverload(operands(), method, inner)
+    );
+  // From Kotlin 2.2, $DefaultImpls only leads to the default method.
+  if (inner.name === `access$${outer.name}$jd`) return true;
+  const callsDefault = has(target.owner, Access.interface)
+    ? call.dispatch === 'super'
+    : target.written.takesThis && target.written.owner !== written.owner;
+  const isInherited =
+    callsDefault && target.written.name === written.name && parameterCount(target.written) === parameterCount(written);
+  const isTwin = has(method, Access.static) && isTwinOf(outer, inner);
   return (
-    others.length === 0 &&
-    call?.target.owner === `${owner.name}$Companion` &&
-    call.target.name === method.name &&
-    call.target.descriptor === method.descriptor
+    (isTwin || isInherited || holdsBodyOf(outer, inner, [written, target.written])) &&
+    operands().every((each) => each?.kind !== 'number' && each?.kind !== 'text')
+  );
+}
+
+/** `@JvmOverloads` passes its own parameters on, and asks for the default of each other one. */
+function isOverload(operands: readonly Known[], method: MethodInfo, defaults: Written): boolean {
+  const numbers = operands.flatMap((each) => (each?.kind === 'number' && each.bits !== 0n ? each.bits : []));
+  const asked = numbers.reduce((sum, mask) => sum + BigInt.asUintN(32, mask).toString(2).replaceAll('0', '').length, 0);
+  const given = operands.filter((each) => each?.kind === 'parameter').length;
+  const own = parameterCount(method) + (has(method, Access.static) ? 0 : 1);
+  const all = parameterCount(defaults) + (isInitializer(defaults.name) ? 1 : 0);
+  return (
+    given === own &&
+    operands.every((each) => each?.kind === 'parameter' || each?.kind === 'number') &&
+    given + asked + numbers.length + 1 === all
   );
 }

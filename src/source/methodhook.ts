@@ -7,7 +7,7 @@ export const CALL_TYPE = `L${RUNTIME_PACKAGE}Call;`;
 export const HELPER_PREFIX = 'methodhook$';
 export const COMPANION_SUFFIX = '$$methodhook';
 
-const RUNTIME_CLASS = /^methodhook\/(?:Call|Invocation|Unbox|Logger|Tracer|Names)$/;
+const RUNTIME_CLASS = /^methodhook\/(?:Call|Invocation|Unbox|Logger|Tracer|Names|Suspension|SuspendingCall)$/;
 
 export function isGeneratedClass({ name }: ClassInfo): boolean {
   return name.includes(COMPANION_SUFFIX) || RUNTIME_CLASS.test(name);

@@ -1,22 +1,13 @@
-// Between the names in the artifact and those in the source. Without a mapping they are the same.
+// Between the names in the artifact and those before R8. Without a mapping they are the same.
+import type { ClassInfo, FieldRef, MethodInfo } from '../model/program.js';
+import { renameTypes } from '../model/types.js';
+import type { MappedField, MappingFile, Position } from './mapping-file.js';
 
-import { cached } from '../model/cached.js';
-import { type ClassInfo, keyOfMethod, type MethodInfo } from '../model/program.js';
-import { dotted, signatureOf, typeName } from '../model/types.js';
-import { beforeDesugaring } from './d8.js';
-import type { MappedMethod, MappingFile, SourceMethod } from './mapping-file.js';
-
-export interface OriginalMethod extends SourceMethod {
-  /** R8 changed its parameters or its result. */
-  readonly reshaped: boolean;
-  /** It has become static, with `this` as its first parameter. */
-  readonly takesThis?: boolean;
-}
+const NO_POSITIONS: readonly Position[] = [];
 
 export class Names {
   readonly mapping: MappingFile | undefined;
   private readonly residuals = new Map<string, string>();
-  private readonly methodsByClass = new Map<ClassInfo, Map<string, OriginalMethod>>();
 
   constructor(mapping?: MappingFile) {
     this.mapping = mapping;
@@ -33,72 +24,47 @@ export class Names {
 
   /** For a type or a method descriptor. */
   originalTypes(descriptor: string): string {
-    return this.mapping
-      ? descriptor.replace(/L([^;]+);/g, (_, name: string) => `L${this.originalClass(name)};`)
-      : descriptor;
+    return this.mapping ? renameTypes(descriptor, (name) => this.originalClass(name)) : descriptor;
   }
 
-  originalMethod(owner: ClassInfo, method: MethodInfo): OriginalMethod {
-    const mapped =
-      this.mapping && cached(this.methodsByClass, owner, () => this.pairMethods(owner)).get(keyOfMethod(method));
-    const original = mapped ?? {
-      owner: this.originalClass(owner.name),
-      name: method.name,
-      descriptor: this.originalTypes(method.descriptor),
-      reshaped: false,
-    };
-    const moved = beforeDesugaring(original);
-    return moved ? { ...original, ...moved } : original;
+  residualTypes(descriptor: string): string {
+    return this.mapping ? renameTypes(descriptor, (name) => this.residualClass(name)) : descriptor;
   }
 
-  private pairMethods(owner: ClassInfo): Map<string, OriginalMethod> {
-    const pairs = new Map<string, OriginalMethod>();
-    const unpaired = new Set(this.mapping!.members(owner.name).methods);
-    const sameTypes = (method: MethodInfo, entry: MappedMethod): boolean =>
-      this.originalTypes(method.descriptor) === entry.descriptor;
-    // From the surest sign to the weakest. The last is for a method that R8 reshaped and left without lines.
-    const signs: ((method: MethodInfo, entry: MappedMethod) => boolean)[] = [
-      (method, entry) => entry.residualDescriptor === method.descriptor,
-      (method, entry) => !entry.residualDescriptor && sameTypes(method, entry),
-      (method, entry) => !entry.residualDescriptor && startsWithin(method, entry),
-      (_, entry) => !entry.residualDescriptor,
-    ];
-    for (const sign of signs) {
-      for (const method of owner.methods()) {
-        if (pairs.has(keyOfMethod(method))) continue;
-        const entries = [...unpaired].filter((entry) => entry.residualName === method.name && sign(method, entry));
-        const [entry] = entries;
-        if (!entry || (entries.length > 1 && sign === signs.at(-1))) continue;
-        unpaired.delete(entry);
-        pairs.set(keyOfMethod(method), {
-          owner: entry.owner,
-          name: entry.name,
-          descriptor: entry.descriptor,
-          reshaped: !sameTypes(method, entry),
-        });
-      }
-    }
-    return pairs;
+  fieldsOf(residualClass: string): readonly MappedField[] {
+    return this.mapping?.members(residualClass).fields ?? [];
   }
-}
 
-function startsWithin(method: MethodInfo, { lineRanges }: MappedMethod): boolean {
-  const line = method.hasCode ? method.lineAt(method.code().calls[0]?.at ?? 0) : -1;
-  return lineRanges.some(([first, last]) => first <= line && line <= last);
-}
+  originalFieldName({ owner, name, descriptor }: FieldRef): string {
+    const entries = this.fieldsOf(owner).filter(({ residualName }) => residualName === name);
+    return (entries.find((each) => each.descriptor === this.originalTypes(descriptor)) ?? entries[0])?.name ?? name;
+  }
 
-/** `onCreate(Bundle)->void`, as hooks and reports have it. */
-export function displayName({ name, descriptor }: { name: string; descriptor: string }): string {
-  return name + signatureOf(descriptor).display;
-}
-
-/** A rule for R8 or ProGuard that keeps a method where it is and as it is. Without a descriptor, all overloads. */
-export function keepRule({
-  owner,
-  name,
-  descriptor,
-}: Omit<SourceMethod, 'descriptor'> & { descriptor?: string }): string {
-  const signature = descriptor === undefined ? undefined : signatureOf(descriptor);
-  const returns = name === '<init>' ? '' : `${signature ? typeName(signature.returns) : '***'} `;
-  return `-keep class ${dotted(owner)} { ${returns}${name}(${signature?.parameters.map(typeName) ?? '...'}); }`;
+  /** What the mapping says of one method. It tells overloads apart only by their types and their lines. */
+  positionsOf(owner: ClassInfo, method: MethodInfo): readonly Position[] {
+    const all = this.mapping?.members(owner.name).positions.get(method.name) ?? NO_POSITIONS;
+    const overloads = all.length > 0 ? owner.methods().filter(({ name }) => name === method.name) : [];
+    if (overloads.length <= 1) return all;
+    const outermost = ({ frames }: Position): unknown => frames.at(-1);
+    const stated = new Map(
+      all.flatMap((each) => (each.residualDescriptor ? [[outermost(each), each.residualDescriptor]] : [])),
+    );
+    const hasTypesOf = (other: MethodInfo, position: Position): boolean =>
+      stated.has(outermost(position))
+        ? stated.get(outermost(position)) === other.descriptor
+        : position.frames.at(-1)!.descriptor === this.originalTypes(other.descriptor);
+    const byTypes = all.filter((position) => hasTypesOf(method, position));
+    const open = all.filter((position) => !overloads.some((other) => hasTypesOf(other, position)));
+    if (open.length === 0) return byTypes;
+    const lines = method.hasCode ? [...method.trace().throwing].map((at) => method.lineAt(at)) : [];
+    const byLines = new Set(
+      open.filter(({ first, last }) => lines.some((line) => first <= line && line <= last)).map(outermost),
+    );
+    if (byTypes.length > 0 || byLines.size > 0)
+      return all.filter((each) => byTypes.includes(each) || byLines.has(outermost(each)));
+    // R8 reshaped it and left it without lines.
+    const lineless = open.filter(({ first }) => first < 0);
+    const candidates = lineless.length > 0 ? lineless : open;
+    return new Set(candidates.map(outermost)).size === 1 ? candidates : NO_POSITIONS;
+  }
 }

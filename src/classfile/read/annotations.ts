@@ -13,17 +13,27 @@ export function annotationsIn(pool: Pool, attributes: readonly Attribute[]): Ann
     const attribute = findAttribute(attributes, name);
     if (!attribute) continue;
     const reader = readerOf(pool, attribute);
-    for (let count = reader.u16be(); count > 0; count--) annotations.push(readAnnotation(pool, reader, 0));
+    for (let count = reader.u16be(); count > 0; count--)
+      annotations.push(readAnnotation(pool, reader, 0, name === 'RuntimeVisibleAnnotations'));
   }
   return annotations;
 }
 
-export function readAnnotation(pool: Pool, reader: ByteReader, depth: number): Annotation {
+export function parameterAnnotationsIn(pool: Pool, attributes: readonly Attribute[]): Annotation[][] {
+  const attribute = findAttribute(attributes, 'RuntimeVisibleParameterAnnotations');
+  if (!attribute) return [];
+  const reader = readerOf(pool, attribute);
+  return Array.from({ length: reader.u8() }, () =>
+    Array.from({ length: reader.u16be() }, () => readAnnotation(pool, reader, 0)),
+  );
+}
+
+export function readAnnotation(pool: Pool, reader: ByteReader, depth: number, isVisible = true): Annotation {
   const name = classOfType(pool.utf8(reader.u16be()));
   const elements = new Map<string, AnnotationValue>();
   for (let count = reader.u16be(); count > 0; count--)
     elements.set(pool.utf8(reader.u16be()), readElement(pool, reader, depth + 1));
-  return { name, elements };
+  return { name, elements, isVisible };
 }
 
 export function readElement(pool: Pool, reader: ByteReader, depth: number): AnnotationValue {
@@ -40,8 +50,13 @@ export function readElement(pool: Pool, reader: ByteReader, depth: number): Anno
     }
     case 's':
       return { kind: 'text', text: pool.utf8(operand) };
-    case 'e':
-      return { kind: 'text', text: pool.utf8(reader.u16be()) };
+    case 'e': {
+      const descriptor = pool.utf8(operand);
+      return {
+        kind: 'enum',
+        constant: { owner: classOfType(descriptor), name: pool.utf8(reader.u16be()), descriptor },
+      };
+    }
     case 'c':
       return { kind: 'class', type: pool.utf8(operand) };
     case 'J':

@@ -6,14 +6,17 @@ import {
   type AnnotationValue,
   type ClassInfo,
   type CodeSummary,
+  type FieldInfo,
   has,
   incomingTypes,
+  type Metadata,
   type MethodInfo,
   NO_CODE,
   STAMP_PREFIX,
 } from '../../model/program.js';
+import { type Assumptions, Trace } from '../../model/trace.js';
 import { Access } from '../../model/types.js';
-import { annotationsIn, readElement } from './annotations.js';
+import { annotationsIn, parameterAnnotationsIn, readElement } from './annotations.js';
 import { type Attribute, findAttribute, readAttributes, readerOf } from './attributes.js';
 import { Code } from './code.js';
 import { lineAt, parameterNames } from './debug-tables.js';
@@ -21,7 +24,8 @@ import { type FrameType, frameTypeOf, Item, readFrames } from './frames.js';
 import { BootstrapMethods } from './lambdas.js';
 import { Pool } from './pool.js';
 import { followStack } from './stack-flow.js';
-import { summarize } from './summary.js';
+import { operationsOf, summarize } from './summary.js';
+import { traceCode } from './trace.js';
 
 export const MAGIC = 0xcafebabe;
 export const POOL_COUNT_OFFSET = 8;
@@ -116,8 +120,17 @@ export class ClassFile implements ClassInfo {
     return this.layout.methods;
   }
 
-  fieldNames(): string[] {
-    return this.layout.fields.map(({ nameIndex }) => this.pool.utf8(nameIndex));
+  fields(): FieldInfo[] {
+    const { pool } = this;
+    return this.layout.fields.map(({ nameIndex, descriptorIndex, access }) => ({
+      name: pool.utf8(nameIndex),
+      descriptor: pool.utf8(descriptorIndex),
+      access,
+    }));
+  }
+
+  sourceFile(): string | undefined {
+    return textOf(this.pool, findAttribute(this.layout.attributes, 'SourceFile'));
   }
 
   annotations(): Annotation[] {
@@ -147,6 +160,10 @@ export class ClassFile implements ClassInfo {
     }
     return stamps;
   }
+}
+
+function textOf(pool: Pool, attribute: Attribute | undefined): string | undefined {
+  return attribute && pool.utf8(readerOf(pool, attribute).u16be());
 }
 
 function readMembers(reader: ByteReader, pool: Pool): Member[] {
@@ -193,6 +210,33 @@ export class JvmMethod implements MethodInfo {
 
   get hasCode(): boolean {
     return this.codeAttribute !== undefined;
+  }
+
+  get codeSize(): number {
+    // The size follows the limits of the stack and the locals.
+    return this.codeAttribute ? this.owner.pool.u16(this.codeAttribute.start + 6) : 0;
+  }
+
+  trace(assumptions: Assumptions = {}): Trace {
+    return this.hasCode ? traceCode(this.readCode(), incomingTypes(this.owner.name, this), assumptions) : new Trace({});
+  }
+
+  operations(): string[] {
+    return this.hasCode ? operationsOf(this.readCode(), this.code()) : [];
+  }
+
+  metadata(): Metadata {
+    const { pool } = this.owner;
+    const thrown = this.attribute('Exceptions');
+    const reader = thrown && readerOf(pool, thrown);
+    const names = this.attribute('MethodParameters') && this.parameterNames();
+    return {
+      annotations: this.annotations().filter(({ isVisible }) => isVisible),
+      parameterAnnotations: parameterAnnotationsIn(pool, this.member.attributes),
+      exceptions: reader ? Array.from({ length: reader.u16be() }, () => pool.className(reader.u16be())) : [],
+      signature: textOf(pool, this.attribute('Signature')),
+      reflectedNames: names?.every((name) => name !== undefined) ? names : undefined,
+    };
   }
 
   attribute(name: string): Attribute | undefined {

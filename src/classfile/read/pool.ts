@@ -2,8 +2,8 @@
 import { decodeMutf8 } from '../../bytes/mutf8.js';
 import type { ByteReader } from '../../bytes/reader.js';
 import { corrupt } from '../../errors/diagnostic.js';
-import type { MethodRef } from '../../model/program.js';
-import { isClassName, tryParseSignature } from '../../model/types.js';
+import type { FieldRef, MethodRef } from '../../model/program.js';
+import { isClassName, isType, tryParseSignature } from '../../model/types.js';
 
 export enum Tag {
   utf8 = 1,
@@ -139,6 +139,12 @@ export class Pool {
       descriptor: this.methodDescriptor(this.descriptorIndex(index)),
       onInterface: this.tagOf(index) === Tag.interfaceMethod,
     };
+  }
+
+  field(index: number): FieldRef {
+    const descriptor = this.utf8(this.descriptorIndex(index));
+    if (!isType(descriptor)) throw corrupt(this.file, `constant ${index} is a field with a malformed type`);
+    return { owner: this.className(this.ownerIndex(index)), name: this.utf8(this.nameIndex(index)), descriptor };
   }
 
   private memberOffset(index: number): number {

@@ -83,6 +83,14 @@ export class ValueEmitter {
         this.number('I', value.index);
         out.u8(Op.aaload);
         break;
+      case 'field':
+        this.push(value.of, below);
+        out.u8(Op.getfield).u16be(pool.field(value.field));
+        break;
+      case 'instanceOf':
+        this.push(value.of, below);
+        out.u8(Op.instanceof).u16be(pool.class(classOfType(value.tested)));
+        break;
       case 'cast':
         this.push(value.of, below);
         out.u8(Op.checkcast).u16be(pool.class(classOfType(value.type)));

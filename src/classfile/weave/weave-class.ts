@@ -12,6 +12,7 @@ import { has, type MethodInfo } from '../../model/program.js';
 import { Access } from '../../model/types.js';
 import { type ClassFile, type JvmMethod, MAGIC, POOL_COUNT_OFFSET } from '../read/class-file.js';
 import { copyAttribute } from '../write/attributes.js';
+import { writeMetadata } from '../write/metadata.js';
 import { PoolBuilder } from '../write/pool-builder.js';
 import { type ClassContext, writeCodeAttribute } from '../write/write-code.js';
 import { LambdaRedirects } from './lambdas.js';
@@ -85,8 +86,10 @@ function writeReplaced(context: ClassContext, { member, codeAttribute, owner }: 
 
 function writeNew(context: ClassContext, edit: MethodEdit): void {
   const woven = weaveMethod(context, edit);
-  tail.u16be(edit.access).u16be(context.pool.utf8(edit.name)).u16be(context.pool.utf8(edit.descriptor)).u16be(1);
+  tail.u16be(edit.access).u16be(context.pool.utf8(edit.name)).u16be(context.pool.utf8(edit.descriptor));
+  const countOffset = tail.claim(2);
   writeCodeAttribute(tail, context, woven);
+  tail.setU16be(countOffset, 1 + (edit.metadata ? writeMetadata(tail, context.pool, edit.metadata) : 0));
 }
 
 function writeNewClass({ name, superName, access, methods }: NewClass, version: number, refusals: Refusals): Buffer {

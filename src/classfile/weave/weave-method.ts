@@ -4,7 +4,9 @@
 //
 // Between the layers, the result or the exception waits on the stack.
 import {
+  type Case,
   catchingLayer,
+  FAILS_IF,
   type Invoke,
   type MethodEdit,
   type Redirect,
@@ -13,15 +15,15 @@ import {
   uses,
   type Value,
 } from '../../model/edit.js';
-import { incomingTypes } from '../../model/program.js';
-import { OBJECT, signatureOf, THROWABLE, wordsOf } from '../../model/types.js';
+import { has, incomingTypes } from '../../model/program.js';
+import { Access, OBJECT, signatureOf, THROWABLE, wordsOf } from '../../model/types.js';
 import { Op, variantOf } from '../opcodes.js';
 import { initialLocals, type JvmMethod } from '../read/class-file.js';
 import type { Code } from '../read/code.js';
 import { EMPTY, type Frame, type FrameType, frameTypeOf, Item, readFrames } from '../read/frames.js';
 import { Word } from '../read/stack-flow.js';
 import { Assembler, NO_LABEL } from '../write/assembler.js';
-import type { ClassContext, WovenCode } from '../write/write-code.js';
+import type { ClassContext, Variable, WovenCode } from '../write/write-code.js';
 import { type BodyShape, shapeOf } from './body-shape.js';
 import { Locals } from './locals.js';
 import { ValueEmitter } from './values.js';
@@ -87,11 +89,20 @@ class MethodWeaver {
     return {
       assembler,
       original: code,
+      variables: edit.parameterNames && this.variables(edit.parameterNames),
       initial: this.initial,
       parameterSlots: locals.parameterSlots,
       maxStack: Math.max(code?.maxStack ?? 0, outcomeWords) + this.values.deepest,
       maxLocals: locals.outcome + (this.usesOutcome ? outcomeWords : 0),
     };
+  }
+
+  private variables(names: readonly (string | undefined)[]): Variable[] {
+    const types = incomingTypes(this.context.name, this.edit);
+    const all = has(this.edit, Access.static) ? names : ['this', ...names];
+    return types.flatMap((type, index) =>
+      all[index] === undefined ? [] : { name: all[index], type, slot: this.locals.parameters[index]! },
+    );
   }
 
   private wrapValue(value: Value): void {
@@ -102,20 +113,19 @@ class MethodWeaver {
     this.leaveLayers(true);
   }
 
-  private choose(cases: readonly Value[]): void {
+  private choose(cases: readonly Case[]): void {
     const { assembler, values } = this;
-    cases.forEach((value, index) => {
-      const last = index === cases.length - 1;
-      if (!last) {
-        values.load('I', 0);
-        assembler.jumpToLabel(Op.ifne, index);
+    cases.forEach(({ when, value }, index) => {
+      for (const condition of when) {
+        values.push(condition.value);
+        if (condition.to !== 0) values.push({ kind: 'number', type: 'I', number: condition.to }, 1);
+        assembler.jumpToLabel((condition.to === 0 ? Op.ifeq : Op.ifIcmpeq) + FAILS_IF[condition.is], index);
       }
       values.push(value);
       this.return();
-      if (last) return;
+      if (when.length === 0) return;
       assembler.label(index);
       assembler.frame(this.initial, EMPTY);
-      assembler.out.u8(Op.iinc).u8(0).u8(-1);
     });
   }
 

@@ -2,7 +2,7 @@
 import { writeMutf8 } from '../../bytes/mutf8.js';
 import type { ByteWriter } from '../../bytes/writer.js';
 import { bitsOf, Unweavable } from '../../model/edit.js';
-import type { MethodRef } from '../../model/program.js';
+import type { FieldRef, MethodRef } from '../../model/program.js';
 import { wordsOf } from '../../model/types.js';
 import { Tag } from '../read/pool.js';
 
@@ -57,11 +57,19 @@ export class PoolBuilder {
   method(ref: MethodRef): number {
     let index = this.methods.get(ref);
     if (index === undefined) {
-      const nameAndType = this.link(Tag.nameAndType, this.utf8(ref.name), this.utf8(ref.descriptor));
+      const nameAndType = this.nameAndType(ref);
       index = this.link(ref.onInterface ? Tag.interfaceMethod : Tag.method, this.class(ref.owner), nameAndType);
       this.methods.set(ref, index);
     }
     return index;
+  }
+
+  field(ref: FieldRef): number {
+    return this.link(Tag.field, this.class(ref.owner), this.nameAndType(ref));
+  }
+
+  nameAndType({ name, descriptor }: Omit<FieldRef, 'owner'>): number {
+    return this.link(Tag.nameAndType, this.utf8(name), this.utf8(descriptor));
   }
 
   staticHandle(ref: MethodRef): number {

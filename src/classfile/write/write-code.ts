@@ -23,7 +23,15 @@ export interface ClassContext {
   redirectLambda(dynamicIndex: number, helper: MethodRef): number;
 }
 
+export interface Variable {
+  readonly name: string;
+  readonly type: string;
+  readonly slot: number;
+}
+
 export interface WovenCode {
+  /** The parameters of code that has no `original` to name them. */
+  readonly variables: readonly Variable[] | undefined;
   readonly assembler: Assembler;
   readonly original: Code | undefined;
   readonly initial: readonly FrameType[];
@@ -51,6 +59,14 @@ export function writeCodeAttribute(out: ByteWriter, { pool, version }: ClassCont
   let count = 0;
   for (const attribute of original?.attributes ?? []) {
     if (copyMovedTable(out, original!, attribute, woven.parameterSlots, assembler)) count++;
+  }
+  if (woven.variables) {
+    const tableLength = beginAttribute(out, pool.utf8('LocalVariableTable'));
+    out.u16be(woven.variables.length);
+    for (const { name, type, slot } of woven.variables)
+      out.u16be(0).u16be(assembler.out.length).u16be(pool.utf8(name)).u16be(pool.utf8(type)).u16be(slot);
+    endAttribute(out, tableLength);
+    count++;
   }
   if (version >= FIRST_WITH_FRAMES && assembler.frames.length > 0) {
     const old = original && findAttribute(original.attributes, 'StackMapTable');

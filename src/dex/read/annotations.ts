@@ -2,50 +2,56 @@
 import type { ByteReader } from '../../bytes/reader.js';
 import { checkValueDepth } from '../../errors/limits.js';
 import type { Annotation, AnnotationValue } from '../../model/program.js';
-import { ValueType } from '../format.js';
-import { Ref } from '../opcodes.js';
+import { VALUE_TYPES, ValueType, Visibility } from '../format.js';
 import type { DexFile } from './file.js';
 
-const INTEGER_TYPES: Record<number, string> = {
-  [ValueType.byte]: 'B',
-  [ValueType.short]: 'S',
-  [ValueType.char]: 'C',
-  [ValueType.int]: 'I',
-  [ValueType.long]: 'J',
-};
+const NUMBER_TYPES = new Map(Object.entries(VALUE_TYPES).map(([type, tag]) => [tag, type]));
 
 export function classAnnotations(dex: DexFile, directory: number): Annotation[] {
   return directory === 0 ? [] : readSet(dex, dex.reader(directory).u32le());
 }
 
 export function methodAnnotations(dex: DexFile, directory: number, methodIndex: number): Annotation[] {
-  if (directory === 0) return [];
+  return readSet(dex, lookUp(dex, directory, methodIndex, 'methods'));
+}
+
+export function parameterAnnotations(dex: DexFile, directory: number, methodIndex: number): Annotation[][] {
+  const list = lookUp(dex, directory, methodIndex, 'parameters');
+  if (list === 0) return [];
+  const reader = dex.reader(list);
+  return Array.from({ length: reader.count(reader.u32le()) }, () => readSet(dex, reader.u32le()));
+}
+
+/** The offset that one of a directory's lists has for a method, or 0. */
+function lookUp(dex: DexFile, directory: number, methodIndex: number, list: 'methods' | 'parameters'): number {
+  if (directory === 0) return 0;
   const reader = dex.reader(directory + 4);
-  const [fields, methods] = [reader.u32le(), reader.u32le()];
-  reader.skip(4 + fields * 8);
-  for (let count = methods; count > 0; count--) {
-    const [index, set] = [reader.u32le(), reader.u32le()];
-    if (index === methodIndex) return readSet(dex, set);
+  const [fields, methods, parameters] = [reader.u32le(), reader.u32le(), reader.u32le()];
+  reader.skip((list === 'methods' ? fields : fields + methods) * 8);
+  for (let count = list === 'methods' ? methods : parameters; count > 0; count--) {
+    const [index, offset] = [reader.u32le(), reader.u32le()];
+    if (index === methodIndex) return offset;
   }
-  return [];
+  return 0;
 }
 
 function readSet(dex: DexFile, offset: number): Annotation[] {
   const annotations: Annotation[] = [];
   if (offset === 0) return annotations;
   const reader = dex.reader(offset);
-  // Each item starts with one byte of visibility.
-  for (let count = reader.u32le(); count > 0; count--)
-    annotations.push(readAnnotation(dex, dex.reader(reader.u32le() + 1), 0));
+  for (let count = reader.u32le(); count > 0; count--) {
+    const item = dex.reader(reader.u32le());
+    annotations.push(readAnnotation(dex, item, 0, item.u8() === Visibility.runtime));
+  }
   return annotations;
 }
 
-function readAnnotation(dex: DexFile, reader: ByteReader, depth: number): Annotation {
+function readAnnotation(dex: DexFile, reader: ByteReader, depth: number, isVisible = true): Annotation {
   const name = dex.className(reader.uleb());
   const elements = new Map<string, AnnotationValue>();
   for (let count = reader.uleb(); count > 0; count--)
     elements.set(dex.string(reader.uleb()), readValue(dex, reader, depth + 1));
-  return { name, elements };
+  return { name, elements, isVisible };
 }
 
 function readValue(dex: DexFile, reader: ByteReader, depth: number): AnnotationValue {
@@ -72,11 +78,11 @@ function readValue(dex: DexFile, reader: ByteReader, depth: number): AnnotationV
     case ValueType.string:
       return { kind: 'text', text: dex.string(full.readUInt32LE()) };
     case ValueType.enum:
-      return { kind: 'text', text: dex.memberName(Ref.field, full.readUInt32LE()) };
+      return { kind: 'enum', constant: dex.field(full.readUInt32LE()) };
     case ValueType.type:
       return { kind: 'class', type: dex.type(full.readUInt32LE()) };
   }
-  const integer = INTEGER_TYPES[type];
+  const integer = NUMBER_TYPES.get(type);
   if (!integer) return { kind: 'other' };
   const value = integer === 'C' ? full.readBigUInt64LE() : BigInt.asIntN(bytes.length * 8, full.readBigUInt64LE());
   return { kind: 'primitive', type: integer, value: integer === 'J' ? value : Number(value) };

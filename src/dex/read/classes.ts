@@ -2,24 +2,27 @@
 import {
   type Annotation,
   type AnnotationValue,
-  type CallSite,
   type ClassInfo,
   type CodeSummary,
-  type Effect,
+  type FieldInfo,
   has,
-  isTrivial,
+  incomingTypes,
+  type Metadata,
   type MethodInfo,
   NO_CODE,
 } from '../../model/program.js';
-import { Access, signatureOf, wordsOf } from '../../model/types.js';
+import { type Assumptions, Trace } from '../../model/trace.js';
+import { Access, classOfType, signatureOf, wordsOf } from '../../model/types.js';
 import { ACC_DECLARED_SYNCHRONIZED, NO_INDEX } from '../format.js';
-import { dispatchOf, int32At, Op, REF, Ref } from '../opcodes.js';
-import { classAnnotations, methodAnnotations } from './annotations.js';
+import { Ref } from '../opcodes.js';
+import { classAnnotations, methodAnnotations, parameterAnnotations } from './annotations.js';
 import { type ClassDef, type Member, readClassDef, readMembers } from './class-data.js';
 import { CodeItem } from './code.js';
 import { analyzeConstructor } from './constructor-flow.js';
 import { lineAt, parameterNames } from './debug-info.js';
 import type { DexFile } from './file.js';
+import { operationsOf, summarize } from './summary.js';
+import { traceCode } from './trace.js';
 
 export function classesOf(dex: DexFile): DexClass[] {
   return Array.from({ length: dex.classCount }, (_, index) => new DexClass(dex, readClassDef(dex, index)));
@@ -59,9 +62,13 @@ export class DexClass implements ClassInfo {
     return this.knownMethods;
   }
 
-  fieldNames(): string[] {
+  fields(): FieldInfo[] {
     const [statics, others] = readMembers(this.dex, this.def);
-    return statics.concat(others).map((field) => this.dex.memberName(Ref.field, field.index));
+    return statics.concat(others).map(({ index, access }) => ({ ...this.dex.field(index), access }));
+  }
+
+  sourceFile(): string | undefined {
+    return this.def.sourceFile === NO_INDEX ? undefined : this.dex.string(this.def.sourceFile);
   }
 
   annotations(): Annotation[] {
@@ -107,6 +114,31 @@ export class DexMethod implements MethodInfo {
     return this.codeOffset !== 0;
   }
 
+  get codeSize(): number {
+    return this.hasCode ? (this.owner.dex.words[(this.codeOffset >> 2) + 3] ?? 0) * 2 : 0;
+  }
+
+  trace(assumptions: Assumptions = {}): Trace {
+    return this.hasCode ? traceCode(this.codeItem(), incomingTypes(this.owner.name, this), assumptions) : new Trace({});
+  }
+
+  operations(): string[] {
+    return this.hasCode ? operationsOf(this.codeItem()) : [];
+  }
+
+  metadata(): Metadata {
+    const annotations = this.annotations();
+    return {
+      annotations: annotations.filter(({ isVisible }) => isVisible),
+      parameterAnnotations: parameterAnnotations(this.owner.dex, this.owner.def.annotations, this.index).map((list) =>
+        list.filter(({ isVisible }) => isVisible),
+      ),
+      exceptions: textsOf(systemElement(annotations, 'Throws', 'value')) ?? [],
+      signature: textsOf(systemElement(annotations, 'Signature', 'value'))?.join(''),
+      reflectedNames: textsOf(systemElement(annotations, 'MethodParameters', 'names')),
+    };
+  }
+
   codeItem(): CodeItem {
     return new CodeItem(this.owner.dex, this.codeOffset);
   }
@@ -147,22 +179,10 @@ function systemElement(annotations: readonly Annotation[], name: string, element
   return annotations.find((each) => each.name === `dalvik/annotation/${name}`)?.elements.get(element);
 }
 
-function summarize(code: CodeItem): CodeSummary {
-  const { dex } = code;
-  const calls: CallSite[] = [];
-  const strings: string[] = [];
-  const staticOwners: string[] = [];
-  const effects: Effect[] = [];
-  for (let at = 0, next = 0; at < code.size; at = next) {
-    next = code.next(at);
-    const op = code.unit(at) & 0xff;
-    const dispatch = dispatchOf(op);
-    if (dispatch) calls.push({ at, dispatch, target: dex.method(code.unit(at + 1)) });
-    else if (op === Op.constString) strings.push(dex.string(code.unit(at + 1)));
-    else if (op === Op.constStringJumbo) strings.push(dex.string(int32At(dex.units, code.base + at + 1) >>> 0));
-    else if (op >= Op.sget && op <= Op.sputShort) staticOwners.push(dex.memberOwner(Ref.field, code.unit(at + 1)));
-    // Moves, returns and constants come first among the opcodes.
-    effects.push(op <= Op.constStringJumbo ? 'none' : REF[op] === Ref.field ? 'field' : 'work');
-  }
-  return { calls, strings, staticOwners, trivial: isTrivial(effects) };
+function textsOf(value: AnnotationValue | undefined): string[] | undefined {
+  if (value?.kind !== 'array') return undefined;
+  const texts = value.items.flatMap((item) =>
+    item.kind === 'text' ? item.text : item.kind === 'class' ? classOfType(item.type) : [],
+  );
+  return texts.length === value.items.length ? texts : undefined;
 }

@@ -1,6 +1,6 @@
 // The instructions and handlers of one method.
 import { CODE_HEADER_SIZE } from '../format.js';
-import { branchOffset, FLOW, Flow, int32At, Payload, widthAt } from '../opcodes.js';
+import { branchOffset, FLOW, Flow, int32At, Op, Payload, widthAt } from '../opcodes.js';
 import type { DexFile } from './file.js';
 
 export interface Handlers {
@@ -54,6 +54,12 @@ export class CodeItem {
     const next = address + widthAt(this.dex.units, this.base + address);
     if (!(address >= 0 && next > address && next <= this.size)) throw this.corrupt(address, 'is not an instruction');
     return next;
+  }
+
+  /** What a `const-string` loads. */
+  stringAt(address: number): string {
+    const isJumbo = (this.unit(address) & 0xff) === Op.constStringJumbo;
+    return this.dex.string(isJumbo ? int32At(this.dex.units, this.base + address + 1) >>> 0 : this.unit(address + 1));
   }
 
   target(address: number): number {

@@ -2,8 +2,8 @@
 import { compareMutf8, decodeMutf8 } from '../../bytes/mutf8.js';
 import { ByteReader } from '../../bytes/reader.js';
 import { corrupt, fault, type MethodhookError } from '../../errors/diagnostic.js';
-import { type MethodRef, STAMP_PREFIX } from '../../model/program.js';
-import { classOfType, isClassName, tryParseSignature } from '../../model/types.js';
+import { type FieldRef, type MethodRef, STAMP_PREFIX } from '../../model/program.js';
+import { classOfType, isClassName, isType, tryParseSignature } from '../../model/types.js';
 import { adler32, CLASS_DEF_SIZE, Header, ID_SIZES, ItemType, LITTLE_ENDIAN_TAG } from '../format.js';
 import { REF_NAMES, Ref } from '../opcodes.js';
 
@@ -154,6 +154,12 @@ export class DexFile {
       name: this.memberName(Ref.method, index),
       descriptor: this.methodDescriptor(index),
     };
+  }
+
+  field(index: number): FieldRef {
+    const descriptor = this.type(this.units[(this.entry(Ref.field, index) >> 1) + 1]!);
+    if (!isType(descriptor)) throw this.corrupt(`field ${index} has a malformed type`);
+    return { owner: this.memberOwner(Ref.field, index), name: this.memberName(Ref.field, index), descriptor };
   }
 
   /** The indexes of the strings that start with an ASCII prefix. */

@@ -1,5 +1,5 @@
 // Gives indexes to new strings, types and members.
-import type { MethodRef } from '../../model/program.js';
+import type { FieldRef, MethodRef } from '../../model/program.js';
 import { isReference, signatureOf, typeOfClass } from '../../model/types.js';
 import { Ref } from '../opcodes.js';
 import type { DexFile } from '../read/file.js';
@@ -24,13 +24,17 @@ export interface MemberId {
  */
 export class AddedIds {
   readonly dex: DexFile;
+  /** The file's own ids stand for other names, and so will not keep their order. */
+  readonly reorders: boolean = false;
   readonly strings: string[] = [];
   readonly types: number[] = [];
   readonly protos: Proto[] = [];
+  readonly fields: MemberId[] = [];
   readonly methods: MemberId[] = [];
   private readonly stringIndexes = new Map<string, number>();
   private readonly typeIndexes = new Map<string, number>();
   private readonly protoIndexes = new Map<string, number>();
+  private readonly fieldIndexes = new Map<string, number>();
   private readonly methodIndexes = new Map<string, number>();
   /** Hooks are called over and over through one object, which saves building their key. */
   private readonly recentMethods = new Map<MethodRef, number>();
@@ -41,7 +45,9 @@ export class AddedIds {
 
   /** The size of a table, own and added. */
   count(ref: number): number {
-    return this.dex.counts[ref]! + ([this.strings, this.types, this.protos, [], this.methods][ref]?.length ?? 0);
+    return (
+      this.dex.counts[ref]! + ([this.strings, this.types, this.protos, this.fields, this.methods][ref]?.length ?? 0)
+    );
   }
 
   string(text: string): number {
@@ -50,6 +56,12 @@ export class AddedIds {
 
   type(type: string): number {
     return this.typeIndexes.get(type) ?? this.add(Ref.type, this.typeIndexes, type, this.types, this.string(type));
+  }
+
+  field({ owner, name, descriptor }: FieldRef): number {
+    const key = `${owner}.${name} ${descriptor}`;
+    const id = { owner: this.type(typeOfClass(owner)), type: this.type(descriptor), name: this.string(name) };
+    return this.fieldIndexes.get(key) ?? this.add(Ref.field, this.fieldIndexes, key, this.fields, id);
   }
 
   method(ref: MethodRef): number {
@@ -83,7 +95,7 @@ export class AddedIds {
 
   memberAt(ref: Ref, index: number): MemberId {
     const { dex } = this;
-    if (index >= dex.counts[ref]!) return this.methods[index - dex.counts[ref]!]!;
+    if (index >= dex.counts[ref]!) return (ref === Ref.field ? this.fields : this.methods)[index - dex.counts[ref]!]!;
     const at = dex.entry(ref, index) >> 1;
     return { owner: dex.units[at]!, type: dex.units[at + 1]!, name: dex.words[(at >> 1) + 1]! };
   }

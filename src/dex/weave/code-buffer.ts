@@ -13,8 +13,8 @@ export enum Mark {
   label = -3,
   /** label */
   goto = -4,
-  /** label, register */
-  ifNonZero = -5,
+  /** label, and the first unit of a conditional */
+  branch = -5,
   /** label or NO_LABEL: where to go when nothing else catches. What follows is outside the old handlers. */
   guard = -6,
 }
@@ -30,6 +30,8 @@ export interface Recording {
   readonly ins: number;
   readonly outs: number;
   readonly parameters: number;
+  /** Without `original`: the indexes of their names, plus one. */
+  readonly parameterNames?: readonly number[];
   /** The code that `Mark.copy` refers to. */
   readonly original: CodeItem | undefined;
 }

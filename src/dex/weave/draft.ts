@@ -14,6 +14,7 @@ import type { ClassDef } from '../read/class-data.js';
 import type { DexClass, DexMethod } from '../read/classes.js';
 import type { DexFile } from '../read/file.js';
 import { AddedIds } from './added-ids.js';
+import { type AnnotationsDraft, draftAnnotations } from './annotations.js';
 import { CodeBuffer, type Recording } from './code-buffer.js';
 import { weaveMethod } from './weave-method.js';
 
@@ -24,6 +25,7 @@ export interface MethodDraft {
   readonly access: number;
   readonly isNew: boolean;
   readonly recording: Recording;
+  readonly annotations: AnnotationsDraft | undefined;
 }
 
 export interface ClassDraft {
@@ -39,9 +41,9 @@ export class DexDraft {
   /** Strings that no code uses, but that every file made from this one has to keep. */
   readonly stamps = new Set<number>();
 
-  constructor(dex: DexFile, classes: readonly DexClass[]) {
+  constructor(dex: DexFile, classes: readonly DexClass[], ids = new AddedIds(dex)) {
     this.dex = dex;
-    this.ids = new AddedIds(dex);
+    this.ids = ids;
     for (const { def } of classes) this.drafts.set(def, { def, methods: [] });
   }
 
@@ -70,7 +72,13 @@ export class DexDraft {
         const { name, descriptor, replaces } = edit;
         const recording = weaveMethod(this.buffer, this.ids, owner, edit);
         const index = replaces ? (replaces as DexMethod).index : this.ids.method({ owner, name, descriptor });
-        methods.push({ index, access: dexAccess(edit), isNew: !replaces, recording });
+        methods.push({
+          index,
+          access: dexAccess(edit),
+          isNew: !replaces,
+          recording,
+          annotations: edit.metadata && draftAnnotations(edit.metadata, this.ids),
+        });
       });
     }
     return methods;

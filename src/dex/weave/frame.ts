@@ -4,7 +4,15 @@
 //
 // The parameters are copied down to where the body expects them, so the body stays as it is and the incoming ones
 // keep their values for the end hooks.
-import { keepsToken, type Layer, type MethodEdit, Unweavable, uses, type Value } from '../../model/edit.js';
+import {
+  keepsToken,
+  type Layer,
+  type MethodEdit,
+  Unweavable,
+  uses,
+  type Value,
+  valuesOfCases,
+} from '../../model/edit.js';
 import { signatureOf, wordsOf, wordsOfAll } from '../../model/types.js';
 import { BYTE_REGISTERS, LOW_REGISTERS, NIBBLE_REGISTERS, registersFor, wordsOfValues } from './values.js';
 
@@ -77,7 +85,7 @@ function sharesArgumentsOf({ enter, exit, fail }: Layer): boolean {
 
 function bodyRegistersFor({ body }: MethodEdit): number {
   if (body.kind === 'value') return registersFor(body.value);
-  if (body.kind === 'choice') return Math.max(...body.cases.map(registersFor));
+  if (body.kind === 'choice') return Math.max(2, ...valuesOfCases(body.cases).map(registersFor));
   let most = 0;
   for (const { helper, passesThis } of body.redirects)
     if (passesThis) most = Math.max(most, signatureOf(helper.descriptor).words);
@@ -86,10 +94,10 @@ function bodyRegistersFor({ body }: MethodEdit): number {
 
 function hasNibbleOperands({ body, layers }: MethodEdit): boolean {
   if (body.kind === 'value' && needsNibbles(body.value)) return true;
-  if (body.kind === 'choice' && body.cases.some(needsNibbles)) return true;
+  if (body.kind === 'choice' && valuesOfCases(body.cases).some(needsNibbles)) return true;
   return layers.some(({ enter, exit, fail }) => needsNibbles(enter) || needsNibbles(exit) || needsNibbles(fail));
 }
 
 function needsNibbles(value: Value | undefined): boolean {
-  return uses(value, 'array') || uses(value, 'widen');
+  return uses(value, 'array') || uses(value, 'widen') || uses(value, 'field') || uses(value, 'instanceOf');
 }

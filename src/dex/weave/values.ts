@@ -29,6 +29,11 @@ export function wordsOfValues(values: readonly Value[]): number {
   return words;
 }
 
+/** Field instructions come as narrow, wide, object, boolean, byte, char and short. */
+function fieldVariant(type: string): number {
+  return type.length === 1 && 'ZBCS'.includes(type) ? 3 + 'ZBCS'.indexOf(type) : variantOf(type);
+}
+
 /** Registers are used like a stack: computing a value may overwrite its destination and every register above. */
 export class ValueEmitter {
   /** Where the values that need no computing are. */
@@ -60,6 +65,12 @@ export class ValueEmitter {
         return;
       case 'widen':
         this.widen(value.of, value.type, to);
+        return;
+      case 'field':
+        this.applyTo(value.of, Op.iget + fieldVariant(value.type), ids.field(value.field), value.type, to);
+        return;
+      case 'instanceOf':
+        this.applyTo(value.of, Op.instanceOf, ids.type(value.tested), value.type, to);
         return;
       case 'new':
         buffer.put(Op.newInstance | (near << 8), ids.type(typeOfClass(value.target.owner)));
@@ -160,6 +171,15 @@ export class ValueEmitter {
     this.load(value, to);
     this.buffer.move(variantOf(value.type), near, to);
     this.buffer.put((Op.intToLong + conversionIndex(value.type, type)) | (near << 8) | (near << 12));
+    this.buffer.move(variantOf(type), to, near);
+  }
+
+  /** For an instruction that takes an object and an index, and names its registers in four bits. */
+  private applyTo(object: Value, op: number, index: number, type: string, to: number): void {
+    const near = to < NIBBLE_REGISTERS - 1 ? to : 0;
+    this.load(object, to);
+    this.buffer.move(variantOf(object.type), near, to);
+    this.buffer.put(op | (near << 8) | (near << 12), index);
     this.buffer.move(variantOf(type), to, near);
   }
 

@@ -3,7 +3,15 @@
 //   enter 0, enter 1, ... | body, its returns led to the exit | ... exit 1, exit 0, return | ... fail 1, fail 0
 //
 // All that is added lies outside the method's own try ranges, so its handlers gain no edge.
-import { catchingLayer, type Invoke, type MethodEdit, type Redirect, type Value } from '../../model/edit.js';
+import {
+  type Case,
+  catchingLayer,
+  FAILS_IF,
+  type Invoke,
+  type MethodEdit,
+  type Redirect,
+  type Value,
+} from '../../model/edit.js';
 import { incomingTypes } from '../../model/program.js';
 import { isReference, signatureOf, THROWABLE, wordsOf } from '../../model/types.js';
 import { argumentRegister, DISPATCHES, Op } from '../opcodes.js';
@@ -63,6 +71,7 @@ class MethodWeaver {
       ins: frame.ins,
       outs: Math.max(this.values.outs, code?.outs ?? 0),
       parameters: signatureOf(edit.descriptor).parameters.length,
+      parameterNames: edit.parameterNames?.map((name) => (name === undefined ? 0 : this.ids.string(name) + 1)),
       original: code,
     };
   }
@@ -75,19 +84,20 @@ class MethodWeaver {
     this.leaveLayers(true, value.kind !== 'null' && value.kind !== 'number');
   }
 
-  private choose(cases: readonly Value[]): void {
-    const { buffer, frame } = this;
-    const selector = frame.parameters[0]!;
-    cases.forEach((value, index) => {
-      const last = index === cases.length - 1;
-      if (!last) buffer.put(Mark.ifNonZero, index, this.values.reach('I', selector));
-      this.values.load(value, frame.outcome);
+  /** With no code of its own and no layers, the method leaves v0 and v1 free. */
+  private choose(cases: readonly Case[]): void {
+    const { buffer, frame, values } = this;
+    cases.forEach(({ when, value }, index) => {
+      for (const condition of when) {
+        values.load(condition.value, frame.outcome);
+        buffer.move(variantOf('I'), 0, frame.outcome);
+        if (condition.to !== 0) values.load({ kind: 'number', type: 'I', number: condition.to }, 1);
+        const op = condition.to === 0 ? Op.ifEqz : Op.ifEq | (1 << 12);
+        buffer.put(Mark.branch, index, op + FAILS_IF[condition.is]);
+      }
+      values.load(value, frame.outcome);
       this.return();
-      if (last) return;
       buffer.put(Mark.label, index);
-      const near = this.values.reach('I', selector);
-      buffer.put(Op.addIntLit8 | (near << 8), near | 0xff00);
-      buffer.move(variantOf('I'), selector, near);
     });
   }
 

@@ -101,10 +101,10 @@ export class Assembler {
       else if (cell === Mark.replace) this.moved[operand] = this.size;
       else if (cell === Mark.label) this.labels[operand] = this.size;
       else if (cell === Mark.goto) this.goto(-1 - operand, 8);
-      else if (cell === Mark.ifNonZero) this.branch(Op.ifNez | (cells[at + 2]! << 8), -1 - operand);
+      else if (cell === Mark.branch) this.branch(cells[at + 2]!, -1 - operand);
       else this.guard = operand;
       own = cell === Mark.replace ? this.code!.handlersAt(operand) : undefined;
-      at += cell === Mark.copy || cell === Mark.ifNonZero ? 3 : 2;
+      at += cell === Mark.copy || cell === Mark.branch ? 3 : 2;
     }
   }
 

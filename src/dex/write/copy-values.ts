@@ -1,10 +1,11 @@
 // Copies encoded values and the annotation items built from them, with new indexes.
 
-import type { ByteReader } from '../../bytes/reader.js';
+import { ByteReader } from '../../bytes/reader.js';
 import type { ByteWriter } from '../../bytes/writer.js';
 import { checkValueDepth } from '../../errors/limits.js';
 import { FIRST_METHOD_HANDLE_KIND, ValueType } from '../format.js';
 import { Ref } from '../opcodes.js';
+import type { AnnotationDraft, AnnotationsDraft } from '../weave/annotations.js';
 import { OffsetMap } from './offset-map.js';
 import type { Remap } from './remap.js';
 import { NO_ITEM, type Section, type Sections } from './sections.js';
@@ -36,7 +37,9 @@ export class ValueCopier {
     return this.once(offset, this.out.encodedArrays, (reader, out) => this.copyArray(reader, out, 0));
   }
 
-  annotationDirectory(offset: number): number {
+  /** `added` are the annotations of new methods, by their indexes. */
+  annotationDirectory(offset: number, added?: ReadonlyMap<number, AnnotationsDraft>): number {
+    if (added || (this.remap.reorders && offset !== 0)) return this.sortedDirectory(offset, added ?? new Map());
     const { annotationSets, annotationSetLists, annotationDirectories } = this.out;
     return this.once(offset, annotationDirectories, (reader, out) => {
       out.pointer(annotationSets, this.annotationSet(reader.u32le()));
@@ -70,6 +73,53 @@ export class ValueCopier {
     this.out.methodHandles.u32le(kind).u32le(member);
   }
 
+  private sortedDirectory(offset: number, added: ReadonlyMap<number, AnnotationsDraft>): number {
+    const { remap } = this;
+    const { annotationSets, annotationSetLists, annotationDirectories: out } = this.out;
+    const reader = offset === 0 ? new ByteReader(Buffer.alloc(16), remap.dex.file) : remap.dex.reader(offset);
+    const ofClass = this.annotationSet(reader.u32le());
+    const lists = [reader.u32le(), reader.u32le(), reader.u32le()].map((size, list) =>
+      Array.from({ length: reader.count(size) }, () => ({
+        index: remap.at(list === 0 ? Ref.field : Ref.method, reader.u32le()),
+        item: list < 2 ? this.annotationSet(reader.u32le()) : this.annotationSetList(reader.u32le()),
+      })),
+    );
+    for (const [method, { own, parameters }] of added) {
+      const index = remap.at(Ref.method, method);
+      if (own.length > 0) lists[1]!.push({ index, item: this.newSet(own) });
+      if (parameters.length > 0)
+        lists[2]!.push({
+          index,
+          item: writePointers(
+            annotationSetLists,
+            annotationSets,
+            parameters.map((each) => this.newSet(each)),
+          ),
+        });
+    }
+    if (ofClass === NO_ITEM && lists.every((list) => list.length === 0)) return NO_ITEM;
+    const start = out.begin();
+    out.pointer(annotationSets, ofClass);
+    for (const list of lists) out.u32le(list.length);
+    lists.forEach((list, kind) => {
+      for (const { index, item } of list.sort((a, b) => a.index - b.index))
+        out.u32le(index).pointer(kind < 2 ? annotationSets : annotationSetLists, item);
+    });
+    return start;
+  }
+
+  private newSet(drafts: readonly AnnotationDraft[]): number {
+    const { remap } = this;
+    const { annotations, annotationSets } = this.out;
+    const sorted = drafts.toSorted((a, b) => remap.at(Ref.type, a.type) - remap.at(Ref.type, b.type));
+    const items = sorted.map(({ write }) => {
+      const start = annotations.begin();
+      write(annotations, (ref, index) => remap.at(ref, index));
+      return start;
+    });
+    return writePointers(annotationSets, annotations, items);
+  }
+
   private annotationSetList(offset: number): number {
     return this.pointerList(offset, this.out.annotationSetLists, this.out.annotationSets, (set) =>
       this.annotationSet(set),
@@ -77,9 +127,15 @@ export class ValueCopier {
   }
 
   private annotationSet(offset: number): number {
-    return this.pointerList(offset, this.out.annotationSets, this.out.annotations, (item) =>
-      this.once(item, this.out.annotations, (reader, out) => this.copyAnnotation(reader, out.u8(reader.u8()), 0)),
-    );
+    const { remap } = this;
+    const { annotationSets, annotations } = this.out;
+    const copy = (item: number): number =>
+      this.once(item, annotations, (reader, out) => this.copyAnnotation(reader, out.u8(reader.u8()), 0));
+    if (!remap.reorders || offset === 0) return this.pointerList(offset, annotationSets, annotations, copy);
+    const reader = remap.dex.reader(offset);
+    const items = Array.from({ length: reader.count(reader.u32le()) }, () => reader.u32le());
+    const typeOf = (item: number): number => remap.at(Ref.type, remap.dex.reader(item + 1).uleb());
+    return writePointers(annotationSets, annotations, items.sort((a, b) => typeOf(a) - typeOf(b)).map(copy));
   }
 
   private pointerList(offset: number, section: Section, target: Section, copy: (offset: number) => number): number {
@@ -137,4 +193,11 @@ export class ValueCopier {
     else if (type === ValueType.annotation) this.copyAnnotation(reader, out, depth);
     else if (type < ValueType.null) out.copy(reader.bytes, reader.skip(size), reader.at);
   }
+}
+
+function writePointers(out: Section, target: Section, items: readonly number[]): number {
+  const start = out.begin();
+  out.u32le(items.length);
+  for (const item of items) out.pointer(target, item);
+  return start;
 }

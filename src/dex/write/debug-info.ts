@@ -105,3 +105,10 @@ function moveEvents(
       out.uleb(remapOperand(remap, index, cursor.operands[index]!));
   }
 }
+
+/** For new code, which has no lines. */
+export function writeNamesOnly(out: ByteWriter, parameters: number, names: readonly number[], remap: Remap): void {
+  out.uleb(0).uleb(parameters);
+  for (let index = 0; index < parameters; index++) out.uleb(remap.optional(Ref.string, names[index] ?? 0));
+  out.u8(Dbg.endSequence);
+}

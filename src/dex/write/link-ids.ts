@@ -42,7 +42,7 @@ const MAX_STRINGS = 1 << 21;
 export function linkIds(parts: readonly Part[], out: Sections): Linked[] | Overflow {
   const inputs = parts.map((part): Linked => {
     const tables = REF_NAMES.map((_, ref) => new Uint32Array(part.draft.ids.count(ref)));
-    const remap = new Remap(part.draft.dex, tables);
+    const remap = new Remap(part.draft.dex, tables, part.draft.ids.reorders);
     return { ...part, tables, remap, typeLists: new TypeLists(remap, out.typeLists) };
   });
   const sorted = [

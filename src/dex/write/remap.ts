@@ -7,7 +7,11 @@ export class Remap {
   /** By `Ref`. */
   protected readonly tables: readonly Uint32Array[];
 
-  constructor(dex: DexFile, tables: readonly Uint32Array[]) {
+  /** Renaming has changed the order of the indexes, so lists that are sorted by them have to be sorted again. */
+  readonly reorders: boolean;
+
+  constructor(dex: DexFile, tables: readonly Uint32Array[], reorders = false) {
+    this.reorders = reorders;
     this.dex = dex;
     this.tables = tables;
   }

@@ -5,6 +5,7 @@ import { Access } from '../../model/types.js';
 import { ACC_CONSTRUCTOR, NO_INDEX } from '../format.js';
 import { Ref } from '../opcodes.js';
 import { FIRST_METHOD_LIST, type Member, type Members, readMembers } from '../read/class-data.js';
+import type { AnnotationsDraft } from '../weave/annotations.js';
 import type { ClassDraft, MethodDraft } from '../weave/draft.js';
 import { ValueCopier } from './copy-values.js';
 import type { Remap } from './remap.js';
@@ -43,7 +44,7 @@ export class ClassWriter {
       .u32le(optional(Ref.type, def.superType))
       .pointer(out.typeLists, this.typeLists.copy(def.interfaces))
       .u32le(optional(Ref.string, def.sourceFile))
-      .pointer(out.annotationDirectories, this.values.annotationDirectory(def.annotations))
+      .pointer(out.annotationDirectories, this.values.annotationDirectory(def.annotations, annotationsOf(methods)))
       .pointer(out.classData, this.writeClassData(members, methods))
       .pointer(out.encodedArrays, this.values.encodedArray(def.staticValues));
     if (def.hiddenApi === 0) return undefined;
@@ -54,7 +55,7 @@ export class ClassWriter {
 
   private addMethods([, , direct, virtual]: Members, methods: readonly MethodDraft[]): void {
     const added = methods.filter(({ isNew }) => isNew);
-    if (added.length === 0) return;
+    if (added.length === 0 && !this.remap.reorders) return;
     for (const { index, access } of added)
       (has({ access }, DIRECT) ? direct : virtual).push({ index, access, code: 0, hiddenApi: 0 });
     const byNewIndex = (a: Member, b: Member): number =>
@@ -85,4 +86,10 @@ export class ClassWriter {
     }
     return offset;
   }
+}
+
+function annotationsOf(methods: readonly MethodDraft[]): Map<number, AnnotationsDraft> | undefined {
+  let added: Map<number, AnnotationsDraft> | undefined;
+  for (const { index, annotations } of methods) if (annotations) added = (added ?? new Map()).set(index, annotations);
+  return added;
 }

@@ -1,0 +1,4 @@
+package kotlin.coroutines;
+
+/** Only to compile the runtime against. */
+public interface CoroutineContext {}

@@ -1,0 +1,106 @@
+// What Dalvik's instructions mean for a trace.
+import { incomingTypes } from '../../model/program.js';
+import { type Assumptions, bitwiseAnd, type Known, number, Trace } from '../../model/trace.js';
+import { Access, wordsOf } from '../../model/types.js';
+import {
+  argumentRegister,
+  dispatchOf,
+  FLOW,
+  Flow,
+  firstRegister,
+  int32At,
+  literalAt,
+  moveSource,
+  Op,
+  Payload,
+  THROWS,
+  WRITES,
+  Writes,
+} from '../opcodes.js';
+import type { CodeItem } from './code.js';
+import { exceptionTargets } from './constructor-flow.js';
+
+export function traceCode(code: CodeItem, incoming: readonly string[], assumptions: Assumptions): Trace {
+  const trace = new Trace(assumptions);
+  const entry: Known[] = new Array(code.registers).fill(undefined);
+  let register = code.registers - code.ins;
+  incoming.forEach((type, index) => {
+    entry[register] = trace.parameter(index);
+    register += wordsOf(type);
+  });
+  return trace.run(entry, (at, registers) => {
+    const next = code.next(at);
+    const unit = code.unit(at);
+    const op = unit & 0xff;
+    if (THROWS[op]) trace.throwing.add(at);
+    for (const handler of exceptionTargets(code, at)) trace.flowTo(handler, registers);
+    if (FLOW[op] === Flow.switch) trace.switch(at, registers[unit >> 8], casesOf(code, at), next, registers);
+    else if (FLOW[op] === Flow.branch) {
+      const operands =
+        op < Op.ifEqz ? [registers[(unit >> 8) & 0xf], registers[unit >> 12]] : [registers[unit >> 8], number(0)];
+      trace.branch(at, (op - Op.ifEq) % 6, operands, registers, [next, code.target(at)]);
+    } else {
+      const value = execute(trace, code, at, registers);
+      if (WRITES[op] !== Writes.nothing) {
+        const to = firstRegister(code.dex.units, code.base + at);
+        registers[to] = value;
+        if (WRITES[op] === Writes.wide) registers[to + 1] = undefined;
+      }
+      for (const successor of code.successors(at)) trace.flowTo(successor, registers);
+    }
+  });
+}
+
+function casesOf(code: CodeItem, at: number): Map<number, number> {
+  const targets = code.switchTargets(at);
+  const payload = code.target(at);
+  const keyAt = (index: number): number => int32At(code.dex.units, code.base + payload + 2 + index * 2);
+  const isPacked = code.unit(payload) === Payload.packedSwitch;
+  return new Map(targets.map((target, index) => [isPacked ? keyAt(0) + index : keyAt(index), target]));
+}
+
+/** Gives what the instruction leaves in its first register. */
+function execute(trace: Trace, code: CodeItem, at: number, registers: readonly Known[]): Known {
+  const { dex } = code;
+  const [unit, second] = [code.unit(at), code.unit(at + 1)];
+  const op = unit & 0xff;
+  const position = code.base + at;
+  const literal = literalAt(dex.units, position);
+  const [low, high] = [registers[(unit >> 8) & 0xf], registers[unit >> 12]];
+  if (op >= Op.move && op <= Op.moveObject16) return registers[moveSource(dex.units, position)];
+  if (op >= Op.const4 && op < Op.constString) return number(literal!);
+  if (op >= Op.iget && op < Op.iput) return trace.read(at, dex.field(second), high);
+  if (op >= Op.iput && op < Op.sget) trace.writes.set(at, { field: dex.field(second), of: high, value: low });
+  const dispatch = dispatchOf(op);
+  if (dispatch) {
+    const target = dex.method(second);
+    let word = 0;
+    const operands = incomingTypes(target.owner, { ...target, access: dispatch === 'static' ? Access.static : 0 }).map(
+      (type) => {
+        word += wordsOf(type);
+        return registers[argumentRegister(dex.units, position, word - wordsOf(type))];
+      },
+    );
+    trace.calls.set(at, operands);
+  }
+  switch (op) {
+    case Op.constString:
+    case Op.constStringJumbo:
+      return { kind: 'text', text: code.stringAt(at) };
+    case Op.newInstance:
+      return trace.create(at, dex.type(second));
+    case Op.instanceOf:
+      trace.typeTests.set(at, { type: dex.type(second), of: high });
+      return undefined;
+    case Op.andInt:
+      return bitwiseAnd(registers[second & 0xff], registers[second >> 8]);
+    case Op.andInt2addr:
+      return bitwiseAnd(low, high);
+    case Op.andIntLit16:
+      return bitwiseAnd(high, number(literal!));
+    case Op.andIntLit8:
+      return bitwiseAnd(registers[second & 0xff], number(literal!));
+    default:
+      return undefined;
+  }
+}

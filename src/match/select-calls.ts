@@ -1,0 +1,204 @@
+// `calls`: finds the calls that a rule selects, and the methods of the source that make them.
+import type { Declared } from '../hierarchy/hierarchy.js';
+import { cached } from '../model/cached.js';
+import { type CallSite, keyOfMember } from '../model/program.js';
+import { isInitializer } from '../model/types.js';
+import type { Glob } from '../rules/glob.js';
+import type { CallPattern } from '../rules/patterns.js';
+import { type Callee, Callees, SHARED_OUTLINE } from '../source/callees.js';
+import { type Caller, callersOf } from '../source/callers.js';
+import { isAccessor, isLambdaBody } from '../source/javac.js';
+import { facadeOf } from '../source/kotlinc.js';
+import type { Program } from '../source/source.js';
+import { compiledOf, isSameMethod, keepRule, layoutOf, qualifiedName, type Written } from '../source/written.js';
+import type { Match, MatchedCall, Needs } from './match.js';
+import { type Keys, matchesMethod, type Selection } from './selection.js';
+import type { ItemUse } from './use.js';
+
+/** A callee that the rule selects. */
+interface Hit extends Pick<MatchedCall, 'callee' | 'shown' | 'named'> {
+  readonly patterns: readonly CallPattern[];
+}
+
+export class CallMatcher {
+  private readonly keys: Keys;
+  private readonly use: ItemUse;
+  private readonly program: Program;
+  private readonly needs: Needs;
+  private readonly callees: Callees;
+  private readonly hits = new Map<readonly Callee[], Hit | null>();
+  /** Neither the selector nor the hooks care who calls, so a call may be hooked where several callers share it. */
+  private readonly ignoresCaller: boolean;
+
+  constructor(keys: Keys, use: ItemUse, program: Program, needs: Needs) {
+    const { calls, classes, methods, ...others } = keys.selector;
+    this.keys = keys;
+    this.use = use;
+    this.program = program;
+    this.needs = needs;
+    this.callees = new Callees(program);
+    const isOpen =
+      (classes?.some((glob) => glob.matchesAll) ?? true) && (methods?.some(({ name }) => name.matchesAll) ?? true);
+    this.ignoresCaller = !needs.caller && isOpen && Object.values(others).every((key) => !key);
+  }
+
+  /** One match for each caller in the source, and for each reason why some of its calls cannot be hooked. */
+  matchesIn(holder: Declared, literals: readonly string[] | undefined): Match[] {
+    const { method } = holder;
+    if (literals && !literals.some((text) => method.name.includes(text))) return [];
+    const { calls, strings, trivial } = method.code();
+    const { usesStrings, skipTrivial } = this.keys.selector;
+    if ((skipTrivial && trivial) || usesStrings?.some((text) => strings.includes(text)) === false) return [];
+    const matches = new Map<string, Match & { calls: MatchedCall[] }>();
+    for (const site of calls) {
+      const callees = this.callees.of(site);
+      const hit = cached(this.hits, callees, () => this.hitAmong(callees) ?? null);
+      const found = hit && this.callerOf(holder, site, callees, hit);
+      if (!found) continue;
+      const { caller, selection, obstacle } = found;
+      this.use.note(selection.original, caller);
+      this.use.noteCalls(hit.patterns);
+      const skip = obstacle && `at its call of ${qualifiedName(hit.shown)}: ${obstacle}`;
+      const loss = skip
+        ? {
+            hint: hit.callee.obstacle?.startsWith('D8')
+              ? 'Raise minSdk, or hook the class files.'
+              : keepRule(selection.original),
+          }
+        : undefined;
+      const match = cached(matches, `${keyOfMember(compiledOf(selection.original))} ${skip}`, () => ({
+        method,
+        ...selection,
+        calls: [],
+        skip,
+        loss,
+      }));
+      match.calls.push({ site, callee: hit.callee, shown: hit.shown, named: hit.named, line: caller.line });
+    }
+    return [...matches.values()];
+  }
+
+  /** The patterns that select a method, by the class that has it or by an ancestor of that. */
+  patternsFor(written: Written, receivers: () => readonly string[] = () => []): CallPattern[] {
+    const { hierarchy, names, source } = this.program;
+    const owners = (glob: Glob): string[] => {
+      const home = source.classes.find(written.owner)?.name ?? written.owner;
+      const classes = [home, ...receivers()];
+      const inherited = isInitializer(written.name) ? [] : classes.flatMap((name) => [...hierarchy.ancestors(name)]);
+      const gone =
+        this.keys.isGone(glob) && !isInitializer(written.name) ? this.keys.ancestry.goneAbove(written.owner) : [];
+      return [
+        ...[...classes.slice(1), ...inherited].map((name) => names.originalClass(name)),
+        ...gone,
+        facadeOf(written.owner) ?? written.owner,
+      ];
+    };
+    return this.keys.selector.calls!.filter(
+      ({ owner, method }) =>
+        matchesMethod(method, written) &&
+        (!owner || owner.matches(written.owner) || owners(owner).some((name) => owner.matches(name))),
+    );
+  }
+
+  /** The innermost name wins, since that is the function, and the others only lead to it. */
+  private hitAmong(callees: readonly Callee[]): Hit | undefined {
+    const hits = callees.flatMap((callee) => this.hitOf(callee) ?? []);
+    return hits.findLast(({ callee }) => !callee.obstacle) ?? hits[0];
+  }
+
+  private hitOf(callee: Callee): Hit | undefined {
+    const { written, target, dispatch, declared } = callee;
+    const { hierarchy, source } = this.program;
+    // A call names the static type of its receiver, which may be a subclass. R8 moves a static method anywhere.
+    const receivers = (): string[] => {
+      const [named, home] = [hierarchy.find(target.owner), source.classes.find(written.owner)];
+      const isRelated = !declared || (home ? hierarchy.ancestors(target.owner).has(home.name) : dispatch !== 'static');
+      return isRelated && !(named && source.classes.classIdOf(named)) ? [target.owner] : [];
+    };
+    const hit = (shown: Written, patterns: readonly CallPattern[]): Hit | undefined => {
+      const named = patterns.some(({ method }) => method.isNamed);
+      const isCompilers = written.kind !== 'method' || isAccessor(written.name) || isLambdaBody(written.name);
+      return patterns.length > 0 && (named || !isCompilers) ? { callee, shown, named, patterns } : undefined;
+    };
+    const { compiled } = written;
+    const own =
+      hit(written, this.patternsFor(written, receivers)) ??
+      (compiled && hit(compiled, this.patternsFor(compiled, receivers)));
+    const fitting = own ? [] : this.keys.selector.calls!.filter(({ method }) => matchesMethod(method, written));
+    const host =
+      fitting.length > 0
+        ? this.keys.aliasOf(
+            written,
+            fitting.some(({ method }) => method.isNamed),
+          )
+        : undefined;
+    if (host === undefined) return own;
+    // Through the outer class it is a static call.
+    const layout = { ...layoutOf(written, dispatch === 'static'), self: 'none' as const };
+    const asStatic = { ...written, owner: host, layout };
+    return hit(asStatic, this.patternsFor(asStatic));
+  }
+
+  private callerOf(
+    holder: Declared,
+    site: CallSite,
+    callees: readonly Callee[],
+    { callee }: Hit,
+  ): { caller: Caller; selection: Selection; obstacle: string | undefined } | undefined {
+    const { keys, program } = this;
+    const select = (caller: Caller): Selection | undefined =>
+      keys.select(caller.written, caller.isInlined && !this.isWriter(caller, holder) ? undefined : caller);
+    if (callee.obstacle === SHARED_OUTLINE && this.ignoresCaller) return undefined;
+    if (callee.via.some((step) => this.isHookedInside(step))) return undefined;
+    const written = callersOf(holder, site, callees, program);
+    const callers = written.length > 0 ? written : this.sharedCaller(holder, site);
+    const selections = callers.map(select);
+    const index = selections.findIndex(Boolean);
+    if (index < 0) {
+      const outer = callers[0]?.otherwise?.();
+      const selection = outer && select(outer);
+      const obstacle =
+        selection &&
+        `it is in ${qualifiedName(callers[0]!.written)}, which may be an inline function or one that R8 inlined`;
+      return selection && { caller: outer!, selection, obstacle };
+    }
+    const [caller, selection] = [callers[index]!, selections[index]!];
+    const isShared = selections.some(
+      (each) => !each || (this.needs.caller && !isSameMethod(each.original, selection.original)),
+    );
+    const obstacle = isShared ? 'D8 gave this method reference one class for several methods' : callee.obstacle;
+    // The code is not in its own method, so that method's `this` is not at hand.
+    const self = this.isWriter(caller, holder) ? 'none' : 'removed';
+    const original: Written = caller.isInlined
+      ? { ...selection.original, branch: undefined, layout: { self, args: [], result: 'kept' } }
+      : selection.original;
+    return { caller, selection: { ...selection, original }, obstacle };
+  }
+
+  /** It wrote the method reference whose class makes the call. */
+  private isWriter(caller: Caller, holder: Declared): boolean {
+    return caller.owner !== holder.owner;
+  }
+
+  /** Only inside `f$default` is a default known that has to be computed. */
+  private isHookedInside(step: Callee['via'][number]): boolean {
+    return (
+      this.needs.values && this.callees.computesDefaults(step) && this.keys.select(step.written, step) !== undefined
+    );
+  }
+
+  /** An outline or a `f$default`, where its call is hooked for all that go through it. */
+  private sharedCaller(holder: Declared, call: CallSite): Caller[] {
+    const { names, source } = this.program;
+    const written = source.methodsIn(holder.owner, holder.method).at(-1)!;
+    const isOutline =
+      this.ignoresCaller &&
+      written.kind === 'generated' &&
+      names.mapping?.mentions('r8.outline"', holder.owner.name) &&
+      this.callees
+        .of({ dispatch: 'static', target: { ...holder.method, owner: holder.owner.name } })
+        .some(({ obstacle }) => obstacle === SHARED_OUTLINE);
+    const isShared = isOutline || this.isHookedInside({ ...holder, call, written });
+    return isShared ? [{ ...holder, written, isInlined: false, line: () => holder.method.lineAt(call.at) }] : [];
+  }
+}

@@ -1,0 +1,143 @@
+// Follows constants and parameters through a method, to learn which way it goes and what it passes on.
+import type { FieldRef } from './program.js';
+
+/** What a register or a stack slot is sure to hold. Undefined is anything. */
+export type Known =
+  /** A receiver is parameter 0. */
+  | { readonly kind: 'parameter'; readonly index: number }
+  /** The bits of a constant, since DEX gives it no type. Null is 0. */
+  | { readonly kind: 'number'; readonly bits: bigint }
+  | { readonly kind: 'text'; readonly text: string }
+  | { readonly kind: 'field'; readonly field: FieldRef; readonly of: Known }
+  /** The object that the instruction at this address makes. */
+  | { readonly kind: 'new'; readonly at: number }
+  | undefined;
+
+export interface Assumptions {
+  /** What the method is called with, its receiver first. By default, each parameter stands for itself. */
+  readonly parameters?: readonly Known[];
+  /** The value of one field of the receiver. */
+  readonly field?: { readonly name: string; readonly value: number };
+}
+
+/** Conditions in the order in which both formats have them. */
+const CONDITIONS: readonly ((left: bigint, right: bigint) => boolean)[] = [
+  (left, right) => left === right,
+  (left, right) => left !== right,
+  (left, right) => left < right,
+  (left, right) => left >= right,
+  (left, right) => left > right,
+  (left, right) => left <= right,
+];
+/** Past this many remembered slots, a method is taken to do anything. */
+const MOST_SLOTS = 1 << 24;
+
+export function number(bits: number | bigint): Known {
+  return { kind: 'number', bits: BigInt(bits) };
+}
+
+export function bitwiseAnd(left: Known, right: Known): Known {
+  return left?.kind === 'number' && right?.kind === 'number' ? number(left.bits & right.bits) : undefined;
+}
+
+function isSame(one: Known, other: Known): boolean {
+  if (one === other || !one || !other) return one === other;
+  switch (one.kind) {
+    case 'parameter':
+      return other.kind === 'parameter' && one.index === other.index;
+    case 'number':
+      return other.kind === 'number' && one.bits === other.bits;
+    case 'text':
+      return other.kind === 'text' && one.text === other.text;
+    case 'new':
+      return other.kind === 'new' && one.at === other.at;
+    case 'field':
+      return other.kind === 'field' && one.field.name === other.field.name && isSame(one.of, other.of);
+  }
+}
+
+/** Each format supplies the meaning of its instructions. The maps are by address, and hold only what is reached. */
+export class Trace {
+  /** Only these instructions are sure to have a line after R8. */
+  readonly throwing = new Set<number>();
+  /** The operands of each call, the receiver first. */
+  readonly calls = new Map<number, readonly Known[]>();
+  readonly creations = new Map<number, string>();
+  readonly reads = new Map<number, { field: FieldRef; of: Known }>();
+  readonly writes = new Map<number, { field: FieldRef; of: Known; value: Known }>();
+  readonly typeTests = new Map<number, { type: string; of: Known }>();
+  /** The constants that a branch or a switch compares a value with. */
+  readonly comparisons = new Map<number, { of: Known; keys: readonly number[] }>();
+  /** False for a method that is too large to follow. Nothing is known of it then. */
+  isComplete = true;
+  private readonly assumptions: Assumptions;
+  private readonly states = new Map<number, readonly Known[]>();
+  private readonly pending: number[] = [];
+
+  constructor(assumptions: Assumptions) {
+    this.assumptions = assumptions;
+  }
+
+  /** `step` changes its copy of the slots, and calls `flowTo` for each instruction that can come next. */
+  run(entry: readonly Known[], step: (at: number, slots: Known[]) => void): this {
+    this.flowTo(0, entry);
+    for (let at = this.pending.pop(); at !== undefined; at = this.pending.pop()) {
+      if (this.states.size * entry.length > MOST_SLOTS)
+        return Object.assign(new Trace({}), { isComplete: false }) as this;
+      step(at, [...this.states.get(at)!]);
+    }
+    return this;
+  }
+
+  reaches(address: number): boolean {
+    return !this.isComplete || this.states.has(address);
+  }
+
+  parameter(index: number): Known {
+    const { parameters } = this.assumptions;
+    return parameters ? parameters[index] : { kind: 'parameter', index };
+  }
+
+  flowTo(address: number, slots: readonly Known[]): void {
+    const old = this.states.get(address);
+    const merged = old ? old.map((each, slot) => (isSame(each, slots[slot]) ? each : undefined)) : [...slots];
+    if (old?.every((each, slot) => each === merged[slot])) return;
+    this.states.set(address, merged);
+    this.pending.push(address);
+  }
+
+  create(at: number, type: string): Known {
+    this.creations.set(at, type);
+    return { kind: 'new', at };
+  }
+
+  read(at: number, field: FieldRef, of: Known): Known {
+    const assumed = this.assumptions.field;
+    this.reads.set(at, { field, of });
+    if (of?.kind !== 'parameter') return undefined;
+    return of.index === 0 && field.name === assumed?.name ? number(assumed.value) : { kind: 'field', field, of };
+  }
+
+  branch(
+    at: number,
+    condition: number,
+    [left, right]: readonly Known[],
+    slots: readonly Known[],
+    [next, target]: readonly number[],
+  ): void {
+    if (left?.kind === 'number' && right?.kind === 'number') {
+      this.flowTo(CONDITIONS[condition]!(left.bits, right.bits) ? target! : next!, slots);
+      return;
+    }
+    const [of, key] = left?.kind === 'number' ? [right, left] : [left, right];
+    if (key?.kind === 'number') this.comparisons.set(at, { of, keys: [Number(key.bits)] });
+    this.flowTo(target!, slots);
+    this.flowTo(next!, slots);
+  }
+
+  switch(at: number, of: Known, cases: ReadonlyMap<number, number>, otherwise: number, slots: readonly Known[]): void {
+    this.comparisons.set(at, { of, keys: [...cases].flatMap(([key, target]) => (target === otherwise ? [] : key)) });
+    const targets = of?.kind === 'number' ? [cases.get(Number(of.bits)) ?? otherwise] : [otherwise, ...cases.values()];
+    for (const target of targets) this.flowTo(target, slots);
+  }
+}

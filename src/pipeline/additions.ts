@@ -1,0 +1,93 @@
+// The classes that a run adds: the user's hooks and methodhook's runtime, under the names of the input.
+import { renameClasses } from '../artifact/rename.js';
+import { readRuntime } from '../artifact/sources.js';
+import type { Workspace } from '../artifact/workspace.js';
+import { type Diagnostic, MethodhookError } from '../errors/diagnostic.js';
+import { HookRenaming } from '../match/hook-renaming.js';
+import { type ClassInfo, has, keyOfMethod } from '../model/program.js';
+import { Access, dotted } from '../model/types.js';
+import { KOTLIN_RUNTIME, runtimeClassesUsedBy } from '../plan/runtime.js';
+import type { Context } from '../plan/scope.js';
+import { internalNames } from '../rules/patterns.js';
+import { hooksOf, type Rule } from '../rules/rule.js';
+import { isGeneratedClass } from '../source/methodhook.js';
+
+const MOST_NAMED = 3;
+
+/** Makes the hooks that the input lacks part of the program, and gives them. */
+export function addHooks(
+  given: readonly ClassInfo[],
+  rules: readonly Rule[],
+  context: Context,
+  warnings: Diagnostic[],
+): ClassInfo[] {
+  const { hierarchy, names } = context;
+  const stale = given.filter(
+    (each) => hierarchy.isInput(each.name) && !isGeneratedClass(each) && !isSameCode(each, hierarchy.find(each.name)!),
+  );
+  if (stale.length > 0) {
+    const others = stale.length > MOST_NAMED ? ` and ${stale.length - MOST_NAMED} more` : '';
+    warnings.push({
+      code: 'stale-hook',
+      message: `the input has another version of ${stale
+        .slice(0, MOST_NAMED)
+        .map(({ name }) => dotted(name))
+        .join(', ')}${others}, which is used in place of this one`,
+      file: stale[0]!.file,
+      hint: 'Start from an input without these classes, or give yours other names.',
+    });
+  }
+  let hooks = given.filter(({ name }) => !hierarchy.isInput(name));
+  if (names.mapping && hooks.length > 0) {
+    const uses = rules.flatMap(hooksOf);
+    const renaming = new HookRenaming(hooks, context);
+    const faults = renaming.faults((owner, { name }) =>
+      uses.some((use) => use.name === name && internalNames(use.owner).includes(owner.name)),
+    );
+    if (faults.length > 0) throw new MethodhookError(faults);
+    hooks = renameClasses(hooks, renaming);
+  }
+  hierarchy.add(hooks);
+  return hooks;
+}
+
+/** What a dexer adds differs from build to build, so only written methods count. */
+function isSameCode(one: ClassInfo, other: ClassInfo): boolean {
+  const codeOf = (owner: ClassInfo): string[] =>
+    owner
+      .methods()
+      .filter((method) => !has(method, Access.synthetic))
+      .map((method) => [keyOfMethod(method), ...[...new Set(method.operations())].sort()].join('\n'))
+      .sort();
+  return has(one, Access.synthetic) || codeOf(one).join() === codeOf(other).join();
+}
+
+/** The classes of the runtime that woven code and the hooks use, unless they will be there anyway. */
+export async function runtimeFor(
+  used: ReadonlySet<string>,
+  hooks: readonly ClassInfo[],
+  context: Context,
+  workspace: Workspace,
+): Promise<ClassInfo[]> {
+  const { hierarchy, platform, names } = context;
+  // A library may rely on a runtime that --classpath names, but an app has to hold its own.
+  const isMissing = (name: string): boolean =>
+    platform.isApp ? !hierarchy.isInput(name) && !hierarchy.addedClass(name) : !hierarchy.find(name);
+  const classes = await readRuntime(
+    new Set([...used, ...runtimeClassesUsedBy(hooks)].filter(isMissing)),
+    platform,
+    workspace,
+  );
+  if (!names.mapping || !classes.some(({ name }) => KOTLIN_RUNTIME.includes(name))) return classes;
+  const renaming = new HookRenaming(classes, context);
+  // The plan has chosen the one of its two constructors that links.
+  const faults = renaming.faults(() => true).filter(({ method }) => !method?.startsWith('<init>'));
+  if (faults.length > 0)
+    throw new MethodhookError(
+      faults.map((each) => ({
+        ...each,
+        message: each.message.replace('the hook', 'hooking the whole call of a suspend function'),
+      })),
+    );
+  return renameClasses(classes, renaming);
+}

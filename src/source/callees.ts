@@ -1,0 +1,163 @@
+// What a call is a call of, in the source. It may go there by way of forwarders, an outline or a backport.
+import type { Declared } from '../hierarchy/hierarchy.js';
+import { cached } from '../model/cached.js';
+import { type CallSite, has, type Invocation, keyOfMember } from '../model/program.js';
+import { type Known, number } from '../model/trace.js';
+import { Access, isInitializer, signatureOf } from '../model/types.js';
+import { originalsOfBackport } from './backports.js';
+import { forwardingOf } from './forwarders.js';
+import { DEFAULT_ARGUMENTS, functionOfDefaults, isPlumbing } from './kotlinc.js';
+import type { Program } from './source.js';
+import { compiledOf, layoutOf, parameterCount, type Written } from './written.js';
+
+export interface Callee extends Invocation {
+  readonly written: Written;
+  readonly declared: Declared | undefined;
+  /** The forwarders on the way, each with the call that it makes. */
+  readonly via: readonly (Declared & { readonly call: CallSite; readonly written: Written })[];
+  /** The way ends at a `f$default` whose code is not known, so a zero among the arguments may stand for a default. */
+  readonly hidesDefaults?: boolean;
+  /** Why it cannot be hooked here, or is only a guess. */
+  readonly obstacle?: string;
+}
+
+/** The values of a call in terms of the operands at its site. */
+export interface Passed {
+  readonly operands: readonly Known[];
+  /** The forwarders do nothing else, so calling the callee directly would be the same. */
+  readonly isDirect: boolean;
+}
+
+const LONGEST_WAY = 6;
+export const SHARED_OUTLINE = 'R8 moved the call into an outline that several methods share';
+
+export class Callees {
+  private readonly program: Program;
+  private readonly known = new Map<string, readonly Callee[]>();
+
+  constructor(program: Program) {
+    this.program = program;
+  }
+
+  /** Each name by which the source may know what is called, from the instruction's own target inwards. */
+  of(call: Invocation): readonly Callee[] {
+    return cached(this.known, call.dispatch + keyOfMember(call.target), () => this.follow(call, []));
+  }
+
+  /** Whether `f$default` has a default that is not a constant. */
+  computesDefaults({ owner, method, call, written }: Callee['via'][number]): boolean {
+    const isOwnCall = (): boolean => forwardingOf(owner, method, written, this.program)?.call?.at === call.at;
+    if (!compiledOf(written).name.endsWith(DEFAULT_ARGUMENTS) || !isOwnCall()) return false;
+    const [mask, marker] = layoutOf(compiledOf(written), true).args.slice(-2);
+    const parameters = signatureOf(method.descriptor).parameters.map(
+      (_, index): Known => (index === mask ? number(-1) : index === marker ? number(0) : { kind: 'parameter', index }),
+    );
+    return (
+      mask !== undefined &&
+      (method.trace({ parameters }).calls.get(call.at) ?? []).some(
+        (each) => !each || each.kind === 'field' || each.kind === 'new',
+      )
+    );
+  }
+
+  private follow({ dispatch, target }: Invocation, via: Callee['via']): Callee[] {
+    const { hierarchy, names, source } = this.program;
+    const declared = hierarchy.resolve(target);
+    const callee = (written: Written, more?: Partial<Callee>): Callee => ({
+      dispatch,
+      target,
+      written,
+      declared,
+      via,
+      ...more,
+    });
+    if (!declared || !hierarchy.isInput(declared.owner.name)) {
+      const compiled = {
+        owner: names.originalClass(target.owner),
+        name: target.name,
+        descriptor: names.originalTypes(target.descriptor),
+      };
+      const own = callee(source.byName(compiled, undefined, declared?.method));
+      return dispatch === 'static' && target.name.endsWith(DEFAULT_ARGUMENTS)
+        ? [own, callee(this.behindDefaults(own.written), { hidesDefaults: true })]
+        : [own];
+    }
+    const { owner, method } = declared;
+    const all = source.methodsIn(owner, method);
+    if (all[0]!.branch) {
+      const obstacle = 'R8 merged its class with others, so it cannot be told which of them is called';
+      return [...all.map((each) => callee(each, { obstacle })), callee(source.declaredAs(owner, method))];
+    }
+    const own = all.map((each) => callee(each));
+    const last = all.at(-1)!;
+    if (via.length === LONGEST_WAY || !method.hasCode || isInitializer(method.name)) return own;
+    const inside = (call: CallSite): Callee[] => this.follow(call, [...via, { ...declared, call, written: last }]);
+    if (last.kind === 'generated' && dispatch === 'static' && !has(method, Access.bridge))
+      return [...own, ...this.inGenerated(declared, callee, inside)];
+    const call = forwardingOf(owner, method, last, this.program)?.call;
+    // What a virtual call reaches depends on its receiver, unless the class is the last word.
+    const isBound =
+      dispatch === 'static' || dispatch === 'direct' || has(method, Access.final) || has(owner, Access.final);
+    return call && isBound && !has(method, Access.bridge) ? [...own, ...inside(call)] : own;
+  }
+
+  private behindDefaults(defaults: Written): Written {
+    const { hasReceiver, ...compiled } = functionOfDefaults(compiledOf(defaults));
+    const args = Array.from({ length: parameterCount(compiled) }, (_, index) => index + (hasReceiver ? 1 : 0));
+    return this.program.source.byName(compiled, { self: hasReceiver ? 0 : 'none', args, result: 'kept' });
+  }
+
+  /** A backport, the outline of one call of a new API, or an outline of code that several methods had in common. */
+  private inGenerated(
+    { owner, method }: Declared,
+    callee: (written: Written, more?: Partial<Callee>) => Callee,
+    inside: (call: CallSite) => Callee[],
+  ): Callee[] {
+    const { calls, computes, strings, fields } = method.code();
+    const { methods, isSure } = originalsOfBackport(method);
+    const backports = methods.map(({ owner, name, descriptor, isStatic }) => {
+      const written: Written = { owner, name, descriptor, kind: 'method' };
+      return callee(
+        { ...written, layout: layoutOf(written, isStatic) },
+        isSure ? undefined : { obstacle: 'D8 replaced it with a copy that cannot be told from those of other methods' },
+      );
+    });
+    if (isSure) return backports;
+    if (calls.length === 1 && !computes && strings.length + fields.length === 0) return inside(calls[0]!);
+    // Only R8 makes outlines of several calls, and the mapping marks them.
+    const isOutline = this.program.names.mapping?.mentions('r8.outline"', owner.name);
+    return isOutline ? calls.flatMap(inside).map((each) => ({ ...each, obstacle: SHARED_OUTLINE })) : backports;
+  }
+}
+
+/** The site has `count` operands. `known` says which of them are constants, such as the mask of a `f$default`. */
+export function passedTo({ via, hidesDefaults }: Callee, count: number, known: () => readonly Known[]): Passed {
+  const own = Array.from({ length: count }, (_, index): Known => ({ kind: 'parameter', index }));
+  if (hidesDefaults)
+    return { operands: own.map((each, index) => (isZero(known()[index]) ? undefined : each)), isDirect: false };
+  const general = through(via, own);
+  return general.operands.every(Boolean)
+    ? general
+    : through(
+        via,
+        own.map((each, index) => (known()[index]?.kind === 'number' ? known()[index] : each)),
+      );
+}
+
+function isZero(known: Known): boolean {
+  return known?.kind === 'number' && known.bits === 0n;
+}
+
+function through(via: Callee['via'], given: readonly Known[]): Passed {
+  let operands = given;
+  let isDirect = true;
+  for (const { method, call } of via) {
+    const trace = method.trace({ parameters: operands });
+    operands = trace.calls.get(call.at) ?? [];
+    const others = method
+      .code()
+      .calls.filter(({ at, target }) => at !== call.at && trace.reaches(at) && !isPlumbing(target));
+    isDirect &&= trace.isComplete && others.length === 0 && trace.writes.size === 0;
+  }
+  return { operands, isDirect };
+}

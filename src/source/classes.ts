@@ -1,0 +1,174 @@
+// What a class of the artifact is in the source: who compiled it, and under which names its methods were written.
+
+import { isPlatformClass } from '../hierarchy/framework.js';
+import type { Hierarchy } from '../hierarchy/hierarchy.js';
+import { cached } from '../model/cached.js';
+import { type ClassInfo, type FieldRef, has, type MethodInfo } from '../model/program.js';
+import { Access, classOfType, elementClassOf, isReference, withoutPackage } from '../model/types.js';
+import { beforeDesugaring, COMPANION_SUFFIX, isSyntheticClass } from './d8.js';
+import { beforeKotlinc, DEFAULT_IMPLS, outerClassOf } from './kotlinc.js';
+import type { Names } from './names.js';
+import type { SourceMethod, SourceName } from './written.js';
+
+const CLASS_ID = '$r8$classId';
+const INTEGERS = 'ZBSCI';
+
+/** The interface whose code this class holds. Any other class stands for itself. */
+export function sourceClass(name: string): string {
+  if (name.endsWith(COMPANION_SUFFIX)) return name.slice(0, -COMPANION_SUFFIX.length);
+  return name.endsWith(DEFAULT_IMPLS) ? name.slice(0, -DEFAULT_IMPLS.length) : name;
+}
+
+/** Takes original names, unless it takes a class. */
+export class Classes {
+  private readonly hierarchy: Hierarchy;
+  private readonly names: Names;
+  private readonly kotlin = new Map<string, boolean>();
+  private readonly synthetic = new Map<string, boolean>();
+  private readonly classIds = new Map<string, FieldRef | null>();
+  private valueClasses: Set<string> | undefined = undefined;
+
+  constructor(hierarchy: Hierarchy, names: Names) {
+    this.hierarchy = hierarchy;
+    this.names = names;
+  }
+
+  /** Nothing for a class that R8 removed, even where another has taken its name. */
+  find(original: string): ClassInfo | undefined {
+    const residual = this.names.residualClass(original);
+    return this.names.originalClass(residual) === original ? this.hierarchy.find(residual) : undefined;
+  }
+
+  isGone(original: string): boolean {
+    return this.names.mapping !== undefined && !isPlatformClass(original) && !this.find(original);
+  }
+
+  /** True also where it cannot be told. */
+  mayBeKotlin(original: string): boolean {
+    return cached(this.kotlin, original, () => {
+      const { mapping } = this.names;
+      const owner = this.find(original);
+      const file = mapping ? mapping.commentsOn(this.names.residualClass(original)).sourceFile : owner?.sourceFile();
+      if (file?.endsWith('.java') || isPlatformClass(original)) return false;
+      return (
+        file?.endsWith('.kt') ||
+        mapping !== undefined ||
+        !owner ||
+        owner.annotations().some(({ name }) => name === 'kotlin/Metadata')
+      );
+    });
+  }
+
+  isKotlin(original: string): boolean {
+    return (
+      this.names.mapping?.commentsOn(this.names.residualClass(original)).sourceFile?.endsWith('.kt') ??
+      this.mayBeKotlin(original)
+    );
+  }
+
+  /** D8 or R8 made it. */
+  isSynthetic(owner: ClassInfo): boolean {
+    const { mapping } = this.names;
+    if (!mapping) return isSyntheticClass(owner);
+    return cached(
+      this.synthetic,
+      owner.name,
+      () => mapping.commentsOn(owner.name).isSynthesized || isSyntheticClass(owner),
+    );
+  }
+
+  /** In a class into which R8 merged others, the field that says which of them an object is. */
+  classIdOf(owner: ClassInfo): FieldRef | undefined {
+    const { mapping } = this.names;
+    if (!mapping) return undefined;
+    const found = cached(this.classIds, owner.name, () => {
+      const isMapped = mapping.mentions(CLASS_ID, owner.name);
+      const name = isMapped
+        ? this.names.fieldsOf(owner.name).find((each) => each.name === CLASS_ID)?.residualName
+        : CLASS_ID;
+      const field = owner.fields().find((each) => each.name === name && INTEGERS.includes(each.descriptor));
+      return field ? { owner: owner.name, name: field.name, descriptor: field.descriptor } : null;
+    });
+    return found ?? undefined;
+  }
+
+  /** The class in which this one is the companion object. */
+  companionHost(original: string): string | undefined {
+    const outer = outerClassOf(original);
+    if (outer === undefined || !this.mayBeKotlin(original)) return undefined;
+    const name = original.slice(outer.length + 1);
+    const host = this.find(outer);
+    if (name === 'Companion') return outer;
+    const fields = host?.fields().filter((each) => has(each, Access.static)) ?? [];
+    if (fields.some((each) => this.names.originalFieldName({ ...each, owner: host!.name }) === name)) return outer;
+    // R8 removes the field of a companion without state, but the static twins show in the mapping.
+    return this.names.mapping && /^[A-Z]/.test(name) && this.hasTwins(outer, original) ? outer : undefined;
+  }
+
+  /** `like` is the method of the artifact that has this name, if there is one. */
+  sourceName(compiled: SourceMethod, like?: MethodInfo): SourceName {
+    const { owner, name } = compiled;
+    if (!name.includes('$') && !name.includes('-') && sourceClass(owner) === owner) return compiled;
+    const desugared = beforeDesugaring(compiled);
+    if (!this.mayBeKotlin(desugared.owner)) return desugared;
+    return beforeKotlinc(desugared, {
+      isValueClass: () => this.isValueClass(owner) && (!like || has(like, Access.static)),
+      mayBeInternal: (base) => {
+        const { mapping } = this.names;
+        if (!like) return mapping !== undefined && !mapping.mentions(` ${base}(`, this.names.residualClass(owner));
+        if (!mapping) return !has(like, Access.private | Access.synthetic);
+        return !has(like, Access.static) || !mapping.mentions(` ${base}(`, this.names.residualClass(owner));
+      },
+    });
+  }
+
+  /** Whether R8 can have put one type in the place of another. */
+  mayBecome(source: string, residual: string): boolean {
+    if (source === residual) return true;
+    const name = elementClassOf(source);
+    // It narrows integers, and unboxes numbers and enums.
+    if (!isReference(residual))
+      return isReference(source)
+        ? source[0] === 'L' &&
+            (this.isGone(name!) ? INTEGERS.includes(residual) : /^java\/lang\/(?!String|Object)/.test(name!))
+        : source === 'I' && INTEGERS.includes(residual);
+    if (name === undefined) return false;
+    const [from, to] = [source, residual].map((type) => this.names.residualTypes(type)) as [string, string];
+    return (
+      this.hierarchy.isAssignable(to, from) ||
+      (this.isGone(name) && this.hierarchy.isInput(classOfType(to.replace(/^\[+/, ''))))
+    );
+  }
+
+  private hasTwins(outer: string, inner: string): boolean {
+    const mapping = this.names.mapping!;
+    const methodsOf = (owner: string): string[] =>
+      mapping
+        .classesMentioning([`${withoutPackage(owner)}.`])
+        .concat(this.names.residualClass(owner))
+        .flatMap((name) => [...mapping.members(name).positions.values()].flat())
+        .flatMap(({ frames, lines }) =>
+          frames.filter((frame, index) => frame.owner === owner && (owner === inner || lines[index] === 0)),
+        )
+        .flatMap(({ name, descriptor }) => (name.startsWith('<') ? [] : name + descriptor));
+    const own = new Set(methodsOf(inner));
+    return own.size > 0 && methodsOf(outer).some((key) => own.has(key));
+  }
+
+  private isValueClass(original: string): boolean {
+    const { mapping } = this.names;
+    if (!mapping)
+      return (
+        this.find(original)
+          ?.methods()
+          .some(({ name }) => name === 'box-impl') ?? false
+      );
+    this.valueClasses ??= new Set(
+      mapping
+        .classesMentioning(['-impl('])
+        .flatMap((name) => [...mapping.members(name).positions.values()].flat())
+        .flatMap(({ frames }) => frames.flatMap(({ owner, name }) => (name.endsWith('-impl') ? owner : []))),
+    );
+    return this.valueClasses.has(original);
+  }
+}

@@ -1,0 +1,73 @@
+// The annotations and the modifiers that a method has in the source, which a compiler may leave on another method.
+import type { Declared } from '../hierarchy/hierarchy.js';
+import { type Annotation, type ClassInfo, has, type MethodInfo } from '../model/program.js';
+import { Access } from '../model/types.js';
+import { COMPANION_SUFFIX } from './d8.js';
+import { withRepeated } from './javac.js';
+import { annotatesAccessor, DEFAULT_IMPLS, PROPERTY_ANNOTATIONS } from './kotlinc.js';
+import type { Program } from './source.js';
+import { compiledOf, isSameMethod, type Written } from './written.js';
+
+/** The classes of the artifact in which the methods of one class of the source can be. */
+function homesOf(original: string, { source }: Program): ClassInfo[] {
+  return ['', COMPANION_SUFFIX, DEFAULT_IMPLS].flatMap((suffix) => source.classes.find(original + suffix) ?? []);
+}
+
+function methodsOf(original: string, text: string, program: Program): (Declared & { written: Written })[] {
+  const { source } = program;
+  return homesOf(original, program).flatMap((owner) =>
+    owner
+      .methods()
+      .flatMap((method) =>
+        source.mayBeNamed(owner, method, [text])
+          ? source.methodsIn(owner, method).map((written) => ({ owner, method, written }))
+          : [],
+      ),
+  );
+}
+
+/** For code that has become static, the instance method that it was taken from. */
+export function declarationOf(written: Written, method: MethodInfo, program: Program): MethodInfo {
+  if (!written.takesThis) return method;
+  const found = methodsOf(written.owner, written.name, program).find(
+    (each) => isSameMethod(each.written, written) && !has(each.method, Access.static),
+  );
+  return found?.method ?? method;
+}
+
+export function accessOf(written: Written, method: MethodInfo, program: Program): number {
+  const { access } = declarationOf(written, method, program);
+  return written.takesThis || typeof written.layout?.self === 'number' ? access & ~Access.static : access;
+}
+
+/** For an abstract method: whether its code is in a static one. */
+export function hasMovedCode(written: Written, program: Program): boolean {
+  const { mapping } = program.names;
+  return (
+    methodsOf(written.owner, written.name, program).some(
+      (each) => each.method.hasCode && isSameMethod(each.written, written),
+    ) ||
+    (mapping?.mentions(`${written.owner.replaceAll('/', '.')}.${compiledOf(written).name}(`) ?? false)
+  );
+}
+
+/** Those of a Kotlin property count for its accessors. */
+export function annotationsOf(written: Written, method: MethodInfo, program: Program): Annotation[] {
+  const declaration = declarationOf(written, method, program);
+  const isAccessor = /^(?:get|set|is)/.test(written.name) && program.source.classes.mayBeKotlin(written.owner);
+  const holders = isAccessor ? methodsOf(written.owner, PROPERTY_ANNOTATIONS, program) : [];
+  const ofProperty = holders.filter(
+    (each) => each.written.name.endsWith(PROPERTY_ANNOTATIONS) && annotatesAccessor(each.written, written),
+  );
+  return withRepeated(
+    [...new Set([method, declaration, ...ofProperty.map((each) => each.method)])].flatMap((each) => each.annotations()),
+  );
+}
+
+/** For `getName$annotations`. A private or constant property has no accessor. */
+export function hasAccessor(holder: Written, program: Program): boolean {
+  const [getter = ''] = holder.name.split(/[$-]/, 1);
+  return methodsOf(holder.owner, getter, program).some(
+    ({ written }) => written.kind === 'method' && annotatesAccessor(holder, written),
+  );
+}

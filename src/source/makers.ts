@@ -1,0 +1,125 @@
+// Finds where the objects of a class are made. For a lambda that says who wrote it, and for a merged class which
+// class each id stands for.
+import type { Declared, Hierarchy } from '../hierarchy/hierarchy.js';
+import { append, cached } from '../model/cached.js';
+import { type ClassInfo, type FieldRef, keyOfMethod } from '../model/program.js';
+import type { Known, Trace } from '../model/trace.js';
+import { classOfType, typeOfClass } from '../model/types.js';
+import type { Classes } from './classes.js';
+import type { Frame, Frames } from './r8-frames.js';
+
+export interface Maker extends Declared {
+  readonly at: number;
+  /** In a merged class: the id of the new object, and the class that it was in the source. */
+  readonly id?: number;
+  readonly className?: string;
+}
+
+/** How many constructors may lead to the one that sets the id. */
+const DEEPEST_CONSTRUCTOR = 4;
+
+export class Makers {
+  private readonly hierarchy: Hierarchy;
+  private readonly classes: Classes;
+  private readonly frames: Frames;
+  /** By class name. It takes a pass over all code, so it is made on first use. */
+  private users: Map<string, { owner: ClassInfo; key: string }[]> | undefined = undefined;
+  private readonly makers = new Map<ClassInfo, Maker[]>();
+
+  constructor(hierarchy: Hierarchy, classes: Classes, frames: Frames) {
+    this.hierarchy = hierarchy;
+    this.classes = classes;
+    this.frames = frames;
+  }
+
+  /** For a synthetic or a merged class. */
+  of(made: ClassInfo): readonly Maker[] {
+    this.users ??= this.findUsers();
+    return cached(this.makers, made, () =>
+      (this.users!.get(made.name) ?? []).flatMap(({ owner, key }) =>
+        this.makersIn({ owner, method: owner.methods().find((each) => keyOfMethod(each) === key)! }, made),
+      ),
+    );
+  }
+
+  private findUsers(): Map<string, { owner: ClassInfo; key: string }[]> {
+    const { classes, hierarchy } = this;
+    const wanted = new Set(
+      hierarchy.input.filter((each) => classes.isSynthetic(each) || classes.classIdOf(each)).map(({ name }) => name),
+    );
+    const users = new Map<string, { owner: ClassInfo; key: string }[]>();
+    for (const owner of hierarchy.input) {
+      for (const method of owner.methods()) {
+        const { types, fields } = method.code();
+        const used = [
+          ...types.map(classOfType),
+          ...fields.flatMap(({ field, isStatic }) => (isStatic ? field.owner : [])),
+        ];
+        for (const name of new Set(used))
+          if (wanted.has(name)) append(users, name, { owner, key: keyOfMethod(method) });
+      }
+    }
+    return users;
+  }
+
+  private makersIn(user: Declared, made: ClassInfo): Maker[] {
+    const type = typeOfClass(made.name);
+    const classId = this.classes.classIdOf(made);
+    // Older versions of D8 keep the one object of a lambda in a static field.
+    if (!classId && user.owner === made) return [];
+    const shared = classId
+      ? []
+      : user.method
+          .code()
+          .fields.filter(({ field, isStatic }) => isStatic && field.owner === made.name && field.descriptor === type);
+    const trace = user.method.trace();
+    const created = [...trace.creations].filter(([, each]) => each === type);
+    return [
+      ...shared.map(({ at }) => ({ ...user, at })),
+      ...created.map(([at]) => {
+        const isNew = (known: Known): boolean => known?.kind === 'new' && known.at === at;
+        return { ...user, at, ...(classId && this.identify(user, trace, isNew, classId, 0)) };
+      }),
+    ];
+  }
+
+  /** Follows a new object into its constructors. R8 may have inlined any of them. */
+  private identify(
+    user: Declared,
+    trace: Trace,
+    isNew: (known: Known) => boolean,
+    classId: FieldRef,
+    depth: number,
+  ): Pick<Maker, 'id' | 'className'> {
+    const value = [...trace.writes.values()].find(({ field, of }) => field.name === classId.name && isNew(of))?.value;
+    const call = user.method
+      .code()
+      .calls.find(({ at, target }) => target.name === '<init>' && isNew(trace.calls.get(at)?.[0]));
+    const next =
+      call?.target.owner === classId.owner && depth < DEEPEST_CONSTRUCTOR
+        ? this.hierarchy.resolve(call.target)
+        : undefined;
+    const parameters =
+      call &&
+      trace.calls
+        .get(call.at)!
+        .map((each): Known => (each?.kind === 'number' ? each : undefined))
+        .with(0, { kind: 'parameter', index: 0 });
+    const inner =
+      next &&
+      this.identify(
+        next,
+        next.method.trace({ parameters }),
+        (known) => known?.kind === 'parameter',
+        classId,
+        depth + 1,
+      );
+    const isOwn = ({ owner, name }: Frame): boolean =>
+      name === '<init>' && (this.classes.isGone(owner) || this.classes.find(owner)?.name === classId.owner);
+    const frames = call ? this.frames.at(user.owner, user.method, call.at) : [];
+    return {
+      id: value?.kind === 'number' ? Number(value.bits) : inner?.id,
+      className: (depth === 0 ? frames.slice(0, -1) : frames).find(isOwn)?.owner ?? inner?.className,
+    };
+  }
+}
