@@ -3,6 +3,7 @@ import type { Declared } from '../hierarchy/hierarchy.js';
 import { cached } from '../model/cached.js';
 import { type ClassInfo, has } from '../model/program.js';
 import { Access } from '../model/types.js';
+import { isLambdaBody } from './javac.js';
 import type { Program } from './source.js';
 import type { Written } from './written.js';
 
@@ -22,7 +23,9 @@ export class Ancestry {
   parentsOf(written: Written, holder: Declared | undefined): Parents | undefined {
     const { classes } = this.program.source;
     if (written.lambda) return { superName: undefined, interfaces: written.lambda.interfaces };
-    const isInstance = holder && !has(holder.method, Access.static);
+    // The body of a lambda may be inside the lambda's class, whose parents are not its own.
+    const isInstance =
+      holder && !has(holder.method, Access.static) && !classes.isSynthetic(holder.owner) && !isLambdaBody(written.name);
     const home = classes.find(written.owner) ?? (isInstance ? holder.owner : undefined);
     if (!home || !classes.classIdOf(home)) return home;
     return {

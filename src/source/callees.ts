@@ -92,7 +92,9 @@ export class Callees {
     const last = all.at(-1)!;
     if (via.length === LONGEST_WAY || !method.hasCode || isInitializer(method.name)) return own;
     const inside = (call: CallSite): Callee[] => this.follow(call, [...via, { ...declared, call, written: last }]);
-    if (last.kind === 'generated' && dispatch === 'static' && !has(method, Access.bridge))
+    // D8 marks an outline as a bridge too.
+    const isBridge = has(method, Access.bridge) && !source.classes.isSynthetic(owner);
+    if (last.kind === 'generated' && dispatch === 'static' && !isBridge)
       return [...own, ...this.inGenerated(declared, callee, inside)];
     const call = forwardingOf(owner, method, last, this.program)?.call;
     // What a virtual call reaches depends on its receiver, unless the class is the last word.

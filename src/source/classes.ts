@@ -43,6 +43,11 @@ export class Classes {
     return this.names.mapping !== undefined && !isPlatformClass(original) && !this.find(original);
   }
 
+  hasCodeOf(holder: ClassInfo, original: string): boolean {
+    const positions = [...(this.names.mapping?.members(holder.name).positions.values() ?? [])].flat();
+    return this.find(original) === holder || positions.some(({ frames }) => frames.at(-1)?.owner === original);
+  }
+
   /** True also where it cannot be told. */
   mayBeKotlin(original: string): boolean {
     return cached(this.kotlin, original, () => {

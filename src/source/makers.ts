@@ -15,6 +15,9 @@ export interface Maker extends Declared {
   readonly className?: string;
 }
 
+/** `constructed` has the classes whose constructors R8 inlined there, innermost first. */
+type Making = Omit<Maker, 'className'> & { readonly constructed?: readonly string[] };
+
 /** How many constructors may lead to the one that sets the id. */
 const DEEPEST_CONSTRUCTOR = 4;
 
@@ -35,11 +38,20 @@ export class Makers {
   /** For a synthetic or a merged class. */
   of(made: ClassInfo): readonly Maker[] {
     this.users ??= this.findUsers();
-    return cached(this.makers, made, () =>
-      (this.users!.get(made.name) ?? []).flatMap(({ owner, key }) =>
+    return cached(this.makers, made, () => {
+      const all = (this.users!.get(made.name) ?? []).flatMap(({ owner, key }) =>
         this.makersIn({ owner, method: owner.methods().find((each) => keyOfMethod(each) === key)! }, made),
-      ),
+      );
+      return all.map((each) => ({ ...each, className: this.classMadeBy(each, all, made) }));
+    });
+  }
+
+  /** The other constructors there are those of its superclasses, or of the class that makes it. */
+  private classMadeBy({ id, constructed = [] }: Making, all: readonly Making[], made: ClassInfo): string | undefined {
+    const own = constructed.filter(
+      (name) => !all.some((other) => other.id !== id && other.constructed?.includes(name)),
     );
+    return own.findLast((name) => this.classes.hasCodeOf(made, name)) ?? own[0];
   }
 
   private findUsers(): Map<string, { owner: ClassInfo; key: string }[]> {
@@ -62,7 +74,7 @@ export class Makers {
     return users;
   }
 
-  private makersIn(user: Declared, made: ClassInfo): Maker[] {
+  private makersIn(user: Declared, made: ClassInfo): Making[] {
     const type = typeOfClass(made.name);
     const classId = this.classes.classIdOf(made);
     // Older versions of D8 keep the one object of a lambda in a static field.
@@ -90,7 +102,7 @@ export class Makers {
     isNew: (known: Known) => boolean,
     classId: FieldRef,
     depth: number,
-  ): Pick<Maker, 'id' | 'className'> {
+  ): Pick<Making, 'id' | 'constructed'> {
     const value = [...trace.writes.values()].find(({ field, of }) => field.name === classId.name && isNew(of))?.value;
     const call = user.method
       .code()
@@ -119,7 +131,10 @@ export class Makers {
     const frames = call ? this.frames.at(user.owner, user.method, call.at) : [];
     return {
       id: value?.kind === 'number' ? Number(value.bits) : inner?.id,
-      className: (depth === 0 ? frames.slice(0, -1) : frames).find(isOwn)?.owner ?? inner?.className,
+      constructed: [
+        ...(inner?.constructed ?? []),
+        ...(depth === 0 ? frames.slice(0, -1) : frames).filter(isOwn).map(({ owner }) => owner),
+      ],
     };
   }
 }

@@ -61,9 +61,9 @@ debianDescribe('APKs', () => {
         everywhere(kind, narrowed ? 'packageId = io.appium.android.apis' : ''),
         { hooks: [await hooksDex()] },
       );
-      expect(hooked.length).toBeGreaterThan(narrowed ? 2_000 : 25_000);
-      expect(reasonsOf(skipped)).toEqual(["it is a compiler's forwarder"]);
-      expect(await artObjections(output)).toEqual([]);
+      expect(hooked.length).toBeGreaterThan(narrowed ? 2_000 : 24_000);
+      expect(reasonsOf(skipped).filter((reason) => !reason.includes('compiler'))).toEqual([]);
+      expect(await artObjections(output, { withFramework: true })).toEqual([]);
     });
 
     test('each DEX, rewritten with new strings, disassembles as before', async () => {

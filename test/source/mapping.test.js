@@ -107,7 +107,7 @@ onBackEnds('--mapping', (backEnd) => {
 
   test("another build's mapping warns, and a file that is none is refused", async () => {
     const { input } = await minified();
-    const rules = 'r { exactClass = shop.Main, methods = main, type = trace }';
+    const rules = 'r { exactClass = shop.Main, methods = main, type = log }';
     expect(codesOf((await hook(input, rules, { mapping: scratch('mapping.txt', 'x.Y -> z.z:\n') })).warnings)).toEqual([
       'mapping',
     ]);

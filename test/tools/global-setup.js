@@ -8,7 +8,7 @@ export default function () {
   const scratch = mkdtempSync(join(tmpdir(), 'methodhook-tests-'));
   // The tests must see neither the keys and the SDK of whoever runs them, nor the settings of a CI service.
   Object.assign(process.env, { METHODHOOK_TEST_SCRATCH: scratch, XDG_CONFIG_HOME: join(scratch, 'config') });
-  for (const name of ['ANDROID_HOME', 'ANDROID_SDK_ROOT', 'GITHUB_ACTIONS', 'METHODHOOK_DEBUG'])
-    delete process.env[name];
+  for (const name of Object.keys(process.env))
+    if (/^(ANDROID_.*|GITHUB_ACTIONS|METHODHOOK_DEBUG)$/.test(name)) delete process.env[name];
   return () => rmSync(scratch, { recursive: true, force: true });
 }

@@ -13,7 +13,7 @@ import {
 } from 'node:fs';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
-import { buildArt } from './art/build.js';
+import { buildArt, buildFramework } from './art/build.js';
 import { jdkHome, onPath } from './machine.js';
 
 const CACHE =
@@ -131,6 +131,9 @@ function provideArt() {
     writeFileSync(join(work, 'art', stamp), '');
     return join(work, 'art');
   });
+  provide('android-11.zip', (work) =>
+    buildFramework(work, tool('bundletool.jar'), [tool('android-11.jar'), tool('java-api.jar')]),
+  );
 }
 
 export function setup() {

@@ -11,8 +11,35 @@ const filesIn = (dir) =>
     .filter((entry) => entry.isFile())
     .map((entry) => join(entry.parentPath, entry.name));
 
+const KINDS = { Int: 'int', Long: 'long', Object: 'Object' };
+
+function updater(_, name, kind, type, more) {
+  const own = `Atomic${name}FieldUpdater`;
+  const counts = `public ${type} getAndAdd(T o, ${type} v) { ${type} old; do old = get(o); while (!compareAndSet(o, old, old + v)); return old; }
+    public ${type} addAndGet(T o, ${type} v) { return getAndAdd(o, v) + v; }
+    public ${type} incrementAndGet(T o) { return addAndGet(o, 1); }
+    public ${type} decrementAndGet(T o) { return addAndGet(o, -1); }
+    public ${type} getAndIncrement(T o) { return getAndAdd(o, 1); }
+    public ${type} getAndDecrement(T o) { return getAndAdd(o, -1); }`;
+  return `private static final sun.misc.Unsafe U = sun.misc.Unsafe.getUnsafe();
+    private long at;
+    public static ${own} newUpdater(Class<?> owner${more}, String name) { ${own} made = new ${own}(); made.at = jdk.internal.misc.Unsafe.getUnsafe().objectFieldOffset(owner, name); return made; }
+    public ${type} get(T o) { return U.get${kind}Volatile(o, at); }
+    EACH(set lazySet) public void TYPE(T o, ${type} v) { U.put${kind}Volatile(o, at, v); }
+    public ${type} getAndSet(T o, ${type} v) { return U.getAndSet${kind}(o, at, v); }
+    public boolean compareAndSet(T o, ${type} expected, ${type} v) { return U.compareAndSwap${kind}(o, at, expected, v); }
+    ${more ? '' : counts}`;
+}
+
 const expand = (source) =>
   source
+    .replace(/UPDATER\((\w+) (\w+) (\w+)(.*)\)/, updater)
+    .replace(/KINDS (.*)/g, (_, line) =>
+      Object.entries(KINDS)
+        .map(([kind, type]) => line.replaceAll('Kind', kind).replaceAll('kind', type))
+        .join('\n'),
+    )
+    .replaceAll('FAST ', '@dalvik.annotation.optimization.FastNative ')
     .replace(/PADDING\((\d+)\)/, (_, n) => `private static long ${Array.from({ length: n }, (_, i) => `pad${i}`)};`)
     .replace(/EACH\((.*?)\) (.*)/g, (_, types, line) =>
       types
@@ -43,23 +70,31 @@ const expand = (source) =>
 
 // ART only needs these to exist. "A:B" makes A a subclass of B.
 const EMPTY = `dalvik.system.EmulatedStackFrame java.lang.ref.ReferenceQueue<T> java.lang.ref.SoftReference<T>:Reference<T>
-  java.lang.ref.PhantomReference<T>:Reference<T> java.lang.reflect.Proxy java.lang.reflect.AccessibleObject
-  java.lang.reflect.Field:AccessibleObject java.lang.reflect.Executable:AccessibleObject java.lang.reflect.Method:Executable
-  java.lang.reflect.Constructor<T>:Executable java.lang.invoke.CallSite java.lang.invoke.MethodType
+  java.lang.ref.PhantomReference<T>:Reference<T>
+  java.lang.invoke.CallSite java.lang.invoke.MethodType
   java.lang.invoke.MethodHandleImpl:MethodHandle java.lang.invoke.FieldVarHandle:VarHandle
   java.lang.invoke.ArrayElementVarHandle:VarHandle java.lang.invoke.ByteArrayViewVarHandle:VarHandle
   java.lang.invoke.ByteBufferViewVarHandle:VarHandle`;
 
 function librarySources() {
-  const parts = readFileSync(join(here, 'library.txt'), 'utf8')
-    .split(/^== (\S+)\n/m)
-    .slice(1);
+  const parts = readdirSync(here)
+    .filter((name) => name.endsWith('.txt'))
+    .flatMap((name) =>
+      readFileSync(join(here, name), 'utf8')
+        .split(/^== (\S+)\n/m)
+        .slice(1),
+    );
   const sources = new Map();
   for (let i = 0; i < parts.length; i += 2) sources.set(parts[i], expand(parts[i + 1]));
   for (const [name, parent = 'Object'] of EMPTY.split(/\s+/).map((entry) => entry.split(':')))
     sources.set(name.replace('<T>', ''), `public class ${name.split('.').pop()} extends ${parent} {}`);
   sources.set('java.lang.invoke.MethodHandles', 'public class MethodHandles { public static final class Lookup {} }');
   return sources;
+}
+
+function dex(d8, jar, output) {
+  const args = ['-cp', d8, 'com.android.tools.r8.D8', '--release', '--min-api', '30', '--output', output, jar];
+  execFileSync('java', args, { stdio: 'pipe', encoding: 'utf8', maxBuffer: 1 << 28 });
 }
 
 function buildLibrary(out, d8, jdk) {
@@ -72,7 +107,7 @@ function buildLibrary(out, d8, jdk) {
   }
 
   const wanted =
-    'regex:/java.base/(java/(lang|lang/annotation|lang/constant|util|util/function|io)|jdk/internal/(math|util))/[^/]*\\.class';
+    'regex:/java.base/(java/(lang|lang/annotation|lang/constant|lang/reflect|util|util/function|util/concurrent(/\\w+)?|io)|jdk/internal/(math|util))/[^/]*\\.class';
   run(join(jdk, 'bin/jimage'), 'extract', '--dir', work, '--include', wanted, join(jdk, 'lib/modules'));
   const classes = join(work, 'java.base');
   for (const path of filesIn(classes)) {
@@ -91,6 +126,8 @@ function buildLibrary(out, d8, jdk) {
     'javac',
     '-nowarn',
     '-XDstringConcat=inline',
+    '--limit-modules',
+    'java.base',
     '--patch-module',
     `java.base=${join(work, 'src')}`,
     '-d',
@@ -98,21 +135,7 @@ function buildLibrary(out, d8, jdk) {
     ...filesIn(join(work, 'src')),
   );
   run('jar', 'cfM', join(work, 'library.jar'), '-C', classes, '.');
-  execFileSync(
-    'java',
-    [
-      '-cp',
-      d8,
-      'com.android.tools.r8.D8',
-      '--release',
-      '--min-api',
-      '30',
-      '--output',
-      join(out, 'library.zip'),
-      join(work, 'library.jar'),
-    ],
-    { stdio: 'pipe', encoding: 'utf8', maxBuffer: 1 << 28 },
-  );
+  dex(d8, join(work, 'library.jar'), join(out, 'library.zip'));
   rmSync(work, { recursive: true });
 }
 
@@ -151,4 +174,11 @@ export function buildArt(out, d8) {
   const jdk = jdkHome();
   buildLibrary(out, d8, jdk);
   buildHost(out, jdk);
+}
+
+/** The declarations of the classes in `jars`, as DEX files in a ZIP. */
+export function buildFramework(work, d8, jars) {
+  run('java', '-cp', '/usr/share/java/asm.jar', join(here, 'Stubs.java'), join(work, 'stubs.jar'), ...jars);
+  dex(d8, join(work, 'stubs.jar'), join(work, 'framework.zip'));
+  return join(work, 'framework.zip');
 }
