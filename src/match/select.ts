@@ -6,7 +6,7 @@ import type { Selector } from '../rules/rule.js';
 import { writerAt, writersOf } from '../source/callers.js';
 import { sourceClass } from '../source/classes.js';
 import { hasAccessor, hasMovedCode } from '../source/declarations.js';
-import { type Forwarding, forwardingOf } from '../source/forwarders.js';
+import { type Forwarding, forwardingOf, LONGEST_WAY } from '../source/forwarders.js';
 import { isLambdaBody } from '../source/javac.js';
 import { facadeOf, outerClassOf, PROPERTY_ANNOTATIONS } from '../source/kotlinc.js';
 import { isGeneratedClass, isGeneratedMethod } from '../source/methodhook.js';
@@ -168,7 +168,7 @@ export class Matcher {
   /** A forwarder is hooked in the place of a target that the rule does not reach, so each call still gives one hook. */
   private standsForTarget({ owner }: Declared, { target, looksWritten }: Forwarding): boolean {
     const { hierarchy } = this.program;
-    if (!target || this.keys.select(target.written, target)) return false;
+    if (!target || this.reaches(target, LONGEST_WAY)) return false;
     if (looksWritten) return true;
     const home = this.program.source.classes.find(target.written.owner);
     if (!this.selector.createIfMissing || !home || home === owner) return false;
@@ -180,6 +180,14 @@ export class Matcher {
           hierarchy.ancestors(name).has(home.name) &&
           this.admitsClass(hierarchy.find(name)!),
       );
+  }
+
+  /** Whether the rule selects a method, or one that it passes its calls on to. */
+  private reaches(target: NonNullable<Forwarding['target']>, stepsLeft: number): boolean {
+    if (this.keys.select(target.written, target)) return true;
+    const { owner, method, written } = target;
+    const next = stepsLeft > 0 && method.hasCode && forwardingOf(owner, method, written, this.program)?.target;
+    return Boolean(next && this.reaches(next, stepsLeft - 1));
   }
 
   /** A lambda that D8 has made a class of. */

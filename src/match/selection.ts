@@ -139,7 +139,7 @@ export class Keys {
   asksFor(generated: Written, { named }: Selection, holder: Declared): boolean {
     return this.program.source.classes.isSynthetic(holder.owner)
       ? this.spellsClass(generated.owner, namesakeOf(generated.owner))
-      : named;
+      : named && !generated.branch;
   }
 
   /** The class by which source code calls a function of a companion, or of a part of a multi-file class. */

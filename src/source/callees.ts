@@ -5,7 +5,7 @@ import { type CallSite, has, type Invocation, keyOfMember } from '../model/progr
 import { type Known, number } from '../model/trace.js';
 import { Access, isInitializer, signatureOf } from '../model/types.js';
 import { originalsOfBackport } from './backports.js';
-import { forwardingOf } from './forwarders.js';
+import { forwardingOf, LONGEST_WAY } from './forwarders.js';
 import { DEFAULT_ARGUMENTS, functionOfDefaults, isPlumbing } from './kotlinc.js';
 import type { Program } from './source.js';
 import { compiledOf, layoutOf, parameterCount, type Written } from './written.js';
@@ -28,7 +28,6 @@ export interface Passed {
   readonly isDirect: boolean;
 }
 
-const LONGEST_WAY = 6;
 export const SHARED_OUTLINE = 'R8 moved the call into an outline that several methods share';
 
 export class Callees {

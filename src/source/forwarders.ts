@@ -16,6 +16,8 @@ export interface Forwarding {
   readonly looksWritten: boolean;
 }
 
+/** How many forwarders in a row are followed. */
+export const LONGEST_WAY = 6;
 /** In bytes: room for a null check and a conversion of each argument, and for a few more. */
 const FORWARDER_BYTES = { base: 40, perParameter: 24 };
 

@@ -11,7 +11,9 @@ export const CONTINUATION_IMPL = 'kotlin/coroutines/jvm/internal/ContinuationImp
 const COMPOSER = 'Landroidx/compose/runtime/Composer;';
 const SUSPEND_IMPL = '$suspendImpl';
 /** A value class in the signature adds a hash, and `internal` adds the module. */
-const MANGLED = /^([^$-]+)(?:-(impl|(?![a-z]{7})[\w-]{7}))?(?:\$([A-Za-z_]\w*))?$/;
+const MANGLED = /^([^$-]+)(?:-(impl|[\w-]{7}))?(?:\$([A-Za-z_]\w*))?$/;
+/** The hash is five bytes in Base64, so one in 500 is all lower case. Such a one rarely ends and sounds like a word. */
+const WORD = /^(?=[a-z]{7}$)(?:.*[^cgkosw]$|(?:.*[aeiou]){2})/;
 const NOT_A_MODULE = /^(?:default|annotations|delegate)$/;
 const COMMON_MODULE = /^(?:main|test)$|[dD]ebug|[rR]elease/;
 const BOXING = /^(?:box-impl|unbox-impl|equals-impl0)$/;
@@ -38,7 +40,7 @@ export function beforeKotlinc(method: SourceName, facts: KotlinClass): SourceNam
   const [, base, hash, module] = (!isStaticHelper && !BOXING.test(name) && MANGLED.exec(name)) || [];
   const isInternal =
     module === undefined || (!NOT_A_MODULE.test(module) && (COMMON_MODULE.test(module) || facts.mayBeInternal(base!)));
-  if (base && base !== 'constructor' && isInternal) {
+  if (base && base !== 'constructor' && isInternal && !WORD.test(hash ?? '')) {
     name = base;
     takesOneMore ||= hash === 'impl' || (hash !== undefined && facts.isValueClass());
   }
@@ -98,7 +100,9 @@ export function holdsBodyOf(
 /** `@JvmStatic` in a companion gives the outer class a static twin. */
 export function isTwinOf(outer: SourceMethod, inner: SourceMethod): boolean {
   return (
-    outerClassOf(inner.owner) === outer.owner && inner.name === outer.name && inner.descriptor === outer.descriptor
+    outerClassOf(inner.owner) === outer.owner.replace(/\$-CC$/, '') &&
+    inner.name === outer.name &&
+    inner.descriptor === outer.descriptor
   );
 }
 

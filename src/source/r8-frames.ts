@@ -73,9 +73,9 @@ export class Frames {
   }
 }
 
-function isGenerated({ owner, isSynthesized }: MappedMethod): boolean {
-  // R8 3 marks the code of an interface, once it has moved to the companion.
-  return (isSynthesized && !owner.endsWith(COMPANION_SUFFIX)) || hasSyntheticName(owner);
+function isGenerated({ owner, name, isSynthesized }: MappedMethod): boolean {
+  // R8 3 marks the code of an interface, once it has moved to the companion, and does not mark its own bridges.
+  return (isSynthesized && !owner.endsWith(COMPANION_SUFFIX)) || hasSyntheticName(owner) || name.endsWith('$bridge');
 }
 
 /** As a bridge has it. */

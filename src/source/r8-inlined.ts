@@ -1,9 +1,10 @@
 // Methods whose code R8 copied into their callers, where no hook can find it.
 import type { Declared } from '../hierarchy/hierarchy.js';
 import { cached } from '../model/cached.js';
-import { keyOfMember } from '../model/program.js';
+import { has, keyOfMember } from '../model/program.js';
+import { Access } from '../model/types.js';
 import { isAccessor } from './javac.js';
-import { DEFAULT_ARGUMENTS } from './kotlinc.js';
+import { DEFAULT_ARGUMENTS, DEFAULT_IMPLS } from './kotlinc.js';
 import type { Frame } from './r8-frames.js';
 import type { Program } from './source.js';
 import { compiledOf, isSameMethod, type SourceMethod, type Written } from './written.js';
@@ -66,23 +67,45 @@ function isNamedForwarder({ name }: SourceMethod): boolean {
 /** Its target has been inlined with it, or is called from it. */
 function isInlinedForwarder(frame: Frame, inner: Frame | undefined, program: Program): boolean {
   const { frames, classes } = program.source;
-  if (inner && frames.passesOn(frame, inner)) return true;
-  if (!classes.mayBeKotlin(frame.owner)) return false;
+  const isKotlin = classes.mayBeKotlin(frame.owner);
   const [name = ''] = frame.name.split(/[$-]/, 1);
-  return framesNamed(name, program).some((other) => !isSameMethod(other, frame) && frames.passesOn(frame, other));
+  const others = [inner ?? [], isKotlin ? framesNamed(name, program) : []].flat();
+  // An override that calls super has the same shape as the one that kotlinc adds, which has the line of its class.
+  const isOnClassLine = (): boolean =>
+    frame.line === 0 ||
+    framesNamed('<init>', program).some(({ owner, line }) => owner === frame.owner && line === frame.line);
+  return others.some((other) => {
+    if (isSameMethod(other, frame)) return false;
+    const home = classes.sourceName(other).owner;
+    const inherits =
+      isKotlin && other.name === frame.name && home !== frame.owner && isDefaultFor(home, frame, other, program);
+    return inherits ? isOnClassLine() : frames.passesOn(frame, other);
+  });
 }
 
-const FRAMES_BY_NAME = new WeakMap<Program['names'], Map<string, SourceMethod[]>>();
+/** Whether `other` may be the default method of an interface that the class of `frame` has. */
+function isDefaultFor(home: string, frame: Frame, other: Frame, { source, hierarchy }: Program): boolean {
+  if (frame.owner.endsWith(DEFAULT_IMPLS)) return false;
+  const [own, declarer] = [source.classes.find(frame.owner), source.classes.find(home)];
+  return (
+    other.owner.endsWith(DEFAULT_IMPLS) ||
+    Boolean(own && declarer && has(declarer, Access.interface) && hierarchy.ancestors(own.name).has(declarer.name))
+  );
+}
+
+const FRAMES_BY_NAME = new WeakMap<Program['names'], Map<string, Frame[]>>();
 
 /** All the methods that the mapping has under a name, with any mangling. */
-function framesNamed(name: string, { names }: Program): readonly SourceMethod[] {
+function framesNamed(name: string, { names }: Program): readonly Frame[] {
   let index = FRAMES_BY_NAME.get(names);
   if (!index) {
     const mapping = names.mapping!;
-    const all = new Map<string, SourceMethod>();
+    const all = new Map<string, Frame>();
     for (const className of mapping.blocks.keys())
       for (const positions of mapping.members(className).positions.values())
-        for (const { frames } of positions) for (const frame of frames) all.set(keyOfMember(frame), frame);
+        for (const { frames, lines } of positions)
+          for (const [at, frame] of frames.entries())
+            if (!all.has(keyOfMember(frame))) all.set(keyOfMember(frame), { ...frame, line: lines[at]! });
     index = new Map();
     for (const frame of all.values()) cached(index, frame.name.split(/[$-]/, 1)[0]!, () => []).push(frame);
     FRAMES_BY_NAME.set(names, index);

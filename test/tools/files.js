@@ -68,4 +68,5 @@ export function once(make) {
 }
 
 /** The text of a file in test/fixtures. */
-export const fixture = (path) => readFileSync(join(import.meta.dirname, '../fixtures', path), 'utf8');
+export const fixturePath = (path) => join(import.meta.dirname, '../fixtures', path);
+export const fixture = (path) => readFileSync(fixturePath(path), 'utf8');
