@@ -48,7 +48,7 @@ export class ReportBuilder {
         if (!hasVersions || this.isNew(point, advice)) this.enter(point, advice);
       }
     }
-    if (changesSerialForm(edit, hierarchy)) this.reshapedClasses.push(dotted(names.originalClass(edit.target.name)));
+    if (changesSerialForm(edit, this.context)) this.reshapedClasses.push(dotted(names.originalClass(edit.target.name)));
   }
 
   /** Throws if the run has to fail. */

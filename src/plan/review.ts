@@ -1,6 +1,5 @@
 // Looks back on what a rule did, for all that fell short of what its author meant.
 import type { Diagnostic } from '../errors/diagnostic.js';
-import type { Hierarchy } from '../hierarchy/hierarchy.js';
 import { explainNoMatch, explainUnmatchedNames } from '../match/explain.js';
 import { inlinedTargets, rewrittenCallees } from '../match/missed.js';
 import type { UnusedItems } from '../match/unused.js';
@@ -10,6 +9,7 @@ import { has } from '../model/program.js';
 import type { SkippedMethod } from '../model/report.js';
 import { Access, dotted } from '../model/types.js';
 import { hooksOf } from '../rules/rule.js';
+import { CONTINUATION_IMPL } from '../source/kotlinc.js';
 import { displayName, keepRule, qualifiedName, type Written } from '../source/written.js';
 import type { BoundRule } from './bound-rule.js';
 import type { Context } from './scope.js';
@@ -146,14 +146,17 @@ function listOf(names: readonly string[]): string {
 }
 
 /** Without a serialVersionUID, Java derives one from all members that are not private. */
-export function changesSerialForm({ target, methods }: ClassEdit, hierarchy: Hierarchy): boolean {
+export function changesSerialForm({ target, methods }: ClassEdit, { hierarchy, names }: Context): boolean {
   if (
     has(target, Access.interface) ||
     !methods.some((method) => method.access !== method.replaces?.access && !has(method, Access.private))
   )
     return false;
   const ancestors = hierarchy.ancestors(target.name);
-  const isExempt = ancestors.has('java/lang/Enum') || ancestors.has('java/lang/Record');
+  // Each coroutine is serializable in name only.
+  const isExempt = ['java/lang/Enum', 'java/lang/Record', names.residualClass(CONTINUATION_IMPL)].some((name) =>
+    ancestors.has(name),
+  );
   return (
     ancestors.has('java/io/Serializable') &&
     !isExempt &&

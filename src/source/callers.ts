@@ -32,8 +32,11 @@ export function callersOf(holder: Declared, site: CallSite, callees: readonly Ca
   const here = source.methodsIn(owner, method).filter((each) => runsAt(holder, each, site.at));
   if (frames[0]) {
     const caller = callerIn(holder, here, frames, program);
-    const own = !caller.isInlined && forwardingOf(owner, method, caller.written, program)?.call?.at === site.at;
-    return own ? [] : [caller];
+    const isCompilers =
+      !caller.isInlined &&
+      (caller.written.kind === 'generated' ||
+        forwardingOf(owner, method, caller.written, program)?.call?.at === site.at);
+    return isCompilers ? [] : [caller];
   }
   return here.flatMap((written): Caller[] => {
     if (written.kind === 'lambda') {

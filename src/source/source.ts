@@ -141,7 +141,7 @@ export class Source {
       return outermost.length === 1 ? [lambda, ...this.peel(piece, stacks, true)] : [lambda];
     }
     if (outermost.length === 0)
-      return [declared && !isSynthetic ? this.unplaced(piece, declared) : this.unmapped(piece)];
+      return [branch && !isSynthetic ? this.unplaced(piece, declared ?? this.unmapped(piece)) : this.unmapped(piece)];
     if (outermost.length > 1 || (method.name === '<init>' && this.classes.classIdOf(owner)))
       return outermost.map((frame) => ({
         ...this.placed(piece, frame, false),

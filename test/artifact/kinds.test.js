@@ -307,6 +307,20 @@ debianDescribe('bundles and splits', () => {
     ).toEqual(PRINTED);
   });
 
+  test('files that describe the old bytes of a split are not copied', async () => {
+    const beside = { 'splits/base-master.apk.idsig': 'old', 'splits/base-master.dm': 'old', 'splits/info.json': '{}' };
+    const { output } = await hookDex(folderWith({ ...(await splits()), ...beside }));
+    expect(Object.keys(readFolder(output)).filter((name) => name in beside)).toEqual(['splits/info.json']);
+  });
+
+  test("an AAB's own mapping is the default", async () => {
+    const mapping = { 'BUNDLE-METADATA/com.android.tools.build.obfuscation/proguard.map': 'shop.Start -> Main:\n' };
+    const input = await zipFile('app.aab', { ...(await unzip(await bundle())), ...mapping });
+    const { hooked, output } = await hook(input, 'r { exactClass = shop.Start, methods = main, type = log }');
+    expect(hooked).toMatchObject([{ class: 'shop.Start' }]);
+    expect(await unzip(output)).toHaveProperty(Object.keys(mapping));
+  });
+
   test('a hook that only a feature has is refused for code in the base', async () => {
     const feature = await apkOf(await hooksDex(), { attributes: 'split="feature"' });
     const input = folderWith({
@@ -361,6 +375,10 @@ debianDescribe('DEX', () => {
     [
       'a JAR, with the newest d8 of ANDROID_HOME',
       async () => [await hooksJar(), { ANDROID_HOME: join(sdk(), 'the sdk') }],
+    ],
+    [
+      'a JAR, with the SDK where Android Studio puts it',
+      async () => [await hooksJar(), { HOME: withD8('Android/Sdk/build-tools/34.0.0/d8') }],
     ],
     [
       'a folder, with d8 on the PATH',

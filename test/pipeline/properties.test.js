@@ -1,7 +1,8 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { artObjections } from '../tools/art.js';
-import { ART, ART_DEBUG, JVM, onBackEnds } from '../tools/back-ends.js';
+import { ART, ART_DEBUG, debianTest, JVM, onBackEnds } from '../tools/back-ends.js';
+import { BUILDS, keepMain } from '../tools/builds.js';
 import { compileJar, RUNTIME_JAR } from '../tools/compile.js';
 import { mutate, TARGETS } from '../tools/mutations.js';
 import { hook } from '../tools/product.js';
@@ -60,6 +61,34 @@ onBackEnds(
     });
   },
   [JVM, ART_DEBUG, ART],
+);
+
+/** The methods are left to R8, which inlines some, makes some static and merges their classes. */
+debianTest.each(['D8 9, minSdk 26', 'R8 8, minSdk 26', 'R8 9, minSdk 21', 'R8 9, class files'])(
+  'generated methods through %s are each hooked as in the source, or reported',
+  async (build) => {
+    const rule = 'r { class = "M*", exclude = Main, methods = f, begin { hook = L.begin, args = [class, arg0] } }';
+    const hooks = await compileJar({
+      'L.java':
+        'public class L { public static void begin(String owner, int a) { System.out.println("> " + owner + " " + a); } }',
+    });
+    const property = fc.asyncProperty(programs, async (source) => {
+      const jar = await compileJar({ 'Main.java': source });
+      const expected = await JVM.run((await hook(jar, rule, { hooks: [hooks] })).output, 'Main');
+      const { input, mapping, backEnd } = await BUILDS[build]([jar], keepMain('Main'));
+      const known = backEnd.isDex ? await artObjections(input) : [];
+      const { output, skipped } = await hook(input, rule, { mapping, hooks: [await backEnd.build(hooks)] });
+      const isReported = (line) => skipped.some((each) => line.startsWith(`> ${each.class} `));
+      const actual = await backEnd.runDespite(known, output, 'Main');
+      expect(actual.filter((line) => !isReported(line))).toEqual(expected.filter((line) => !isReported(line)));
+      expect(actual.filter((line) => line.startsWith('>')).length).toBeGreaterThan(10);
+    });
+    await fc.assert(property, {
+      seed: SEED,
+      numRuns: Number(process.env.METHODHOOK_PROGRAMS ?? 2),
+      endOnFailure: true,
+    });
+  },
 );
 
 test.each(Object.keys(TARGETS))('mutated %s input gives a result or a clean error', async (name) => {

@@ -143,6 +143,16 @@ debianDescribe('keys', () => {
     expect(again.stdout).not.toContain('differs');
   });
 
+  test.each([
+    ['ANDROID_USER_HOME', ''],
+    ['ANDROID_PREFS_ROOT', '.android'],
+  ])('the debug keystore is found through %s', async (variable, below) => {
+    const folder = folderWith({ '.android/empty': '' });
+    const ks = join(folder, below, 'debug.keystore');
+    const { sha256 } = await keystore({ ks, alias: 'androiddebugkey', password: 'android' });
+    expect((await judgeApk((await instrumentSample([], { [variable]: folder })).output)).sha256).toBe(sha256);
+  });
+
   test('without one, a key is made once and kept private, also by runs that race', async () => {
     const env = { XDG_CONFIG_HOME: folderWith() };
     const runs = [

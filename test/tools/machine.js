@@ -24,6 +24,8 @@ export function execute(command, args, { env, onStart, ...options } = {}) {
     const child = spawn(command, args, {
       stdio: ['ignore', 'pipe', 'pipe'],
       env: { ...process.env, ...env },
+      // A program that hangs must not outlive its test.
+      timeout: 230_000,
       ...options,
     });
     const output = { stdout: '', stderr: '' };

@@ -3,8 +3,9 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { deflateSync } from 'node:zlib';
 import fc from 'fast-check';
-import { compileJar, dex } from './compile.js';
-import { filesIn, once, scratch, unzip, zipOf } from './files.js';
+import { keepMain } from './builds.js';
+import { compileJar, dex, shrink } from './compile.js';
+import { filesIn, fixturePath, once, scratch, unzip, zipOf } from './files.js';
 import { keystore } from './keys.js';
 import { ROOT } from './machine.js';
 import { instrument, loadRules, MethodhookError, SAMPLE_APK, SAMPLE_JAR } from './product.js';
@@ -95,6 +96,35 @@ const MAPPING = `org.example.Original -> org.example.Greeter:
       # {"id":"com.android.tools.r8.residualsignature","signature":"(Ljava/lang/String;)Ljava/lang/String;"}
 `;
 
+/** R8's output, with merged classes and inlined methods, and rules and hooks that make the run look into all of it. */
+const minified = once(async () => {
+  const jar = await compileJar(fixturePath('corpus/java'));
+  const hooks = await compileJar(
+    {
+      'org/example/depot/Peek.java':
+        'package org.example.depot; public class Peek { static int grams(Parcel p) { return p.grams; } }',
+    },
+    { classpath: [jar] },
+  );
+  const { input, mapping } = await shrink(jar, keepMain('org.example.depot.Main'), { version: 8, minApi: 21 });
+  const config = scratch(
+    'hook.conf',
+    `r { superClass = org.example.depot.Listener, methods = onEvent, type = log }
+    s { class = "**", methods = [price, badge], calls = "*", type = log }\nt { class = "org.**", methods = "*", type = log }`,
+  );
+  return {
+    code: (await unzip(input))['classes.dex'],
+    mapping,
+    config,
+    hooks: [await dex(hooks, { classpath: [jar] })],
+  };
+});
+
+async function hookMinified(change) {
+  const { code, ...options } = await minified();
+  return hookBytes(change.code ?? code, 0, { ...options, ...change.options });
+}
+
 /** For each kind of input: the good samples, the edits, and how to run a damaged one. */
 export const TARGETS = {
   zip: {
@@ -141,6 +171,17 @@ export const TARGETS = {
   mapping: {
     samples: async () => [Buffer.from(MAPPING)],
     run: (bytes, variant) => hookBytes(readFileSync(SAMPLE_JAR), variant, { mapping: writeOther(bytes) }),
+  },
+  'minified dex': {
+    samples: async () => [(await minified()).code],
+    run: (bytes) => hookMinified({ code: withValidChecksum(bytes) }),
+  },
+  'mapping of R8': {
+    edits: edits(
+      fc.constantFrom('0', '99', 'a', ':', '.', '(', ')', ',', '$', '[]', '\n', ' -> ', 'int', '<init>', '"'),
+    ),
+    samples: async () => [readFileSync((await minified()).mapping)],
+    run: (bytes) => hookMinified({ options: { mapping: writeOther(bytes) } }),
   },
   keystore: {
     samples: async () =>

@@ -14,6 +14,8 @@ public final class Cache {
       if (RESULTS.containsKey(fullKey)) return RESULTS.get(fullKey);
     }
     Object result = call.proceed();
+    // A Kotlin function that has suspended has no result yet.
+    if (result instanceof Enum && ((Enum<?>) result).name().equals("COROUTINE_SUSPENDED")) return result;
     synchronized (RESULTS) {
       RESULTS.put(fullKey, result);
     }

@@ -107,7 +107,7 @@ function buildLibrary(out, d8, jdk) {
   }
 
   const wanted =
-    'regex:/java.base/(java/(lang|lang/annotation|lang/constant|lang/reflect|util|util/function|util/concurrent(/\\w+)?|io)|jdk/internal/(math|util))/[^/]*\\.class';
+    'regex:/java.base/(java/(lang|lang/annotation|lang/constant|lang/reflect|util|util/function|util/stream|util/concurrent(/\\w+)?|io)|jdk/internal/(math|util))/[^/]*\\.class';
   run(join(jdk, 'bin/jimage'), 'extract', '--dir', work, '--include', wanted, join(jdk, 'lib/modules'));
   const classes = join(work, 'java.base');
   for (const path of filesIn(classes)) {
@@ -125,6 +125,8 @@ function buildLibrary(out, d8, jdk) {
   run(
     'javac',
     '-nowarn',
+    '-Xlint:none',
+    '-XDsuppressNotes',
     '-XDstringConcat=inline',
     '--limit-modules',
     'java.base',
