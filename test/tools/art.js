@@ -19,7 +19,7 @@ function host(libraries, mode, files, ...args) {
  * `withFramework` lets it resolve android.*, which takes longer.
  */
 export async function artObjections(files, { withFramework = false } = {}) {
-  const libraries = withFramework ? [tool('android-11.zip')] : [];
+  const libraries = withFramework ? [tool('framework.zip')] : [];
   const [install, load] = await Promise.all([host(libraries, 'install', files), host(libraries, 'load', files)]);
   if (!/^\d+ dex files, [1-9]\d* classes|^REJECTED/m.test(install.stdout) || ![0, 1].includes(load.status)) {
     throw new Error(`ART did not verify ${files}\n${install.stdout}${install.stderr}${load.stderr}`);

@@ -13,7 +13,7 @@ import {
 } from 'node:fs';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
-import { buildArt, buildFramework } from './art/build.js';
+import { buildAndroidJar, buildArt, buildFramework } from './art/build.js';
 import { jdkHome, onPath } from './machine.js';
 
 const CACHE =
@@ -131,9 +131,8 @@ function provideArt() {
     writeFileSync(join(work, 'art', stamp), '');
     return join(work, 'art');
   });
-  provide('android-11.zip', (work) =>
-    buildFramework(work, tool('bundletool.jar'), [tool('android-11.jar'), tool('java-api.jar')]),
-  );
+  provide('android.jar', (work) => buildAndroidJar(work, [tool('android-11.jar'), tool('java-api.jar')]));
+  provide('framework.zip', (work) => buildFramework(work, tool('bundletool.jar'), tool('android.jar')));
 }
 
 export function setup() {

@@ -107,7 +107,7 @@ function buildLibrary(out, d8, jdk) {
   }
 
   const wanted =
-    'regex:/java.base/(java/(lang|lang/annotation|lang/constant|lang/reflect|util|util/function|util/stream|util/concurrent(/\\w+)?|io)|jdk/internal/(math|util))/[^/]*\\.class';
+    'regex:/java.base/(java/(lang|lang/annotation|lang/constant|lang/reflect|util|util/function|util/stream|util/concurrent(/\\w+)?|io|nio/channels)|jdk/internal/(math|util))/[^/]*\\.class';
   run(join(jdk, 'bin/jimage'), 'extract', '--dir', work, '--include', wanted, join(jdk, 'lib/modules'));
   const classes = join(work, 'java.base');
   for (const path of filesIn(classes)) {
@@ -178,9 +178,17 @@ export function buildArt(out, d8) {
   buildHost(out, jdk);
 }
 
-/** The declarations of the classes in `jars`, as DEX files in a ZIP. */
-export function buildFramework(work, d8, jars) {
-  run('java', '-cp', '/usr/share/java/asm.jar', join(here, 'Stubs.java'), join(work, 'stubs.jar'), ...jars);
-  dex(d8, join(work, 'stubs.jar'), join(work, 'framework.zip'));
+/** The declarations of the classes in `jars`, with the resources of the first. */
+export function buildAndroidJar(work, jars) {
+  const output = join(work, 'android.jar');
+  run('java', '-cp', '/usr/share/java/asm.jar', join(here, 'Stubs.java'), output, ...jars);
+  const resources = ['resources.arsc', 'AndroidManifest.xml'];
+  run('unzip', '-q', jars[0], ...resources, '-d', work);
+  run('jar', 'ufM0', output, ...resources.flatMap((name) => ['-C', work, name]));
+  return output;
+}
+
+export function buildFramework(work, d8, androidJar) {
+  dex(d8, androidJar, join(work, 'framework.zip'));
   return join(work, 'framework.zip');
 }
