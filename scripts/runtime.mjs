@@ -1,4 +1,4 @@
-// Compiles runtime/ into the JAR and the DEX file in data/, so that users need no Java.
+// Compiles runtime/ and gradle/types/ into the JARs and the DEX file in data/, so that users need no Java.
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { buildRuntime } from '../test/tools/runtime.js';

@@ -1,33 +1,19 @@
-// Turns hook classes into DEX with the user's own d8. Nothing else in methodhook starts another program.
-import { execFile } from 'node:child_process';
-import {
-  existsSync,
-  mkdirSync,
-  mkdtempSync,
-  readdirSync,
-  readFileSync,
-  realpathSync,
-  rmSync,
-  writeFileSync,
-} from 'node:fs';
-import { tmpdir } from 'node:os';
+// Turns hook classes into DEX with the user's own d8.
+import { existsSync, mkdirSync, readdirSync, readFileSync, realpathSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
-import { promisify } from 'node:util';
-import { joined } from '../bytes/source.js';
 import type { ClassFile } from '../classfile/read/class-file.js';
 import { DexFile } from '../dex/read/file.js';
 import { fault } from '../errors/diagnostic.js';
-import { fileFault } from '../errors/system.js';
-import { stored } from '../zip/deflate.js';
-import { newHeader } from '../zip/entry.js';
-import { layOutZip, partsOf } from '../zip/write.js';
-import { newestIn, onPath } from './sdk.js';
+import { jdkTool, newestIn, onPath } from './sdk.js';
+import { failureOf, inWorkFolder, writeJar } from './tools.js';
 
 export interface DexerOptions {
   readonly d8: string | undefined;
   readonly minSdk: number | undefined;
   /** JARs that the classes were compiled against. */
   readonly classpath: readonly string[];
+  /** More such classes, by name. */
+  readonly stubs?: ReadonlyMap<string, Buffer>;
   readonly signal: AbortSignal;
 }
 
@@ -52,36 +38,24 @@ export async function dexClasses(
   }
   if (!existsSync(d8)) throw fault('no-d8', 'there is no d8 at this path', { file: d8 });
   const library = newestIn('platforms', 'android.jar');
-  let work: string | undefined;
-  try {
-    work = mkdtempSync(join(tmpdir(), 'methodhook-'));
-    const [input, output] = [join(work, 'hooks.jar'), join(work, 'dex')];
-    writeFileSync(input, jarOf(classes));
+  return inWorkFolder(options.signal, async (work) => {
+    const input = writeJar(
+      join(work, 'hooks.jar'),
+      classes.map(({ name, bytes }) => [name, bytes]),
+    );
+    const output = join(work, 'dex');
     mkdirSync(output);
+    const stubs = options.stubs ? [writeJar(join(work, 'input.jar'), options.stubs)] : [];
     const context = [
       ...(library ? ['--lib', library] : []),
-      ...options.classpath.flatMap((path) => ['--classpath', resolve(path)]),
+      ...[...stubs, ...options.classpath].flatMap((path) => ['--classpath', resolve(path)]),
     ];
     await run(resolve(d8), ['--min-api', minApi, ...context, '--output', output, input], file, options.signal);
     const made = readdirSync(output)
       .filter((name) => name.endsWith('.dex'))
       .sort();
     return made.map((name) => new DexFile(readFileSync(join(output, name)), file));
-  } catch (error) {
-    throw options.signal.aborted ? error : fileFault(error, 'write', work ?? tmpdir());
-  } finally {
-    if (work) rmSync(work, { recursive: true, force: true });
-  }
-}
-
-function jarOf(classes: readonly ClassFile[]): Buffer {
-  const entries = classes.map(({ file, bytes }, index) => ({
-    name: `${index}.class`,
-    file,
-    header: newHeader(`${index}.class`),
-    content: stored(bytes),
-  }));
-  return joined(partsOf(layOutZip({ file: 'hooks.jar', entries })));
+  });
 }
 
 async function run(d8: string, args: readonly string[], file: string, signal: AbortSignal): Promise<void> {
@@ -91,16 +65,8 @@ async function run(d8: string, args: readonly string[], file: string, signal: Ab
     : /\.bat$/i.test(d8)
       ? join(dirname(realpathSync(d8)), 'lib', 'd8.jar')
       : undefined;
-  const java = process.env.JAVA_HOME ? join(process.env.JAVA_HOME, 'bin', 'java') : 'java';
-  try {
-    await promisify(execFile)(jar ? java : d8, jar ? ['-cp', jar, 'com.android.tools.r8.D8', ...args] : args, {
-      signal,
-      maxBuffer: 1 << 26,
-    });
-  } catch (error) {
-    signal.throwIfAborted();
-    const { stderr, message } = error as Error & { stderr?: string };
-    const said = (stderr || message).split('\n').filter((line) => line.trim() && !/^\s+(?:at |\.\.\. \d)/.test(line));
-    throw fault('d8-failed', `${d8} could not dex these hooks`, { file, hint: said.slice(-8).join('\n') });
-  }
+  const said = await (jar
+    ? failureOf(jdkTool('java') ?? 'java', ['-cp', jar, 'com.android.tools.r8.D8', ...args], signal)
+    : failureOf(d8, args, signal));
+  if (said) throw fault('d8-failed', `${d8} could not dex these hooks`, { file, hint: said.slice(-8).join('\n') });
 }

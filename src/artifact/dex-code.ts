@@ -17,6 +17,7 @@ import type { Entry } from '../zip/entry.js';
 import { readEntries } from '../zip/inflate.js';
 import type { Code } from './code.js';
 import { type DexHome, dexName, type Layout } from './layout.js';
+import { hasProfiles, type Rewritten, updateProfiles } from './profiles.js';
 
 export interface DexUnit {
   readonly home: DexHome;
@@ -43,11 +44,14 @@ export class DexCode implements Code {
   private readonly layout: Layout;
   private current: DexUnit | undefined = undefined;
   private readonly wovenHomes = new Set<DexHome>();
+  /** Kept only for an input with baseline profiles. */
+  private readonly rewritten: Rewritten[] | undefined;
   private readonly newNames = new Map<DexHome, string[]>();
 
   constructor(layout: Layout, units: readonly DexUnit[]) {
     this.layout = layout;
     this.units = units;
+    this.rewritten = hasProfiles(layout) ? [] : undefined;
     this.classes = units.flatMap(({ classes }) => classes);
   }
 
@@ -97,6 +101,7 @@ export class DexCode implements Code {
       for (const bytes of Buffer.isBuffer(together) ? [together] : parts.map((part) => linkFitting(part, newest)))
         this.addFile(home, bytes);
     }
+    if (this.rewritten) updateProfiles(this.layout, this.rewritten);
   }
 
   private isSingleDex({ archive, manifest, isBase }: DexHome): boolean {
@@ -128,16 +133,23 @@ export class DexCode implements Code {
       ? [linked]
       : partition(draft).map((part) => linkFitting(part, dex.version));
     home.archive.replace(entry, first!);
-    for (const bytes of others) this.addFile(home, bytes);
+    const added = others.map((bytes) => ({ name: this.addFile(home, bytes), bytes }));
+    this.rewritten?.push({
+      archive: home.archive,
+      before: dex,
+      after: [{ name: entry.name, bytes: first! }, ...added],
+    });
   }
 
   /** Android stops at the first number that is missing. */
-  private addFile(home: DexHome, bytes: Buffer): void {
+  private addFile(home: DexHome, bytes: Buffer): string {
     const isTaken = (name: string): boolean =>
       home.archive.find(name) !== undefined || (this.newNames.get(home)?.includes(name) ?? false);
     let number = 1;
     while (isTaken(home.prefix + dexName(number))) number++;
-    append(this.newNames, home, home.archive.add(home.prefix + dexName(number), bytes, home.entries[0]).name);
+    const { name } = home.archive.add(home.prefix + dexName(number), bytes, home.entries[0]);
+    append(this.newNames, home, name);
+    return name;
   }
 }
 

@@ -5,6 +5,7 @@ import { fault } from '../errors/diagnostic.js';
 import { formatManifest, isManifest, isSignatureFile, type JarManifest, parseManifest } from '../sign/jar-manifest.js';
 import type { JarDigest } from '../sign/jar-signature.js';
 import type { Signer } from '../sign/signer.js';
+import { inheritedFrom } from '../sign/signing-block.js';
 import { deflated } from '../zip/deflate.js';
 import { type Entry, isFolder, newHeader } from '../zip/entry.js';
 import { checkEntries } from '../zip/inflate.js';
@@ -13,8 +14,14 @@ import type { Archive } from './archive.js';
 import type { DexHome, Layout } from './layout.js';
 import { inBackground } from './workspace.js';
 
+interface PackagedFile {
+  readonly parts: Parts;
+  /** For a signed APK: makes its v4 signature. */
+  readonly idsig?: () => Promise<Buffer>;
+}
+
 /** A file's bytes, or the entries of a folder. */
-export type Packaged = { readonly parts: Parts } | { readonly entries: readonly Entry[] };
+export type Packaged = PackagedFile | { readonly entries: readonly Entry[] };
 
 const FIRST_SDK_WITH = { sha256: 18, v2: 24 } as const;
 const PAGE_BYTES = 16 * 1024;
@@ -22,7 +29,6 @@ const PAGE_BYTES = 16 * 1024;
 const SOURCE_STAMP = 'stamp-cert-sha256';
 const CODE_TRANSPARENCY =
   /^(?:BUNDLE-METADATA\/com\.android\.tools\.build\.bundletool|META-INF)\/code_transparency_signed\.jwt$/;
-const BASELINE_PROFILE = /^(?:assets\/dexopt|BUNDLE-METADATA\/com\.android\.tools\.build\.profiles)\/baseline\.prof$/;
 
 /** Android installs nothing that is unsigned. A JAR is signed only on request. */
 export function needsSignature({ kind, root }: Layout): boolean {
@@ -30,6 +36,8 @@ export function needsSignature({ kind, root }: Layout): boolean {
 }
 
 export class Packer {
+  /** What became of the other entries in the input's signing blocks. */
+  readonly signingBlock = { kept: new Set<string>(), dropped: new Set<string>() };
   private readonly layout: Layout;
   private readonly signs: boolean;
   /** For each archive: the digests of its entries as they came, if they are needed. */
@@ -47,9 +55,8 @@ export class Packer {
 
   async pack(signer: Signer | undefined): Promise<Packaged> {
     const { root } = this.layout;
-    this.dropStaleMetadata();
-    this.dropStaleSidecars();
-    if (root.form === 'zip') return { parts: await this.packZip(root, signer) };
+    this.dropCodeTransparency();
+    if (root.form === 'zip') return this.packZip(root, signer);
     const entries = await this.settle(root, signer);
     return root.isBare ? { parts: [entries[0]!.content.data] } : { entries };
   }
@@ -95,40 +102,17 @@ export class Packer {
     return check;
   }
 
-  private dropStaleMetadata(): void {
+  private dropCodeTransparency(): void {
     for (const archive of new Set(this.layout.dexHomes.map((home) => home.archive))) {
-      const { warnings } = archive.workspace;
-      for (const entry of archive.isChanged ? archive.entries : []) {
-        const { name, file } = entry;
-        if (BASELINE_PROFILE.test(name)) {
-          warnings.push({
-            code: 'stale-profile',
-            message: 'the baseline profile no longer fits the changed DEX files, so Android ignores it for them',
-            file,
-            hint: 'The app may start more slowly at first. Keep that in mind when you time it.',
-          });
-        } else if (CODE_TRANSPARENCY.test(name)) {
-          archive.remove(entry);
-          warnings.push({
-            code: 'signature-dropped',
-            message: 'the code transparency file no longer holds, and was dropped',
-            file,
-            hint: 'Add it again with bundletool add-transparency.',
-          });
-        }
+      for (const entry of archive.isChanged ? archive.entries.filter(({ name }) => CODE_TRANSPARENCY.test(name)) : []) {
+        archive.remove(entry);
+        archive.workspace.warnings.push({
+          code: 'signature-dropped',
+          message: 'the code transparency file no longer holds, and was dropped',
+          file: entry.file,
+          hint: 'Add it again with bundletool add-transparency.',
+        });
       }
-    }
-  }
-
-  /** Beside a split, its v4 signature and its DEX metadata describe the old bytes, and would fail the installation. */
-  private dropStaleSidecars(): void {
-    const { root } = this.layout;
-    for (const [{ name }, inner] of root.nested) {
-      const metadata = name.replace(/\.apk$/i, '.dm');
-      const stale = this.apkHome(inner)
-        ? [`${name}.idsig`, ...(inner.isChanged ? [metadata, `${metadata}.idsig`] : [])]
-        : [];
-      for (const entry of stale.flatMap((each) => root.find(each) ?? [])) root.remove(entry);
     }
   }
 
@@ -136,7 +120,12 @@ export class Packer {
   private async settle(archive: Archive, signer: Signer | undefined): Promise<Entry[]> {
     for (const [entry, inner] of archive.nested) {
       // All splits need the same signer, so each is packed again.
-      if (inner.isChanged || this.apkHome(inner)) archive.replace(entry, joined(await this.packZip(inner, signer)));
+      if (!inner.isChanged && !this.apkHome(inner)) continue;
+      const { parts, idsig } = await this.packZip(inner, signer);
+      archive.replace(entry, joined(parts));
+      const former = archive.find(`${entry.name}.idsig`);
+      if (former && idsig) archive.replace(former, await idsig());
+      else if (former) archive.remove(former);
       await archive.workspace.yieldToEvents();
     }
     const isApk = this.apkHome(archive) !== undefined;
@@ -165,7 +154,7 @@ export class Packer {
     return archive.settle();
   }
 
-  private async packZip(archive: Archive, signer: Signer | undefined): Promise<Parts> {
+  private async packZip(archive: Archive, signer: Signer | undefined): Promise<PackagedFile> {
     const { zip } = archive;
     const [known, settled] = await Promise.all([this.check(archive), this.settle(archive, signer)]);
     const digest = this.digestOf(archive);
@@ -178,13 +167,20 @@ export class Packer {
           { signer: signer!, digest, isApk },
         )
       : settled;
-    if (!isApk) return partsOf(layOutZip({ ...zip, entries }));
+    if (!isApk) return { parts: partsOf(layOutZip({ ...zip, entries })) };
     const laidOut = layOutZip({ file: zip.file, entries, comment: zip.comment }, ({ name }) =>
       name.endsWith('.so') ? PAGE_BYTES : 4,
     );
     if (laidOut.isZip64)
       throw fault('too-large', 'an APK may have at most 65,534 entries and 4 GiB', { file: zip.file });
-    return signer ? (await import('../sign/apk-signature.js')).signApk(laidOut, signer) : partsOf(laidOut);
+    const inherited = inheritedFrom(zip, signer?.chain[0], this.layout.platform.minSdk!);
+    for (const name of inherited.kept) this.signingBlock.kept.add(name);
+    for (const name of inherited.dropped) this.signingBlock.dropped.add(name);
+    if (!signer) return { parts: partsOf(laidOut) };
+    const { parts, digest: content } = (await import('../sign/apk-signature.js')).signApk(laidOut, signer, inherited);
+    const idsig = async (): Promise<Buffer> =>
+      (await import('../sign/incremental-signature.js')).incrementalSignature(parts, content, signer);
+    return { parts, idsig };
   }
 }
 

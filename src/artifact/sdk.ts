@@ -37,3 +37,32 @@ export function onPath(name: string): string | undefined {
     .map((folder) => join(folder, name))
     .find(existsSync);
 }
+
+const IS_WINDOWS = process.platform === 'win32';
+
+function studioFolders(): string[] {
+  if (IS_WINDOWS) return [join(process.env.ProgramFiles ?? 'C:\\Program Files', 'Android', 'Android Studio')];
+  if (process.platform === 'darwin')
+    return ['/', homedir()].map((parent) => join(parent, 'Applications', 'Android Studio.app', 'Contents'));
+  return [
+    ...[homedir(), '/opt', '/usr/local'].map((parent) => join(parent, 'android-studio')),
+    '/snap/android-studio/current',
+  ];
+}
+
+export function jdkTool(tool: 'java' | 'javac'): string | undefined {
+  const name = IS_WINDOWS ? `${tool}.exe` : tool;
+  const inside = (home: string): string => join(home, 'bin', name);
+  const isMac = process.platform === 'darwin';
+  const studio = studioFolders().map((folder) => inside(join(folder, 'jbr', isMac ? 'Contents/Home' : '')));
+  const [named, found] = [process.env.JAVA_HOME ? inside(process.env.JAVA_HOME) : [], onPath(name) ?? []];
+  // macOS has a javac on the PATH even without a JDK.
+  return (isMac ? [named, studio, found] : [named, found, studio]).flat().find(existsSync);
+}
+
+export function kotlinCompiler(): string | undefined {
+  const name = IS_WINDOWS ? 'kotlinc.bat' : 'kotlinc';
+  const { KOTLIN_HOME } = process.env;
+  const studio = studioFolders().map((folder) => join(folder, 'plugins', 'Kotlin', 'kotlinc', 'bin', name));
+  return [KOTLIN_HOME ? join(KOTLIN_HOME, 'bin', name) : [], onPath(name) ?? [], studio].flat().find(existsSync);
+}

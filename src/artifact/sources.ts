@@ -1,13 +1,18 @@
 // Classes from outside the input: --hooks, --classpath, and methodhook's own runtime.
+import { statSync } from 'node:fs';
+import { basename, join } from 'node:path';
 import { dataFile } from '../bytes/data-files.js';
 import { ClassFile } from '../classfile/read/class-file.js';
 import { classesOf } from '../dex/read/classes.js';
 import { fault } from '../errors/diagnostic.js';
+import { reading } from '../errors/system.js';
 import { cached } from '../model/cached.js';
 import type { ClassInfo, Platform } from '../model/program.js';
+import type { Program } from '../source/source.js';
 import { openArchive } from './archive.js';
 import type { Code } from './code.js';
 import { readDexCode } from './dex-code.js';
+import { readFolder } from './folder.js';
 import { readJvmCode } from './jvm-code.js';
 import { type ClassEntry, type Layout, recognise } from './layout.js';
 import type { Workspace } from './workspace.js';
@@ -22,46 +27,75 @@ export function readCode(layout: Layout): Promise<Code> {
   return layout.platform.format === 'dex' ? readDexCode(layout) : readJvmCode(layout);
 }
 
-/** In the format of `platform`. Of two classes with one name, the first counts. */
-export async function readHooks(options: HookOptions, platform: Platform, workspace: Workspace): Promise<ClassInfo[]> {
-  const ready: ClassInfo[] = [];
-  const toDex: ClassInfo[] = [];
+/** In the format of the platform. Of two classes with one name, the first counts. */
+export async function readHooks(
+  options: HookOptions,
+  context: Program & { platform: Platform },
+  workspace: Workspace,
+): Promise<ClassInfo[]> {
+  const { platform } = context;
+  const { signal } = workspace;
+  const found: ClassInfo[] = [];
+  const sources: string[] = [];
+  const libraries = [...(options.classpath ?? [])];
   let firstToDex: string | undefined;
   for (const file of options.hooks ?? []) {
-    const layout = recognise(openArchive(file, workspace));
-    // The base versions of a multi-release JAR run everywhere.
-    const { classes } = await readCode({
-      ...layout,
-      classEntries: layout.classEntries.filter(({ entry }) => !entry.name.startsWith('META-INF/')),
-    });
-    if (classes.length === 0)
-      throw fault('no-hooks', 'this holds no classes', {
-        file,
-        hint: 'Give --hooks compiled code: a JAR, AAR, DEX or a folder of classes.',
-      });
-    const fits = layout.platform.format === platform.format;
-    if (!fits && platform.format === 'class')
-      throw fault('unsupported', 'DEX cannot be added to class files', {
-        file,
-        hint: 'Give --hooks the JAR or the class folder.',
-      });
-    for (const each of classes) (fits ? ready : toDex).push(each);
-    if (!fits) firstToDex ??= file;
+    const own = sourcesIn(file);
+    const classes = own.length > 0 ? [] : await classesIn(file, platform, workspace);
+    sources.push(...own);
+    for (const each of classes) found.push(each);
+    if (classes[0] instanceof ClassFile) libraries.push(file);
+    if (own.length > 0 || classes[0] instanceof ClassFile) firstToDex ??= file;
   }
-  if (firstToDex === undefined) return distinct(ready);
+  const compiled =
+    sources.length > 0
+      ? await (await import('./compile.js')).compileHooks(sources, libraries, context, signal)
+      : undefined;
+  const all = found.concat(compiled?.classes ?? []);
+  if (platform.format === 'class' || firstToDex === undefined) return distinct(all);
   const { dexClasses } = await import('./d8.js');
-  const classpath = options.classpath?.filter((path) => /\.jar$/i.test(path)) ?? [];
-  const files = await dexClasses(distinct(toDex) as ClassFile[], firstToDex, {
+  const files = await dexClasses(distinct(all.filter((each) => each instanceof ClassFile)), firstToDex, {
     d8: options.d8,
     minSdk: platform.minSdk,
-    classpath,
-    signal: workspace.signal,
+    classpath: options.classpath?.filter((path) => /\.jar$/i.test(path)) ?? [],
+    stubs: compiled?.stubs,
+    signal,
   });
-  return distinct(ready.concat(files.flatMap(classesOf)));
+  return distinct([...all.filter((each) => !(each instanceof ClassFile)), ...files.flatMap(classesOf)]);
 }
 
-function distinct(classes: readonly ClassInfo[]): ClassInfo[] {
-  const byName = new Map<string, ClassInfo>();
+/** A folder that has compiled code stands for that, even if its sources are there too. */
+function sourcesIn(path: string): string[] {
+  const isSource = (name: string): boolean => /\.(?:java|kt)$/.test(name) && !basename(name).startsWith('._');
+  if (!reading(path, () => statSync(path)).isDirectory()) return isSource(path) ? [path] : [];
+  const names = readFolder(path).entries.map(({ name }) => name);
+  return names.some((name) => /\.(?:class|dex)$/.test(name))
+    ? []
+    : names.filter(isSource).map((name) => join(path, name));
+}
+
+async function classesIn(file: string, platform: Platform, workspace: Workspace): Promise<readonly ClassInfo[]> {
+  const layout = recognise(openArchive(file, workspace));
+  // The base versions of a multi-release JAR run everywhere.
+  const { classes } = await readCode({
+    ...layout,
+    classEntries: layout.classEntries.filter(({ entry }) => !entry.name.startsWith('META-INF/')),
+  });
+  if (classes.length === 0)
+    throw fault('no-hooks', 'this holds no classes', {
+      file,
+      hint: 'Give --hooks a JAR, AAR or DEX, Java or Kotlin source, or a folder of classes or sources.',
+    });
+  if (layout.platform.format === 'dex' && platform.format === 'class')
+    throw fault('unsupported', 'DEX cannot be added to class files', {
+      file,
+      hint: 'Give --hooks the JAR or the class folder.',
+    });
+  return classes;
+}
+
+function distinct<T extends ClassInfo>(classes: readonly T[]): T[] {
+  const byName = new Map<string, T>();
   for (const each of classes) cached(byName, each.name, () => each);
   return [...byName.values()];
 }

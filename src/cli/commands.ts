@@ -49,8 +49,13 @@ function addInstrument(program: Command): void {
     .option('-c, --config <file>', 'the rules (repeatable)', collect)
     .option('-o, --output <path>', 'where to write (default: NAME-hooked.EXT beside the input)')
     .option('--in-place', 'replace the input')
-    .option('--hooks <path>', 'classes to add: a DEX, JAR, AAR or folder (repeatable)', collect);
+    .option(
+      '--hooks <path>',
+      'classes to add: a DEX, JAR or AAR, Java or Kotlin source, or a folder (repeatable)',
+      collect,
+    );
   withProgramOptions(command)
+    .option('--whole-app', 'these class files are all of an app, so a missing hook is an error')
     .option('--d8 <path>', 'the d8 that dexes --hooks (default: from ANDROID_HOME or the PATH)')
     .optionsGroup('Signing (a password is pass:TEXT, env:NAME or file:PATH):')
     .option('--ks <file>', 'a JKS or PKCS12 keystore (default: the Android debug key)')

@@ -9,6 +9,8 @@ const V8_FLAGS = [
   '--max-inlined-bytecode-size-cumulative=200',
   '--no-turbo-loop-peeling',
   '--no-parallel-scavenge',
+  // A few classes that stay decoded would make V8 allocate all later ones as long-lived.
+  '--no-allocation-site-pretenuring',
 ];
 /** V8 complains on standard error about a flag that it does not know, so only measured versions get them. */
 const MEASURED_V8 = /^11\./;

@@ -1,7 +1,6 @@
 // The command "init".
 import { lstatSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { dataFile } from '../bytes/data-files.js';
 import { fault } from '../errors/diagnostic.js';
 import { fileFault, systemCode } from '../errors/system.js';
 import { readPreset } from './presets.js';
@@ -27,21 +26,12 @@ export async function runInit(input: string | undefined, { output, preset: prese
   writeNew(files);
 
   const run = ['methodhook', 'instrument', input ?? 'app.apk', '-c', output];
-  const needsAndroid = sources.some(([, text]) => text.includes('import android.'));
-  const classpath = [dataFile('methodhook-runtime.jar'), ...(needsAndroid ? ['android.jar'] : [])].join(
-    process.platform === 'win32' ? ';' : ':',
-  );
-  const compile = ['javac', '--release', '8', '-cp', classpath, '-d', 'hook-classes', ...sources.map(([path]) => path)];
-  const steps = sources.length > 0 ? [compile, [...run, '--hooks', 'hook-classes']] : [run];
+  const words = sources.length > 0 ? [...run, '--hooks', join(dirname(output), 'hooks')] : run;
   print([
     ...[...files.keys()].map((path) => `Wrote ${plain(path)}`),
     'Next:',
-    ...steps.map((words) => `  ${plain(words.map(quoted).join(' '))}`),
+    `  ${plain(words.map(quoted).join(' '))}`,
   ]);
-  if (needsAndroid)
-    print([
-      'android.jar is in the Android SDK, under platforms/. Or put the sources into your app, and leave out --hooks.',
-    ]);
 }
 
 /** Writes all of them or none. */

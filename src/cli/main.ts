@@ -5,6 +5,7 @@ import { packageFile } from '../bytes/data-files.js';
 import { type Diagnostic, MethodhookError } from '../errors/diagnostic.js';
 import { systemCode } from '../errors/system.js';
 import { toJson } from '../report/json.js';
+import { withArgumentsFile } from './arguments-file.js';
 import { createProgram } from './commands.js';
 import { printDiagnostics, redacted } from './diagnostics.js';
 
@@ -20,7 +21,7 @@ export async function main(): Promise<void> {
   });
   try {
     await createProgram(JSON.parse(readFileSync(packageFile('package.json'), 'utf8')).version).parseAsync(
-      splitFlags(process.argv),
+      splitFlags(withArgumentsFile(process.argv)),
     );
   } catch (error) {
     process.exitCode = error instanceof CommanderError ? error.exitCode && Exit.usage : report(error);

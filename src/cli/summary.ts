@@ -29,6 +29,11 @@ export function summaryLines(result: InstrumentResult, milliseconds: number, ver
   if (addedClasses > 0) lines.push(`Added ${counted(addedClasses, 'class', 'classes')}`);
   if (signer) lines.push(...signerLines(signer));
   else if (['apk', 'aab', 'splits'].includes(result.kind)) lines.push('Not signed');
+  for (const [verb, names] of Object.entries({
+    Kept: result.signingBlock?.kept,
+    Dropped: result.signingBlock?.dropped,
+  }))
+    if (names?.length) lines.push(`${verb} from the input's signing block: ${names.join(', ')}`);
   const seconds = `${(milliseconds / 1000).toFixed(2)} s`;
   const output = colors.bold(plain(result.output));
   lines.push(result.dryRun ? `Dry run: did not write ${output} (${seconds})` : `Wrote ${output} in ${seconds}`);

@@ -20,6 +20,7 @@ export const LIMITS = {
   archiveDepth: 3,
   valueDepth: 64,
   mappingBytes: 2000 * MIB,
+  profileBytes: 64 * MIB,
   keyBytes: 16 * MIB,
   keyIterations: 5_000_000,
   /** A config with all its includes. */

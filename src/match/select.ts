@@ -5,8 +5,9 @@ import { Access, dotted } from '../model/types.js';
 import type { Selector } from '../rules/rule.js';
 import { writerAt, writersOf } from '../source/callers.js';
 import { sourceClass } from '../source/classes.js';
+import { namesakeOf } from '../source/d8.js';
 import { hasAccessor, hasMovedCode } from '../source/declarations.js';
-import { type Forwarding, forwardingOf, LONGEST_WAY } from '../source/forwarders.js';
+import { type Forwarding, forwardingOf, isPlainForwarder, LONGEST_WAY } from '../source/forwarders.js';
 import { isLambdaBody } from '../source/javac.js';
 import { facadeOf, outerClassOf, PROPERTY_ANNOTATIONS } from '../source/kotlinc.js';
 import { isGeneratedClass, isGeneratedMethod } from '../source/methodhook.js';
@@ -56,6 +57,7 @@ export class Matcher {
     // R8 moves methods between classes, and D8 shares its own among them, so there each method has to be asked.
     const isMixed = names.mapping !== undefined || source.classes.isSynthetic(owner);
     if ((!isMixed && !this.mayAdmitName(owner.name)) || isGeneratedClass(owner)) return matches;
+    if (isMixed && !names.mapping && !this.mayAskForSynthetic(owner)) return matches;
     if (isMixed || this.mayAdmitParents(owner)) {
       for (const method of owner.methods()) {
         if (isGeneratedMethod(method)) continue;
@@ -77,6 +79,10 @@ export class Matcher {
     )
       matches.push(...this.lambdasIn(owner));
     return matches;
+  }
+
+  private mayAskForSynthetic({ name }: ClassInfo): boolean {
+    return this.mayBeLambda || this.calls !== undefined || this.keys.spellsClass(name, namesakeOf(name));
   }
 
   private mayAdmitName(name: string): boolean {
@@ -119,6 +125,8 @@ export class Matcher {
     if (annotation && written.name.endsWith(PROPERTY_ANNOTATIONS)) return this.matchProperty(holder, written);
     this.use.note(original, holder);
     if (original.lost) return { method, original, named, skip: original.lost, loss: { hint: keepRule(original) } };
+    if (!selector.createIfMissing && written.kind !== 'generated' && isPlainForwarder(method, written, program))
+      return { method, original, named, annotation, skip: FORWARDER };
     const forwarding =
       written.kind === 'generated' && !selector.createIfMissing
         ? undefined

@@ -20,6 +20,8 @@ export enum Access {
   abstract = 0x400,
   strict = 0x800,
   synthetic = 0x1000,
+  annotation = 0x2000,
+  enum = 0x4000,
 }
 
 /** A method takes at most this many words of arguments, its receiver included. */

@@ -19,7 +19,7 @@ import { addHooks, runtimeFor } from './additions.js';
 import { hookOptionsOf, keyOptionsOf, programOptionsOf } from './options.js';
 import { checkApart, checkReplaceableFile, checkReplaceableFolder, outputFor } from './paths.js';
 import { programOf } from './program.js';
-import { describeSigner, hasKey, shouldSign } from './signing.js';
+import { describeSigner, describeSigningBlock, hasKey, shouldSign, signatureBeside } from './signing.js';
 import type { InstrumentOptions, InstrumentResult } from './types.js';
 
 /** Hooks an artifact. On a fault it throws a `MethodhookError`, and has changed no file. */
@@ -56,18 +56,20 @@ async function run(options: InstrumentOptions, workspace: Workspace): Promise<In
   const loadingKey = signs
     ? inBackground(import('../sign/keys.js').then(({ loadSigner }) => loadSigner(keyOptionsOf(options))))
     : undefined;
-  const hooks = await readHooks(hookOptionsOf(options), layout.platform, workspace);
   const code = await reading;
   const packer = new Packer(layout, signs);
 
   const program = await programOf(code.classes, layout, programOptionsOf(options));
-  const context = { ...program, platform: { ...layout.platform, dexedFor: code.dexedFor() } };
+  const isApp = layout.platform.isApp || options.wholeApp === true;
+  const context = { ...program, platform: { ...layout.platform, isApp, dexedFor: code.dexedFor() } };
+  const hooks = await readHooks(hookOptionsOf(options), context, workspace);
   const added = addHooks(hooks, ruleSet.rules, context, workspace.warnings);
   const { report, addedClasses } = await weave(ruleSet.rules, code, added, context, options, workspace);
 
   onProgress?.({ stage: 'packing' });
   const signer = await loadingKey;
   const content = await packer.pack(signer);
+  const beside = await signatureBeside(input, output, content, workspace);
   report.warnings = [...ruleSet.warnings, ...report.warnings, ...workspace.warnings];
   if (options.strict && report.warnings.length > 0) {
     throw new MethodhookError([
@@ -85,10 +87,19 @@ async function run(options: InstrumentOptions, workspace: Workspace): Promise<In
       content: { parts: [inMemory(Buffer.from(renderReport(report, options.report, input)))] },
     });
   }
-  if (!dryRun) files.push({ path: output, content, like: input, isPrecious: options.inPlace });
+  if (!dryRun) files.push({ path: output, content, like: input, isPrecious: options.inPlace }, ...beside);
   const signerSummary = signer && { signer: await describeSigner(signer, layout) };
   await writeOutputs(files, workspace);
-  return { ...report, input, kind: layout.kind, output, dryRun, ...signerSummary, addedClasses };
+  return {
+    ...report,
+    input,
+    kind: layout.kind,
+    output,
+    dryRun,
+    ...signerSummary,
+    ...describeSigningBlock(packer),
+    addedClasses,
+  };
 }
 
 function chooseOutput(options: InstrumentOptions, root: Archive, configFiles: readonly string[]): string {

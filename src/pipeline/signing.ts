@@ -1,9 +1,14 @@
 // Whether a run signs, and what to say about it. The signing code loads only when it does.
+
+import { existsSync } from 'node:fs';
 import type { Layout } from '../artifact/layout.js';
-import { needsSignature } from '../artifact/pack.js';
+import type { OutputFile } from '../artifact/output.js';
+import { needsSignature, type Packaged, type Packer } from '../artifact/pack.js';
+import type { Workspace } from '../artifact/workspace.js';
+import { inMemory } from '../bytes/source.js';
 import type { Signer } from '../sign/signer.js';
 import { keyOptionsOf } from './options.js';
-import type { Certificate, InstrumentOptions, SignerSummary } from './types.js';
+import type { Certificate, InstrumentOptions, InstrumentResult, SignerSummary } from './types.js';
 
 export function hasKey(options: InstrumentOptions): boolean {
   return Object.values(keyOptionsOf(options)).some((option) => option !== undefined);
@@ -31,4 +36,30 @@ export async function describeSigner({ source, file, chain }: Signer, layout: La
   const { identityOf } = await import('../sign/signer.js');
   const [own, former] = [identityOf(chain[0]!), await signerOfInput(layout)];
   return { source, file, ...own, ...(former && former.sha256 !== own.sha256 && { replaces: former }) };
+}
+
+export function describeSigningBlock({
+  signingBlock: { kept, dropped },
+}: Packer): Pick<InstrumentResult, 'signingBlock'> {
+  return kept.size + dropped.size > 0 ? { signingBlock: { kept: [...kept], dropped: [...dropped] } } : {};
+}
+
+/** A v4 signature, where the input has one, or an earlier output had one that adb would still pick up. */
+export async function signatureBeside(
+  input: string,
+  output: string,
+  content: Packaged,
+  workspace: Workspace,
+): Promise<OutputFile[]> {
+  const path = `${output}.idsig`;
+  if (!('parts' in content) || !(existsSync(`${input}.idsig`) || existsSync(path))) return [];
+  if (content.idsig) return [{ path, content: { parts: [inMemory(await content.idsig())] } }];
+  if (existsSync(path))
+    workspace.warnings.push({
+      code: 'signature-dropped',
+      message: 'this v4 signature is not that of the output',
+      file: path,
+      hint: 'Delete it, or sign the output with apksigner.',
+    });
+  return [];
 }

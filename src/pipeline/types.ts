@@ -11,6 +11,7 @@ export interface InstrumentOptions {
   hooks?: readonly string[];
   classpath?: readonly string[];
   mapping?: string;
+  wholeApp?: boolean;
   d8?: string;
   ks?: string;
   ksPass?: string;
@@ -55,6 +56,8 @@ export interface InstrumentResult extends Report {
   dryRun: boolean;
   /** Absent when the output is not signed. */
   signer?: SignerSummary;
+  /** What the input's signing block held beside its signatures, in words. Absent if it held nothing else. */
+  signingBlock?: { kept: string[]; dropped: string[] };
   /** How many classes were added: hooks, and methodhook's own. */
   addedClasses: number;
 }

@@ -5,36 +5,40 @@ import { ByteWriter } from '../bytes/writer.js';
 import { NO_BYTES, SIGNING_BLOCK_MAGIC } from '../zip/entry.js';
 import type { Layout } from '../zip/write.js';
 import type { Signer } from './signer.js';
+import { type Inherited, PROOF_OF_ROTATION, SchemeId } from './signing-block.js';
 
-export enum SchemeId {
-  v2 = 0x7109871a,
-  v3 = 0xf05368c0,
-}
 /** Both with SHA-256. */
-const ALGORITHM_IDS = { rsa: 0x0103, ec: 0x0201 } as const;
+export const ALGORITHM_IDS = { rsa: 0x0103, ec: 0x0201 } as const;
 /** In a v2 signature, says which later scheme must be there too. */
 const STRIPPING_PROTECTION = 0xbeeff00d;
 const V3_SDK_RANGE = Buffer.concat([u32(24), u32(0x7fffffff)]);
 const DIRECTORY_OFFSET_AT = 16;
 
-function u32(value: number): Buffer {
+export function u32(value: number): Buffer {
   return new ByteWriter(4).u32le(value).view();
 }
 
 /** The parts after their total length. */
-function sized(...parts: Buffer[]): Buffer {
+export function sized(...parts: Buffer[]): Buffer {
   const content = Buffer.concat(parts);
   return Buffer.concat([u32(content.length), content]);
 }
 
-export function signApk({ body, directory, end }: Layout, signer: Signer): Parts {
+export function signApk(
+  { body, directory, end }: Layout,
+  signer: Signer,
+  { entries, rotation }: Inherited,
+): { parts: Parts; digest: Buffer } {
   const digest = contentDigest([body, [inMemory(directory)], [inMemory(end)]]);
   const pairs = new ByteWriter();
-  const schemes: [number, Buffer][] = [
-    [SchemeId.v2, schemeBlock(signer, digest, NO_BYTES, sized(u32(STRIPPING_PROTECTION), u32(3)))],
-    [SchemeId.v3, schemeBlock(signer, digest, V3_SDK_RANGE, NO_BYTES)],
-  ];
-  for (const [id, value] of schemes)
+  // After a rotation, v2 would need the first key.
+  const schemes: [number, Buffer][] = rotation
+    ? [[SchemeId.v3, schemeBlock(signer, digest, V3_SDK_RANGE, sized(u32(PROOF_OF_ROTATION), rotation))]]
+    : [
+        [SchemeId.v2, schemeBlock(signer, digest, NO_BYTES, sized(u32(STRIPPING_PROTECTION), u32(3)))],
+        [SchemeId.v3, schemeBlock(signer, digest, V3_SDK_RANGE, NO_BYTES)],
+      ];
+  for (const [id, value] of [...schemes, ...entries])
     pairs
       .u64le(4 + value.length)
       .u32le(id)
@@ -48,7 +52,7 @@ export function signApk({ body, directory, end }: Layout, signer: Signer): Parts
     .view();
   const movedEnd = Buffer.from(end);
   movedEnd.writeUInt32LE(totalLength(body) + block.length, DIRECTORY_OFFSET_AT);
-  return [...body, inMemory(block), inMemory(directory), inMemory(movedEnd)];
+  return { parts: [...body, inMemory(block), inMemory(directory), inMemory(movedEnd)], digest };
 }
 
 /** A digest of the digests of each section's 1 MiB blocks. */

@@ -74,13 +74,21 @@ async function fromKeystore(file: string, options: KeyOptions, source: KeySource
     const key = parsing(file, 'private key', () => createPrivateKey({ key: pkcs8, format: 'der', type: 'pkcs8' }));
     const parsed = parseCertificates(certificates, file);
     // A damaged certificate would sign as someone else. Those of Android keys are self-signed, and prove themselves whole.
-    const areSelfSigned = parsing(file, 'certificate', () => parsed.every((each) => each.verify(each.publicKey)));
-    if (!areSelfSigned && isDamaged?.()) throw wrongStorePassword(file);
+    if (!parsed.every(isSelfSigned) && isDamaged?.()) throw wrongStorePassword(file);
     return await signerFor(key, parsed, source, file);
   } catch (error) {
     throw error instanceof MalformedDer
       ? fault('key', 'the keystore is damaged, or is not a keystore', { file })
       : error;
+  }
+}
+
+function isSelfSigned(certificate: X509Certificate): boolean {
+  try {
+    return certificate.verify(certificate.publicKey);
+  } catch {
+    // Its algorithm is unknown here, which does no harm unless it is the key's own.
+    return false;
   }
 }
 

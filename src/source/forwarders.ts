@@ -3,7 +3,7 @@ import type { Declared } from '../hierarchy/hierarchy.js';
 import { type CallSite, type ClassInfo, has, type MethodInfo } from '../model/program.js';
 import type { Known } from '../model/trace.js';
 import { Access, isInitializer } from '../model/types.js';
-import { isAccessor } from './javac.js';
+import { isAccessor, isLambdaBody } from './javac.js';
 import { DEFAULT_ARGUMENTS, holdsBodyOf, isPlumbing, isTwinOf } from './kotlinc.js';
 import type { Program } from './source.js';
 import { compiledOf, parameterCount, type Written } from './written.js';
@@ -21,6 +21,17 @@ export const LONGEST_WAY = 6;
 /** In bytes: room for a null check and a conversion of each argument, and for a few more. */
 const FORWARDER_BYTES = { base: 40, perParameter: 24 };
 
+/** A quick test for the most common ones, which does not look into their targets. */
+export function isPlainForwarder(method: MethodInfo, written: Written, { names, hierarchy }: Program): boolean {
+  if (names.mapping || !has(method, Access.synthetic | Access.bridge)) return false;
+  const { name } = compiledOf(written);
+  if (isAccessor(name) || name.endsWith(DEFAULT_ARGUMENTS)) return true;
+  const [call, other] = has(method, Access.bridge) ? method.code().calls : [];
+  return (
+    !other && call?.target.name === name && call.target.owner === written.owner && hierarchy.isInput(written.owner)
+  );
+}
+
 export function forwardingOf(
   owner: ClassInfo,
   method: MethodInfo,
@@ -34,6 +45,7 @@ export function forwardingOf(
       looksWritten: !isAccessor(name) && !has(method, Access.bridge),
     };
   const isMarked = has(method, Access.synthetic | Access.bridge);
+  if (isMarked && !has(method, Access.bridge) && isLambdaBody(name)) return undefined;
   const isNamed =
     (isMarked || program.names.mapping !== undefined) && (isAccessor(name) || name.endsWith(DEFAULT_ARGUMENTS));
   const isSmall = method.codeSize <= FORWARDER_BYTES.base + FORWARDER_BYTES.perParameter * parameterCount(method);
@@ -42,7 +54,12 @@ export function forwardingOf(
   const { calls, computes } = method.code();
   if (!isMarked && !isNamed && (computes || calls.length === 0)) return undefined;
 
-  const candidates = calls.map((call) => ({ call, target: targetOf(call, program) }));
+  // Looking into another class is dear, and without R8 a target there has much the same name.
+  const [stem = ''] = written.name.split('$', 1);
+  const mayBeTarget = ({ target }: CallSite): boolean =>
+    program.names.mapping !== undefined || target.owner === owner.name || target.name.includes(stem);
+  if (!isNamed && !calls.some(mayBeTarget)) return undefined;
+  const candidates = calls.map((call) => ({ call, target: mayBeTarget(call) ? targetOf(call, program) : undefined }));
   const real = candidates.filter(
     ({ call, target }) => !isPlumbing(target ? compiledOf(target.written) : call.target) && target?.method !== method,
   );

@@ -20,3 +20,8 @@ export function isGeneratedMethod(method: MethodInfo): boolean {
     (method.name.startsWith(HELPER_PREFIX) || method.descriptor.includes(`${CALL_TYPE})`))
   );
 }
+
+/** The descriptor that a moved body had. */
+export function withoutMovedMark(descriptor: string): string {
+  return descriptor.replace(/(?:Lmethodhook\/Call;)+\)/, ')');
+}

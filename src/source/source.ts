@@ -3,7 +3,7 @@ import type { Declared, Hierarchy } from '../hierarchy/hierarchy.js';
 import { cached } from '../model/cached.js';
 import { type CallSite, type ClassInfo, has, keyOfMethod, type MethodInfo } from '../model/program.js';
 import { Access, elementClassOf, isInitializer, signatureOf } from '../model/types.js';
-import { Classes } from './classes.js';
+import { Classes, sourceClass } from './classes.js';
 import { COMPANION_SUFFIX, namesakeOf } from './d8.js';
 import { isAccessor, isLambdaBody } from './javac.js';
 import { CONTINUATION_IMPL, isKotlinHelper, isPlumbing } from './kotlinc.js';
@@ -33,6 +33,8 @@ export interface Program {
 /** A whole method of the artifact, or one branch of it. */
 type Piece = Declared & Partial<Part> & Pick<Part, 'stacks'>;
 
+/** Any other name is as its author wrote it, unless R8 has been there. */
+const MAY_BE_COMPILERS = /[$-]|^invokeSuspend$/;
 const NO_STACKS: Piece['stacks'] = [];
 
 export class Source {
@@ -53,6 +55,14 @@ export class Source {
 
   /** What runs when the method is called, outermost first. Never empty. After R8 it can be several things. */
   methodsIn(owner: ClassInfo, method: MethodInfo): readonly Written[] {
+    const { name, descriptor } = method;
+    if (
+      !this.names.mapping &&
+      !has(owner, Access.synthetic) &&
+      !MAY_BE_COMPILERS.test(name) &&
+      sourceClass(owner.name) === owner.name
+    )
+      return [{ owner: owner.name, name, descriptor, kind: 'method' }];
     if (!this.names.mapping || !this.hierarchy.isInput(owner.name))
       return this.describe({ owner, method, stacks: NO_STACKS });
     const ofClass = cached(this.known, owner, () => new Map<string, readonly Written[]>());

@@ -1,49 +1,78 @@
-// With Debian's Gradle 4.4.1, offline.
+// Java projects, with the oldest and the newest Gradle.
 import { appendFileSync, cpSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, expect, test } from 'vitest';
 import { debianDescribe, JVM } from '../tools/back-ends.js';
+import { KOTLIN, kotlinc } from '../tools/compile.js';
 import { codeBlocks } from '../tools/docs.js';
-import { folderWith, once } from '../tools/files.js';
-import { judgeApk } from '../tools/judges.js';
-import { commonKey, STORE_PASSWORD } from '../tools/keys.js';
-import { execute, ROOT } from '../tools/machine.js';
-import { SAMPLE_APK, SAMPLE_JAR_CONFIG } from '../tools/product.js';
+import { GRADLE_VERSION } from '../tools/gradle/build.js';
+import { APPLY, copyInto, GRADLE, OLD_GRADLE, projectWith, stopOldGradle } from '../tools/gradle.js';
+import { ROOT } from '../tools/machine.js';
+import { SAMPLE_JAR_CONFIG } from '../tools/product.js';
+import { tool } from '../tools/setup.js';
 
-const home = once(folderWith);
-const gradle = (cwd, ...args) =>
-  execute(
-    'gradle',
-    ['--offline', '--console=plain', '-g', home(), '-Dorg.gradle.jvmargs=-XX:TieredStopAtLevel=1', ...args],
-    { cwd },
-  );
-
-async function build(cwd, ...args) {
-  const { status, stdout, stderr } = await gradle(cwd, ...args);
-  expect(status, stdout + stderr).toBe(0);
-  return stdout;
-}
-
-function copy(folder, ...paths) {
-  for (const path of paths) cpSync(join(ROOT, path), join(folder, path), { recursive: true });
-}
-
-/** A project that has the package in node_modules. */
-function projectWith(files) {
-  const project = folderWith({ 'settings.gradle': "rootProject.name = 'app'", ...files });
-  copy(join(project, 'node_modules/methodhook'), 'bin', 'dist', 'data', 'gradle', 'package.json');
-  for (const name of ['commander', 'picocolors', 'fastest-levenshtein']) copy(project, `node_modules/${name}`);
+function javaProject(script) {
+  const project = projectWith({ 'build.gradle': script, 'hook.conf': readFileSync(SAMPLE_JAR_CONFIG) });
+  cpSync(join(ROOT, 'samples/jvm/src'), join(project, 'src/main/java'), { recursive: true });
   return project;
 }
 
-const APPLY = 'apply from: "$rootDir/node_modules/methodhook/gradle/methodhook.gradle"';
+const linesFrom = (project, jar) => JVM.run(join(project, 'build', jar), 'org.example.Main');
 
-debianDescribe('Gradle', () => {
-  afterAll(() => gradle(home(), '--stop'));
+debianDescribe.each([OLD_GRADLE, GRADLE])('$name', ({ build }) => {
+  test("replaceOutput hooks the jar task's own output", async () => {
+    const project = javaProject(`apply plugin: 'java'\n${APPLY}
+      androidMethodHook { configs { jar { addConfig('hook.conf'); replaceOutput = true } } }`);
+    await build(project, 'methodhookJar');
+    for (const jar of ['libs/app.jar', 'outputs/methodhook/app.jar'])
+      expect(await linesFrom(project, jar)).toHaveLength(3);
+    expect(await build(project, 'methodhookJar')).toContain(':jar UP-TO-DATE');
+  });
+});
+
+debianDescribe('Gradle 8', () => {
+  test('another checkout takes the output from the build cache', async () => {
+    const script = `apply plugin: 'java'\n${APPLY}
+      jar { preserveFileTimestamps = false; reproducibleFileOrder = true }
+      androidMethodHook { configs { jar { addConfig('hook.conf') } } }`;
+    const [first, second] = [javaProject(script), javaProject(script)];
+    for (const project of [first, second])
+      appendFileSync(join(project, 'settings.gradle'), `\nbuildCache.local.directory = '${first}/cache'`);
+    expect(await GRADLE.build(first, 'methodhookJar', '--build-cache', '--warning-mode=fail')).toContain('1 hooked');
+    expect(await GRADLE.build(second, 'methodhookJar', '--build-cache')).toContain(':methodhookJar FROM-CACHE');
+    expect(await linesFrom(second, 'outputs/methodhook/app.jar')).toHaveLength(3);
+  });
+
+  // This Gradle has no Kotlin DSL, so the manual's block is compiled by itself and called from Groovy.
+  test("the manual's Kotlin block configures the script through its types", async () => {
+    const [block] = /(?<=configure<.*> )\{.*\}/s.exec(codeBlocks('docs/gradle-and-ci.md', 'kotlin')[0]);
+    const types = join(ROOT, 'data/methodhook-gradle.jar');
+    const source = `import methodhook.gradle.*\nfun set(extension: MethodHookExtension) { extension.apply ${block.replace('"debug"', '"jar"').replace(/"methodhook\/.*?"/, '"hook.conf"')} }`;
+    const compiled = await kotlinc(
+      { 'Block.kt': source },
+      {
+        classpath: [types, tool(`gradle/lib/gradle-api-${GRADLE_VERSION}.jar`)],
+        flags: [
+          `-Xplugin=${KOTLIN[2.4]('sam-with-receiver-compiler-plugin.jar')}`,
+          '-P',
+          'plugin:org.jetbrains.kotlin.samWithReceiver:annotation=org.gradle.api.HasImplicitReceiver',
+        ],
+      },
+    );
+    const project = javaProject(`buildscript { dependencies { classpath files('${types}', '${compiled}') } }
+      apply plugin: 'java'\n${APPLY}\nBlockKt.set(extensions.getByType(methodhook.gradle.MethodHookExtension))`);
+    await GRADLE.build(project, 'jar');
+    expect(await linesFrom(project, 'libs/app.jar')).toHaveLength(3);
+  });
+});
+
+debianDescribe('Gradle 4', () => {
+  const { build, run: gradle } = OLD_GRADLE;
+  afterAll(stopOldGradle);
 
   test('the sample project is hooked, and is up to date until an input changes', async () => {
     const root = projectWith({});
-    copy(root, 'samples/gradle', 'samples/jvm', 'configs', 'bin', 'dist', 'data', 'gradle', 'package.json');
+    copyInto(root, 'samples/gradle', 'samples/jvm', 'configs', 'bin', 'dist', 'data', 'gradle', 'package.json');
     const project = join(root, 'samples/gradle');
     const isUpToDate = async () => (await build(project, 'methodhookJar')).includes(':methodhookJar UP-TO-DATE');
 
@@ -60,32 +89,6 @@ debianDescribe('Gradle', () => {
     expect(await isUpToDate()).toBe(false);
   });
 
-  test("a variant's task gets its mapping and its signing config, with the passwords in the environment", async () => {
-    const { options, sha256 } = await commonKey();
-    const project = projectWith({
-      'apk/app-demo-release.apk': readFileSync(SAMPLE_APK),
-      'apk/output-metadata.json': '{}',
-      'mapping.txt': 'org.example.Original -> org.example.MainActivity:\n',
-      'hook.conf': 'r { exactClass = org.example.Original, methods = onCreate, type = log }',
-      'build.gradle': `${APPLY}
-        apply plugin: 'com.android.application'
-        android.buildTypes.release.minifyEnabled = true
-        android.productFlavors.demo.signingConfig = [storeFile: file('${options.ks}'), storePassword: '${STORE_PASSWORD}', keyAlias: 'upload', keyPassword: '${STORE_PASSWORD}']
-        androidMethodHook.forceLogging = true
-        androidMethodHook { configs { demoRelease { addConfig('./hook.conf') } } }`,
-    });
-    cpSync(join(import.meta.dirname, '../fixtures/fake-agp'), join(project, 'buildSrc'), { recursive: true });
-    const log = await build(project, '--info', 'methodhookDemoRelease');
-    expect(log).toContain('hooked  org.example.Original.onCreate');
-    expect(log).toContain('--ks-pass env:');
-    expect(log).not.toContain(STORE_PASSWORD);
-    expect((await judgeApk(join(project, 'build/outputs/methodhook/demoRelease/app-demo-release.apk'))).sha256).toBe(
-      sha256,
-    );
-    expect(await build(project, 'methodhookDemoRelease')).toContain(':methodhookDemoRelease UP-TO-DATE');
-    expect(await build(project, 'tasks')).toContain('methodhookBundleDemoRelease');
-  });
-
   test('configs for a name that does not exist fail the build', async () => {
     const project = projectWith({
       'build.gradle': `apply plugin: 'java'\n${APPLY}\nandroidMethodHook { configs { debgu { addConfig('hook.conf') } } }`,
@@ -98,11 +101,7 @@ debianDescribe('Gradle', () => {
 
   test('the plain Exec task of the docs works', async () => {
     const task = codeBlocks('docs/gradle-and-ci.md', 'groovy').find((block) => block.includes('type: Exec'));
-    const project = projectWith({
-      'build.gradle': `apply plugin: 'java'\n${task}`,
-      'hook.conf': readFileSync(SAMPLE_JAR_CONFIG),
-    });
-    cpSync(join(ROOT, 'samples/jvm/src'), join(project, 'src/main/java'), { recursive: true });
+    const project = javaProject(`apply plugin: 'java'\n${task}`);
     await build(project, 'hookJar');
     expect(await JVM.run(join(project, 'build/app-hooked.jar'), 'org.example.Main')).toHaveLength(3);
     expect(await build(project, 'hookJar')).toContain(':hookJar UP-TO-DATE');

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { dirname, join, relative, sep } from 'node:path';
 import { expect, test } from 'vitest';
 import { debianTest } from '../tools/back-ends.js';
-import { filesIn } from '../tools/files.js';
+import { filesIn, unzip } from '../tools/files.js';
 import { ROOT } from '../tools/machine.js';
 import { buildRuntime } from '../tools/runtime.js';
 
@@ -30,8 +30,9 @@ test('imports run down the table of docs/architecture.md', () => {
   expect(upwards).toEqual([]);
 });
 
-debianTest('the runtime in data/ is built from runtime/', async () => {
+debianTest("the runtime and Gradle's types in data/ are built from their sources", async () => {
   const built = await buildRuntime();
   const name = 'methodhook-runtime.dex';
   expect(readFileSync(built[name]).equals(readFileSync(join(ROOT, 'data', name)))).toBe(true);
+  expect(await unzip(join(ROOT, 'data/methodhook-gradle.jar'))).toEqual(await unzip(built['methodhook-gradle.jar']));
 });

@@ -1,12 +1,22 @@
 import { join } from 'node:path';
 import { compileJar, dex } from './compile.js';
 import { scratch, unzip } from './files.js';
+import { GRADLE_VERSION } from './gradle/build.js';
 import { ROOT } from './machine.js';
+import { tool } from './setup.js';
 
-/** The files that data/ should hold for runtime/, by name. */
+/** The files that data/ should hold for runtime/ and gradle/types/, by name. */
 export async function buildRuntime() {
   const stubs = await compileJar(join(ROOT, 'runtime/stubs'));
   const jar = await compileJar(join(ROOT, 'runtime/methodhook'), { classpath: [stubs], flags: ['-g:source,lines'] });
   const dexFiles = await unzip(await dex(jar, { minApi: 14, release: true }));
-  return { 'methodhook-runtime.jar': jar, 'methodhook-runtime.dex': scratch('runtime.dex', dexFiles['classes.dex']) };
+  const types = await compileJar(join(ROOT, 'gradle/types'), {
+    classpath: [tool(`gradle/lib/gradle-api-${GRADLE_VERSION}.jar`)],
+    flags: ['-parameters', '-proc:none'],
+  });
+  return {
+    'methodhook-gradle.jar': types,
+    'methodhook-runtime.jar': jar,
+    'methodhook-runtime.dex': scratch('runtime.dex', dexFiles['classes.dex']),
+  };
 }

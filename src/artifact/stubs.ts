@@ -1,0 +1,88 @@
+// The input's classes as a compiler needs them: in class files, and under the names of the source.
+import { ClassFile } from '../classfile/read/class-file.js';
+import { type Stub, type StubMember, writeStub } from '../classfile/write/stub.js';
+import { type ClassInfo, has, keyOfMethod, type MethodInfo } from '../model/program.js';
+import { Access, classOfType, OBJECT } from '../model/types.js';
+import { outerClassOf } from '../source/kotlinc.js';
+import type { Program } from '../source/source.js';
+import { compiledOf } from '../source/written.js';
+
+const CLASS_FLAGS = Access.public | Access.final | Access.interface | Access.abstract | Access.annotation | Access.enum;
+
+/** By name. An app has thousands, so DEX classes are made only as far as the words of the sources can reach. */
+export function stubsFor(sourceText: string, program: Program): Map<string, Buffer> {
+  const { hierarchy, names, source } = program;
+  if (!names.mapping && hierarchy.input[0] instanceof ClassFile)
+    return new Map(hierarchy.input.toReversed().map((each) => [each.name, (each as ClassFile).bytes]));
+  const words = new Set(sourceText.toLowerCase().match(/[\p{L}\p{N}_$]+/gu));
+  // Kotlin calls getName as name.
+  const isMentioned = (name: string): boolean =>
+    words.has(name.toLowerCase()) || words.has(name.replace(/^(?:get|set)/, '').toLowerCase());
+  const all = hierarchy.input.map(({ name }) => names.originalClass(name));
+  const wanted = new Set(all.filter((name) => isMentioned(name.replace(/^.*[/$]/, ''))));
+  const stubs = new Map<string, Omit<Stub, 'nested'>>();
+  // A Set's iterator also visits what is added on the way.
+  for (const name of wanted) {
+    const owner = source.classes.find(name);
+    if (!owner || !hierarchy.isInput(owner.name)) continue;
+    const stub = declarationsOf(owner, isMentioned, program);
+    stubs.set(name, stub);
+    const types = [...stub.fields, ...stub.methods].flatMap(({ descriptor, signature = '', exceptions = [] }) => [
+      ...exceptions,
+      ...[...(descriptor + signature).matchAll(/L([^;<]+)/g)].map(([, each]) => each!),
+    ]);
+    for (const other of [stub.superName, ...stub.interfaces, outerClassOf(name) ?? name, ...types]) wanted.add(other);
+  }
+  const nested = [...stubs.values()].flatMap(({ name, access }) => {
+    const outer = outerClassOf(name);
+    return outer && stubs.has(outer) && !/\$\d/.test(name) ? { name, outer, access: access | Access.static } : [];
+  });
+  return new Map(
+    [...stubs].map(([name, stub]) => [
+      name,
+      writeStub({ ...stub, nested: nested.filter((each) => each.name === name || each.outer === name) }),
+    ]),
+  );
+}
+
+function declarationsOf(
+  owner: ClassInfo,
+  isMentioned: (name: string) => boolean,
+  program: Program,
+): Omit<Stub, 'nested'> {
+  const { names } = program;
+  const fields = owner.fields().map((field) => ({
+    name: names.originalFieldName({ ...field, owner: owner.name }),
+    descriptor: names.originalTypes(field.descriptor),
+    access: field.access,
+  }));
+  const methods = owner
+    .methods()
+    .flatMap((method) => asWritten(owner, method, program) ?? [])
+    .filter(({ name, access }) => name === '<init>' || access & Access.abstract || isMentioned(name));
+  return {
+    name: names.originalClass(owner.name),
+    access: owner.access & CLASS_FLAGS,
+    superName: names.originalClass(owner.superName ?? classOfType(OBJECT)),
+    interfaces: owner.interfaces.map((name) => names.originalClass(name)),
+    fields: fields.filter(({ name }) => isMentioned(name)),
+    methods: [...new Map(methods.map((each) => [keyOfMethod(each), each])).values()],
+  };
+}
+
+/** Nothing for what R8 has moved here from another class. */
+function asWritten(owner: ClassInfo, method: MethodInfo, { names, source }: Program): StubMember | undefined {
+  const { signature, exceptions } = method.metadata();
+  // A variable of the class would need the class's own signature.
+  const isPlain = !names.mapping && !/[(;<>)[+\-*^:]T[^;<>/]+;|[(;][ZBCSIJFD]+T/.test(signature ?? '');
+  const written = names.mapping ? compiledOf(source.declaredAs(owner, method)) : undefined;
+  if (written && has(method, Access.static) && written.owner !== names.originalClass(owner.name)) return undefined;
+  const wasVirtual = typeof written?.layout?.self === 'number';
+  return {
+    name: (written ?? method).name,
+    descriptor: (written ?? method).descriptor,
+    access: method.access & 0xffff & ~(wasVirtual ? Access.static : 0),
+    signature: isPlain ? signature : undefined,
+    exceptions: exceptions.map((name) => names.originalClass(name)),
+  };
+}

@@ -1,0 +1,66 @@
+// Runs builds with Debian's Gradle 4.4.1, and with a current one and the real Android Gradle Plugin. All are offline.
+import { cpSync } from 'node:fs';
+import { delimiter, join } from 'node:path';
+import { expect } from 'vitest';
+import { folderWith, once } from './files.js';
+import { QUICK_JVM } from './java-tools.js';
+import { execute, ROOT } from './machine.js';
+import { tool } from './setup.js';
+
+const OPENED = ['lang', 'lang.invoke', 'net', 'nio.charset', 'util', 'util.concurrent.atomic']
+  .map((name) => `java.base/java.${name}`)
+  .concat('java.prefs/java.util.prefs')
+  .map((name) => `--add-opens=${name}=ALL-UNNAMED`);
+const COMMON = ['--offline', '--console=plain'];
+const home = once(folderWith);
+
+function gradle(name, start) {
+  const run = (cwd, ...args) => execute(...start(args), { cwd, env: { ANDROID_USER_HOME: home() } });
+  return {
+    name,
+    run,
+    async build(cwd, ...args) {
+      const { status, stdout, stderr } = await run(cwd, ...args);
+      expect(status, stdout + stderr).toBe(0);
+      return stdout + stderr;
+    },
+  };
+}
+
+export const OLD_GRADLE = gradle('Gradle 4', (args) => [
+  'gradle',
+  [...COMMON, '-g', home(), '-Dorg.gradle.jvmargs=-XX:TieredStopAtLevel=1', ...args],
+]);
+
+/** Its home stays, since Gradle takes half a minute to prepare the plugin's JARs. */
+export const GRADLE = gradle('Gradle 8', (args) => [
+  'java',
+  [
+    ...[...QUICK_JVM, ...OPENED, '-cp', [tool('gradle/lib'), tool('gradle/lib/*')].join(delimiter), 'Launch'],
+    ...[
+      ...COMMON,
+      '-g',
+      tool('gradle-home'),
+      '-I',
+      join(import.meta.dirname, 'gradle/init.gradle'),
+      '--configuration-cache',
+      ...args,
+    ],
+  ],
+]);
+
+export const stopOldGradle = () => OLD_GRADLE.run(home(), '--stop');
+
+export function copyInto(folder, ...paths) {
+  for (const path of paths) cpSync(join(ROOT, path), join(folder, path), { recursive: true });
+}
+
+export const APPLY = 'apply from: "$rootDir/node_modules/methodhook/gradle/methodhook.gradle"';
+
+/** A project that has the package in node_modules. */
+export function projectWith(files) {
+  const project = folderWith({ 'settings.gradle': "rootProject.name = 'app'", ...files });
+  copyInto(join(project, 'node_modules/methodhook'), 'bin', 'dist', 'data', 'gradle', 'package.json');
+  for (const name of ['commander', 'picocolors', 'fastest-levenshtein']) copyInto(project, `node_modules/${name}`);
+  return project;
+}

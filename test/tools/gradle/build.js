@@ -1,0 +1,72 @@
+// No registry has a distribution of a current Gradle or of the Android SDK, so these are put together from their parts.
+import { execFileSync } from 'node:child_process';
+import { chmodSync, cpSync, mkdirSync, readdirSync, renameSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+
+export const GRADLE_VERSION = '8.11.1';
+const run = (command, args, options) =>
+  execFileSync(command, args, { encoding: 'utf8', maxBuffer: 1 << 26, ...options });
+
+function write(path, text) {
+  mkdirSync(dirname(path), { recursive: true });
+  writeFileSync(path, text);
+}
+
+/** `jars` is a folder with the API JAR and its dependencies. Gradle looks for a JAR of each module, so each gets an empty one. */
+export function buildGradle(work, jars, kotlinReflect) {
+  const lib = join(work, 'gradle/lib');
+  mkdirSync(join(lib, 'plugins'), { recursive: true });
+  const wanted =
+    /^(?:gradle-api|groovy(?:-ant|-json|-xml|-templates|-nio|-datetime)?|ant(?:-launcher)?|kotlin-stdlib|slf4j-api|javaparser-core)-\d/;
+  for (const name of readdirSync(jars).filter((each) => wanted.test(each)))
+    renameSync(join(jars, name), join(lib, name));
+  cpSync(kotlinReflect, join(lib, 'kotlin-reflect-2.jar'));
+  const api = join(lib, `gradle-api-${GRADLE_VERSION}.jar`);
+  const listed =
+    run('unzip', ['-Z1', api, '*-classpath.properties']) + run('unzip', ['-p', api, 'gradle-*plugins.properties']);
+  for (const name of new Set([
+    ...listed.replaceAll('-classpath.properties', '').match(/gradle-[\w-]+/g),
+    'javax.inject',
+  ])) {
+    write(join(work, `${name}-classpath.properties`), 'projects=\nruntime=\n');
+    run('zip', ['-q', join(lib, `plugins/${name}-${GRADLE_VERSION}.jar`), `${name}-classpath.properties`], {
+      cwd: work,
+    });
+  }
+  run('javac', ['-cp', api, '-d', lib, join(import.meta.dirname, 'Launch.java')]);
+  return dirname(lib);
+}
+
+/** The plugin checks that these are there, and runs none of them. */
+const UNUSED_TOOLS = `aapt aidl dexdump zipalign split-select llvm-rs-cc bcc_compat lld renderscript/include/none
+  renderscript/clang-include/none arm-linux-androideabi-ld aarch64-linux-android-ld i686-linux-android-ld
+  mipsel-linux-android-ld x86_64-linux-android-ld`.split(/\s+/);
+
+export function buildSdk(work, { androidJar, aapt2Jar, r8Jar }) {
+  const [sdk, platform, tools] = ['', 'platforms/android-30', 'build-tools/35.0.0'].map((path) =>
+    join(work, 'sdk', path),
+  );
+  write(
+    join(platform, 'source.properties'),
+    'AndroidVersion.ApiLevel=30\nPkg.Revision=1\nPlatform.Version=11\nLayoutlib.Api=15\n',
+  );
+  write(
+    join(platform, 'build.prop'),
+    'ro.build.version.sdk=30\nro.build.version.codename=REL\nro.build.version.release=11\n',
+  );
+  write(join(platform, 'framework.aidl'), '');
+  symlinkSync(androidJar, join(platform, 'android.jar'));
+  for (const folder of [tools, join(sdk, 'platform-tools')])
+    write(join(folder, 'source.properties'), 'Pkg.Revision=35.0.0\n');
+  for (const name of UNUSED_TOOLS) write(join(tools, name), '');
+  run('unzip', ['-q', aapt2Jar, 'aapt2', '-d', tools]);
+  write(
+    join(tools, 'd8'),
+    `#!/bin/sh\nexec java -XX:TieredStopAtLevel=1 -cp '${r8Jar}' com.android.tools.r8.D8 "$@"\n`,
+  );
+  for (const name of ['aapt2', 'd8']) chmodSync(join(tools, name), 0o755);
+  run('unzip', ['-q', androidJar, 'java/lang/invoke/LambdaMetafactory.class', '-d', work]);
+  run('zip', ['-qr', join(tools, 'core-lambda-stubs.jar'), 'java'], { cwd: work });
+  rmSync(join(work, 'java'), { recursive: true });
+  return sdk;
+}
