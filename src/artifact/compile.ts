@@ -102,7 +102,10 @@ async function runKotlinc(job: Job): Promise<void> {
   // A batch file needs a shell, which would read the paths as commands, so the JAR is run directly where it is found.
   const jar = join(dirname(realpathSync(kotlinc)), '..', 'lib', 'kotlin-compiler.jar');
   if (!existsSync(jar)) return compile(kotlinc, flags, job);
-  return compile(jdkTool('java') ?? 'java', ['-cp', jar, 'org.jetbrains.kotlin.cli.jvm.K2JVMCompiler', ...flags], job);
+  const start = ['-cp', jar, 'org.jetbrains.kotlin.cli.jvm.K2JVMCompiler', '-no-stdlib', ...flags];
+  // It comes first, since the input's own copy may have lost its metadata.
+  const classpath = [join(dirname(jar), 'kotlin-stdlib.jar'), ...job.classpath];
+  return compile(jdkTool('java') ?? 'java', start, { ...job, classpath });
 }
 
 async function compile(command: string, flags: readonly string[], job: Job): Promise<void> {

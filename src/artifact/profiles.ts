@@ -7,7 +7,8 @@ import { DexFile } from '../dex/read/file.js';
 import { corrupt, MethodhookError } from '../errors/diagnostic.js';
 import { LIMITS } from '../errors/limits.js';
 import { cached } from '../model/cached.js';
-import { keyOfMember, keyOfMethod } from '../model/program.js';
+import { type ClassInfo, keyOfMember, keyOfMethod } from '../model/program.js';
+import { typeOfClass } from '../model/types.js';
 import { dexNameOf, type Line, type ProfileFile, readProfile, writeMetadata, writeProfile } from '../profile/format.js';
 import { withoutMovedMark } from '../source/methodhook.js';
 import type { Entry } from '../zip/entry.js';
@@ -111,23 +112,30 @@ function renumber(line: Line, { before, after }: Rewritten, file: string): Line[
   }
   const types = new Set(line.types.map((index) => before.type(index)));
   const classDefs = new Set(line.classDefs.map((index) => definitions[index]));
-  const wasDefined = new Set(definitions);
+  const definedIn = (classes: readonly ClassInfo[]): Set<string> =>
+    new Set(
+      classes.flatMap((each) => [
+        typeOfClass(each.name),
+        ...(flags.has(each.name) ? each.methods() : []).map((method) => keyOfMember({ ...method, owner: each.name })),
+      ]),
+    );
+  const wasDefined = definedIn(classesOf(before));
   const placed = new Set<string>();
 
   return after.map(({ name, bytes }, position): Line => {
     const dex = new DexFile(bytes, name);
     const defined = classesOf(dex).map((each) => each.name);
-    const isDefined = new Set(defined);
-    // A class counts where it is defined. What is defined elsewhere counts in the first file that mentions it.
-    const belongs = (owner: string, key: string): boolean =>
-      wasDefined.has(owner) ? isDefined.has(owner) : !placed.has(key) && Boolean(placed.add(key));
+    const isDefined = definedIn(classesOf(dex));
+    // Each counts where it is defined. What is defined elsewhere counts in the first file that mentions it.
+    const belongs = (key: string): boolean =>
+      wasDefined.has(key) ? isDefined.has(key) : !placed.has(key) && Boolean(placed.add(key));
     const methods = new Map<number, number>();
     for (let index = 0; index < dex.counts[Ref.method]!; index++) {
       const ofClass = flags.get(dex.memberOwner(Ref.method, index));
       const method = ofClass && dex.method(index);
       const own =
         method && (ofClass.get(keyOfMethod(method)) ?? ofClass.get(method.name + withoutMovedMark(method.descriptor)));
-      if (own && belongs(method.owner, keyOfMember(method))) methods.set(index, own);
+      if (own && belongs(keyOfMember(method))) methods.set(index, own);
     }
     const typeCount = dex.counts[Ref.type]!;
     return {
@@ -137,7 +145,7 @@ function renumber(line: Line, { before, after }: Rewritten, file: string): Line[
       typeCount,
       methods,
       types: Array.from({ length: typeCount }, (_, index) => index).filter(
-        (index) => types.has(dex.type(index)) && belongs(dex.type(index).slice(1, -1), dex.type(index)),
+        (index) => types.has(dex.type(index)) && belongs(dex.type(index)),
       ),
       classDefs: defined.flatMap((each, index) => (classDefs.has(each) ? index : [])),
     };

@@ -1,16 +1,17 @@
 // Android 11's own verifier and interpreter. What runs has the small java.* of art/library*.txt, and no framework.
+import { folderWith, unzip, zipOf } from './files.js';
 import { execute } from './machine.js';
 import { tool } from './setup.js';
 
 const ROOTS = ['ANDROID_ROOT', 'ANDROID_DATA', 'ANDROID_ART_ROOT', 'ANDROID_I18N_ROOT', 'ANDROID_TZDATA_ROOT'];
 const CHATTER = / (?:parsed_options|image_space|hidden_api|oat_file_manager|class_verifier)\.cc:\d+\] /;
 
-function host(libraries, mode, files, ...args) {
+function host({ libraries = [], cwd }, mode, files, ...args) {
   const env = Object.fromEntries(ROOTS.map((name) => [name, tool('art/root')]));
   return execute(
     tool('art/host'),
     [[tool('art/library.zip'), ...libraries].join(':'), mode, [files].flat().join(':'), ...args],
-    { env },
+    { env, cwd },
   );
 }
 
@@ -20,7 +21,10 @@ function host(libraries, mode, files, ...args) {
  */
 export async function artObjections(files, { withFramework = false } = {}) {
   const libraries = withFramework ? [tool('framework.zip')] : [];
-  const [install, load] = await Promise.all([host(libraries, 'install', files), host(libraries, 'load', files)]);
+  const [install, load] = await Promise.all([
+    host({ libraries }, 'install', files),
+    host({ libraries }, 'load', files),
+  ]);
   if (!/^\d+ dex files, [1-9]\d* classes|^REJECTED/m.test(install.stdout) || ![0, 1].includes(load.status)) {
     throw new Error(`ART did not verify ${files}\n${install.stdout}${install.stderr}${load.stderr}`);
   }
@@ -37,7 +41,7 @@ export async function artObjections(files, { withFramework = false } = {}) {
 }
 
 export async function runOnArt(files, mainClass, ...args) {
-  const { stderr, ...result } = await host([], 'run', files, mainClass, ...args);
+  const { stderr, ...result } = await host({}, 'run', files, mainClass, ...args);
   return {
     ...result,
     stderr: stderr
@@ -45,4 +49,28 @@ export async function runOnArt(files, mainClass, ...args) {
       .filter((line) => !CHATTER.test(line))
       .join('\n'),
   };
+}
+
+/** What ART reads in an APK's baseline profile, as lines such as `hot methods: void A.f()`. Throws if it does not fit. */
+export async function profileOf(apk) {
+  const entries = await unzip(apk);
+  const names = Object.keys(entries).filter((name) => /^classes\d*\.dex$/.test(name));
+  // ART takes a checksum from a ZIP entry, and a key from the file's name.
+  const zips = await Promise.all(
+    names.map(async (name) => [name, await zipOf({ 'classes.dex': entries[name] }, { compression: 'STORE' })]),
+  );
+  const cwd = folderWith({ ...Object.fromEntries(zips), profile: entries['assets/dexopt/baseline.prof'] });
+  const { status, stdout, stderr } = await host({ cwd }, 'profile', names, 'profile');
+  if (status !== 0) throw new Error(stderr);
+  const lists = [...stdout.matchAll(/^\t(\w[\w ]+): (.*)((?:\n\t\t.*)*)/gm)];
+  if (lists.some(([, , numbers]) => numbers))
+    throw new Error(`ART found no DEX file for a line\n${stdout.slice(0, 500)}`);
+  return lists
+    .flatMap(([, kind, , items]) =>
+      items
+        .split('\n\t\t')
+        .slice(1)
+        .map((item) => `${kind}: ${item}`),
+    )
+    .sort();
 }

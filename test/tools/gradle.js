@@ -43,7 +43,7 @@ export const GRADLE = gradle('Gradle 8', (args) => [
       tool('gradle-home'),
       '-I',
       join(import.meta.dirname, 'gradle/init.gradle'),
-      '--configuration-cache',
+      '-Dorg.gradle.configuration-cache=true',
       ...args,
     ],
   ],

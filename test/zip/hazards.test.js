@@ -87,7 +87,7 @@ debianDescribe('APK', () => {
     expect((await unzip(output))['assets/classes.dex'].equals(await sampleDex())).toBe(true);
   });
 
-  test('a baseline profile goes stale, which warns', async () => {
+  test('a baseline profile that cannot be read is a warning', async () => {
     expect(codesOf((await hookApk(await apkWith({ 'assets/dexopt/baseline.prof': 'pro' }))).warnings)).toEqual([
       'stale-profile',
     ]);

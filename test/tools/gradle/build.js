@@ -12,6 +12,21 @@ function write(path, text) {
   writeFileSync(path, text);
 }
 
+/** The API JAR has Guava under another name, but not in the texts by which the configuration cache restores a lambda. */
+function mendLambdas(api, lib) {
+  for (const name of ['DefaultListProperty', 'DefaultSetProperty']) {
+    const path = `org/gradle/api/internal/provider/${name}.class`;
+    const mended = run('unzip', ['-p', api, path], { encoding: 'latin1' }).replace(
+      /\0.(\(\)Lcom\/google\/[\w/$]+;)/gs,
+      (_, descriptor) => {
+        const text = descriptor.replace('com/', 'org/gradle/internal/impldep/com/');
+        return `\0${String.fromCharCode(text.length)}${text}`;
+      },
+    );
+    write(join(lib, path), Buffer.from(mended, 'latin1'));
+  }
+}
+
 /** `jars` is a folder with the API JAR and its dependencies. Gradle looks for a JAR of each module, so each gets an empty one. */
 export function buildGradle(work, jars, kotlinReflect) {
   const lib = join(work, 'gradle/lib');
@@ -33,6 +48,7 @@ export function buildGradle(work, jars, kotlinReflect) {
       cwd: work,
     });
   }
+  mendLambdas(api, lib);
   run('javac', ['-cp', api, '-d', lib, join(import.meta.dirname, 'Launch.java')]);
   return dirname(lib);
 }
