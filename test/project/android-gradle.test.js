@@ -19,7 +19,7 @@ function androidProject(plugin, script) {
     'build.gradle': `buildscript { dependencies { classpath fileTree('${tool('agp')}') } }
       apply plugin: '${plugin}'
       ${APPLY}
-      android { namespace = 'org.example'; compileSdk = 30; defaultConfig.minSdk = 26; lint.checkReleaseBuilds = false }
+      android { namespace = 'org.example'; compileSdk = 30; defaultConfig { minSdk = 26; versionCode = 1 }; lint.checkReleaseBuilds = false }
       ${script}`,
   });
 }
@@ -127,7 +127,10 @@ debianDescribe('an Android library', () => {
 
   test('version 9 of the plugin still has each member that the script uses', async () => {
     const used = {
-      'variant.AndroidComponentsExtension': 'onVariants selector getSdkComponents',
+      'variant.AndroidComponentsExtension': 'onVariants selector',
+      'variant.AndroidComponents': 'getSdkComponents',
+      'artifact.ArtifactTransformationRequest': 'submit',
+      'variant.BuiltArtifact': 'getOutputFile',
       'variant.VariantSelector': 'all',
       'variant.ComponentIdentity': 'getName getBuildType getProductFlavors',
       'variant.Component': 'getArtifacts getCompileClasspath',
