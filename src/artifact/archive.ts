@@ -107,8 +107,11 @@ export class Archive {
   }
 
   /** The new entry is packed as `like` is. */
-  add(name: string, bytes: Buffer, like?: Entry): Entry {
-    const method = like?.content.method ?? (this.form === 'zip' ? Method.deflated : Method.stored);
+  add(name: string, bytes: Buffer, like?: Entry | 'stored'): Entry {
+    const method =
+      like === 'stored'
+        ? Method.stored
+        : (like?.content.method ?? (this.form === 'zip' ? Method.deflated : Method.stored));
     const entry = {
       name,
       file: `${this.zip.file}!/${name}`,

@@ -40,12 +40,14 @@ export class Packer {
   readonly signingBlock = { kept: new Set<string>(), dropped: new Set<string>() };
   private readonly layout: Layout;
   private readonly signs: boolean;
+  private readonly readsCode: boolean;
   /** For each archive: the digests of its entries as they came, if they are needed. */
   private readonly checks = new Map<Archive, Promise<Map<Entry, string>>>();
   private readonly newDigests = new Map<Archive, Map<string, string>>();
 
   /** Starts to check the entries that no one else reads, so that a corrupt one is not passed on. */
-  constructor(layout: Layout, signs: boolean) {
+  constructor(layout: Layout, signs: boolean, readsCode: boolean) {
+    this.readsCode = readsCode;
     this.layout = layout;
     this.signs = signs;
     for (const archive of new Set([layout.root, ...layout.dexHomes.map((home) => home.archive)]))
@@ -92,7 +94,7 @@ export class Packer {
       const { classEntries, dexHomes } = this.layout;
       const read = new Set([
         ...classEntries.map(({ entry }) => entry),
-        ...dexHomes.flatMap(({ entries }) => entries),
+        ...dexHomes.flatMap(({ entries }) => (this.readsCode ? entries : [])),
         ...archive.nested.keys(),
       ]);
       const unread = archive.form === 'zip' ? archive.entries.filter((entry) => !read.has(entry)) : [];
@@ -104,7 +106,9 @@ export class Packer {
 
   private dropCodeTransparency(): void {
     for (const archive of new Set(this.layout.dexHomes.map((home) => home.archive))) {
-      for (const entry of archive.isChanged ? archive.entries.filter(({ name }) => CODE_TRANSPARENCY.test(name)) : []) {
+      for (const entry of archive.isChanged && this.readsCode
+        ? archive.entries.filter(({ name }) => CODE_TRANSPARENCY.test(name))
+        : []) {
         archive.remove(entry);
         archive.workspace.warnings.push({
           code: 'signature-dropped',

@@ -55,6 +55,7 @@ function addInstrument(program: Command): void {
       collect,
     );
   withProgramOptions(command)
+    .option('--module <apk>', "add this APK's classes, resources, assets and components (repeatable)", collect)
     .option('--whole-app', 'these class files are all of an app, so a missing hook is an error')
     .option('--d8 <path>', 'the d8 that dexes --hooks (default: from ANDROID_HOME or the PATH)')
     .optionsGroup('Signing (a password is pass:TEXT, env:NAME or file:PATH):')
@@ -89,6 +90,7 @@ function addFind(program: Command): void {
     .description('list the methods that selectors find, or sum up an artifact')
     .argument('<input>', 'any artifact that instrument takes');
   withProgramOptions(command)
+    .option('--resource <pattern>', 'list resources such as string/app_*, with their values (repeatable)', collect)
     .option('--json', 'print JSON')
     .optionsGroup('Selectors (as in a rule; all but the first two are repeatable):')
     .option('--super-class <class>', 'classes with this ancestor')

@@ -1,5 +1,6 @@
 // The command "find".
 import { find } from '../index.js';
+import type { FoundResource } from '../model/report.js';
 import type { ArtifactSummary, FindOptions, FoundMethod } from '../pipeline/types.js';
 import { toJson } from '../report/json.js';
 import { printDiagnostics } from './diagnostics.js';
@@ -26,7 +27,15 @@ export async function runFind(input: string, flags: FindFlags): Promise<void> {
   });
   printDiagnostics('warning', result.warnings);
   if (flags.json) process.stdout.write(toJson(result));
-  else print(result.methods ? methodLines(result.methods) : artifactLines(result.artifact));
+  else if (!result.methods && !result.resources) print(artifactLines(result.artifact));
+  else
+    print([...(result.resources ?? []).flatMap(resourceLines), ...(result.methods ? methodLines(result.methods) : [])]);
+}
+
+function resourceLines({ name, id, values }: FoundResource): string[] {
+  return [`${name}  ${id}`, ...values.map(({ qualifiers, value }) => `  (${qualifiers || 'default'}) ${value}`)].map(
+    plain,
+  );
 }
 
 function methodLines(methods: readonly FoundMethod[]): string[] {

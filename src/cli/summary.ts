@@ -1,9 +1,11 @@
 // What `instrument` prints when it is done.
-import type { SkippedMethod } from '../model/report.js';
+import type { Edit, SkippedMethod } from '../model/report.js';
 import type { InstrumentResult, SignerSummary } from '../pipeline/types.js';
 import { colorsFor, counted, figure, plain } from './terminal.js';
 
 const MOST_REASONS = 3;
+const MOST_EDITS = 5;
+const LONGEST_EDIT = 200;
 const KEY_SOURCES = {
   given: 'your key',
   'debug-keystore': 'the Android debug key',
@@ -26,6 +28,7 @@ export function summaryLines(result: InstrumentResult, milliseconds: number, ver
     if (rule.skipped > 0 && !verbose)
       lines.push(...reasonLines(skipped.filter((row) => row.rule === rule.name)).map(colors.dim));
   }
+  lines.push(...editLines(result.edits ?? [], verbose));
   if (addedClasses > 0) lines.push(`Added ${counted(addedClasses, 'class', 'classes')}`);
   if (signer) lines.push(...signerLines(signer));
   else if (['apk', 'aab', 'splits'].includes(result.kind)) lines.push('Not signed');
@@ -38,6 +41,18 @@ export function summaryLines(result: InstrumentResult, milliseconds: number, ver
   const output = colors.bold(plain(result.output));
   lines.push(result.dryRun ? `Dry run: did not write ${output} (${seconds})` : `Wrote ${output} in ${seconds}`);
   return lines;
+}
+
+/** What is said of the whole app, such as that it is debuggable, always shows. */
+function editLines(edits: readonly Edit[], verbose: boolean): string[] {
+  const isShown = (edit: Edit): boolean =>
+    verbose || edit.target === 'the app' || edits.filter(({ rule }) => rule === edit.rule).indexOf(edit) < MOST_EDITS;
+  const shown = edits
+    .filter(isShown)
+    .map(({ rule, target, change }) => plain(`${rule}: ${target} ${change}`.slice(0, LONGEST_EDIT)));
+  return shown.length < edits.length
+    ? [...shown, `  --verbose lists ${figure(edits.length - shown.length)} more`]
+    : shown;
 }
 
 function reasonLines(skipped: readonly SkippedMethod[]): string[] {

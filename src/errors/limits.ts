@@ -21,6 +21,7 @@ export const LIMITS = {
   valueDepth: 64,
   mappingBytes: 2000 * MIB,
   profileBytes: 64 * MIB,
+  xmlDepth: 200,
   keyBytes: 16 * MIB,
   keyIterations: 5_000_000,
   /** A config with all its includes. */
@@ -44,4 +45,9 @@ export function pastLimit(what: string, limit: string, place: Place): Methodhook
 export function checkValueDepth(file: string, depth: number): void {
   if (depth > LIMITS.valueDepth)
     throw pastLimit('an annotation is nested too deeply', `${LIMITS.valueDepth} levels`, { file });
+}
+
+export function checkXmlDepth(depth: number, place: Place): void {
+  if (depth > LIMITS.xmlDepth)
+    throw pastLimit('its elements are nested too deeply', `${LIMITS.xmlDepth} levels`, place);
 }

@@ -16,6 +16,14 @@ export interface SkippedMethod {
   reason: string;
 }
 
+/** One effect on the manifest or the resources. `target` and `change` read as a sentence. */
+export interface Edit {
+  /** A rule's name, or `--module`. */
+  rule: string;
+  target: string;
+  change: string;
+}
+
 export interface RuleTotals {
   name: string;
   hooked: number;
@@ -29,6 +37,8 @@ export interface Report {
   hooked: HookedMethod[];
   skipped: SkippedMethod[];
   warnings: Diagnostic[];
+  /** Absent when there are none. */
+  edits?: Edit[];
   /** Items of lists that this app has no use for. Absent when there are none. */
   notes?: Diagnostic[];
 }
@@ -36,3 +46,12 @@ export interface Report {
 /** `dex` is also a ZIP or a folder of DEX files, and `folder` is one of class files. */
 export type ArtifactKind =
   'apk' | 'aab' | 'splits' | 'dex' | 'aar' | 'jar' | 'war' | 'spring-boot' | 'class' | 'folder';
+
+export interface FoundResource {
+  /** Such as `string/app_name`. */
+  name: string;
+  /** Such as `0x7f010000`. */
+  id: string;
+  /** The default configuration has no qualifiers. A file's value is its path. */
+  values: { qualifiers: string; value: string }[];
+}

@@ -30,7 +30,16 @@ export async function find(options: FindOptions): Promise<FindResult> {
     const layout = recognise(openArchive(options.input, workspace));
     const code = await readCode(layout);
     const artifact = await summarize(layout, code);
-    if (!selector) return { artifact, warnings };
+    const patterns = [options.resource ?? []].flat();
+    const found =
+      patterns.length > 0 ? { resources: (await import('../edits/edits.js')).findResources(layout, patterns) } : {};
+    if (found.resources?.length === 0)
+      warnings.push({
+        code: 'no-match',
+        message: 'no resource matches',
+        hint: 'A pattern is like string/app_*, or app_* for any type.',
+      });
+    if (!selector) return { artifact, ...found, warnings };
     const program = await programOf(code.classes, layout, options);
     const matcher = new Matcher(selector, program);
     const methods = await search(matcher, program, workspace);
@@ -41,7 +50,7 @@ export async function find(options: FindOptions): Promise<FindResult> {
       for (const { key, text, hint } of new UnusedItems(program).of(matcher))
         if (hint) warnings.push({ code: 'no-match', message: `${text} under ${key} selects nothing`, hint });
     }
-    return { artifact, methods, warnings };
+    return { artifact, methods, ...found, warnings };
   } finally {
     workspace.close();
   }

@@ -2,7 +2,7 @@
 import { extname } from 'node:path';
 import { type Archive, openArchive } from '../artifact/archive.js';
 import type { Code } from '../artifact/code.js';
-import { recognise } from '../artifact/layout.js';
+import { type Layout, recognise } from '../artifact/layout.js';
 import { type OutputFile, writeOutputs } from '../artifact/output.js';
 import { Packer } from '../artifact/pack.js';
 import { readCode, readHooks } from '../artifact/sources.js';
@@ -13,14 +13,17 @@ import type { ClassInfo } from '../model/program.js';
 import type { Report } from '../model/report.js';
 import { Planner } from '../plan/planner.js';
 import type { Context } from '../plan/scope.js';
-import { readRules } from '../rules/read-rules.js';
+import { type RuleSet, readRules } from '../rules/read-rules.js';
 import type { Rule } from '../rules/rule.js';
 import { addHooks, runtimeFor } from './additions.js';
+import { checkComponents, checkModuleClasses, type Edited, edit } from './editing.js';
 import { hookOptionsOf, keyOptionsOf, programOptionsOf } from './options.js';
 import { checkApart, checkReplaceableFile, checkReplaceableFolder, outputFor } from './paths.js';
 import { programOf } from './program.js';
 import { describeSigner, describeSigningBlock, hasKey, shouldSign, signatureBeside } from './signing.js';
 import type { InstrumentOptions, InstrumentResult } from './types.js';
+
+const NO_RULES: RuleSet = { rules: [], edits: [], files: [], warnings: [] };
 
 /** Hooks an artifact. On a fault it throws a `MethodhookError`, and has changed no file. */
 export async function instrument(options: InstrumentOptions): Promise<InstrumentResult> {
@@ -45,26 +48,27 @@ async function checkOptions(options: InstrumentOptions): Promise<void> {
 
 async function run(options: InstrumentOptions, workspace: Workspace): Promise<InstrumentResult> {
   const { input, dryRun = false, onProgress } = options;
-  const ruleSet = readRules([options.config ?? []].flat());
+  const [configs, modules] = [[options.config ?? []].flat(), options.module ?? []];
+  const ruleSet = configs.length === 0 && modules.length > 0 ? NO_RULES : readRules(configs);
   onProgress?.({ stage: 'reading' });
   const layout = recognise(openArchive(input, workspace));
-  const output = chooseOutput(options, layout.root, ruleSet.files);
+  const output = chooseOutput(options, layout.root, [...ruleSet.files, ...modules]);
   const signs = shouldSign(layout, options);
 
   // These run on other threads, beside each other and beside the weaving.
-  const reading = inBackground(readCode(layout));
+  const usesCode = ruleSet.rules.length + modules.length + (options.hooks?.length ?? 0) > 0;
+  const reading = usesCode ? inBackground(readCode(layout)) : undefined;
   const loadingKey = signs
     ? inBackground(import('../sign/keys.js').then(({ loadSigner }) => loadSigner(keyOptionsOf(options))))
     : undefined;
   const code = await reading;
-  const packer = new Packer(layout, signs);
-
-  const program = await programOf(code.classes, layout, programOptionsOf(options));
-  const isApp = layout.platform.isApp || options.wholeApp === true;
-  const context = { ...program, platform: { ...layout.platform, isApp, dexedFor: code.dexedFor() } };
-  const hooks = await readHooks(hookOptionsOf(options), context, workspace);
-  const added = addHooks(hooks, ruleSet.rules, context, workspace.warnings);
-  const { report, addedClasses } = await weave(ruleSet.rules, code, added, context, options, workspace);
+  const packer = new Packer(layout, signs, usesCode);
+  const edited = await edit(layout, modules, ruleSet.edits);
+  const { report, addedClasses } =
+    usesCode || edited.components.length > 0
+      ? await changeCode(code ?? (await readCode(layout)), layout, ruleSet.rules, edited, options)
+      : { report: { version: 1, rules: [], hooked: [], skipped: [], warnings: [] } as Report, addedClasses: 0 };
+  if (edited.edits.length > 0) report.edits = edited.edits;
 
   onProgress?.({ stage: 'packing' });
   const signer = await loadingKey;
@@ -100,6 +104,24 @@ async function run(options: InstrumentOptions, workspace: Workspace): Promise<In
     ...describeSigningBlock(packer),
     addedClasses,
   };
+}
+
+async function changeCode(
+  code: Code,
+  layout: Layout,
+  rules: readonly Rule[],
+  edited: Edited,
+  options: InstrumentOptions,
+): ReturnType<typeof weave> {
+  const { workspace } = layout.root;
+  const program = await programOf(code.classes, layout, programOptionsOf(options));
+  const isApp = layout.platform.isApp || options.wholeApp === true;
+  const context = { ...program, platform: { ...layout.platform, isApp, dexedFor: code.dexedFor() } };
+  const hooks = await readHooks(hookOptionsOf(options), context, workspace);
+  checkModuleClasses(edited.classes, hooks, context);
+  const added = addHooks([...hooks, ...edited.classes], rules, context, workspace.warnings);
+  checkComponents(edited.components, context);
+  return weave(rules, code, added, context, options, workspace);
 }
 
 function chooseOutput(options: InstrumentOptions, root: Archive, configFiles: readonly string[]): string {

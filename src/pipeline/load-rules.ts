@@ -4,9 +4,9 @@ import type { LoadedRules } from './types.js';
 
 /** Reads and checks configs without an artifact. Throws a `MethodhookError` with all of their faults. */
 export function loadRules(config: string | readonly string[]): LoadedRules {
-  const { rules, files, warnings } = readRules([config].flat());
+  const { rules, edits, files, warnings } = readRules([config].flat());
   return {
-    rules: rules.map(({ name, origin }) => ({ name, file: origin.file, line: origin.line })),
+    rules: [...rules, ...edits].map(({ name, origin }) => ({ name, file: origin.file, line: origin.line })),
     files: [...files],
     warnings: [...warnings],
   };

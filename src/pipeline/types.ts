@@ -1,11 +1,13 @@
 // The options and results of the library's functions.
 import type { Diagnostic } from '../errors/diagnostic.js';
-import type { ArtifactKind, Report } from '../model/report.js';
+import type { ArtifactKind, FoundResource, Report } from '../model/report.js';
 
 /** Each is the flag of the same name. A password is `pass:TEXT`, `env:NAME` or `file:PATH`. */
 export interface InstrumentOptions {
   input: string;
-  config: string | readonly string[];
+  /** It may be left out with `module`. */
+  config?: string | readonly string[];
+  module?: readonly string[];
   output?: string;
   inPlace?: boolean;
   hooks?: readonly string[];
@@ -86,6 +88,8 @@ export interface SelectorOptions {
 
 export interface FindOptions extends SelectorOptions {
   input: string;
+  /** Patterns such as `string/app_*`. */
+  resource?: OneOrMore;
   classpath?: readonly string[];
   mapping?: string;
   signal?: AbortSignal;
@@ -124,11 +128,13 @@ export interface FindResult {
   artifact: ArtifactSummary;
   /** Absent when no selector was given. */
   methods?: FoundMethod[];
+  /** Absent without `resource`. */
+  resources?: FoundResource[];
   warnings: Diagnostic[];
 }
 
 export interface LoadedRules {
-  /** In file order. */
+  /** In file order, those on code first. */
   rules: { name: string; file: string; line: number }[];
   /** The configs and all that they include. */
   files: string[];

@@ -65,7 +65,7 @@ export class ReportBuilder {
     const unused = new UnusedItems(context);
     const notes: Diagnostic[] = [];
     const findings = tallies.flatMap((tally) => review(tally, context, unused, notes));
-    if (hooked.length === 0 && tallies.every(({ repeated }) => repeated === 0)) {
+    if (hooked.length === 0 && tallies.length > 0 && tallies.every(({ repeated }) => repeated === 0)) {
       throw new MethodhookError([
         ...findings,
         { code: 'nothing-hooked', message: 'no rule hooks anything, so nothing was written' },

@@ -3,6 +3,7 @@ import { type Diagnostic, describePlace, fault, MethodhookError } from '../error
 import { LIMITS } from '../errors/limits.js';
 import { loadConfig, type Repeat } from '../hocon/load.js';
 import { type ConfigObject, type ConfigValue, configFault, type Origin } from '../hocon/values.js';
+import { EDIT_KEYS, type EditRule, editTypeOf, readEditRule } from './edit-rule.js';
 import { FieldReader } from './fields.js';
 import { ACTION_KEYS, readActions } from './read-actions.js';
 import { readSelector, SELECTOR_KEYS } from './read-selector.js';
@@ -11,6 +12,7 @@ import { type Rule, SHARING_HINT } from './rule.js';
 export interface RuleSet {
   /** In file order. */
   readonly rules: readonly Rule[];
+  readonly edits: readonly EditRule[];
   /** The config files and all that they include. */
   readonly files: readonly string[];
   readonly warnings: readonly Diagnostic[];
@@ -36,30 +38,32 @@ export function readRules(paths: readonly string[]): RuleSet {
   const configs = [...new Set(paths)].map((path) => ({ path, ...loadConfig(path, { rejectGluedComments: true }) }));
   const files = configs.flatMap((config) => config.files);
   const faults = configs.flatMap((config) => config.faults);
-  const rules = configs.flatMap(({ root }) => (root ? rulesIn(root, faults) : []));
-  if (rules.length > LIMITS.rules)
+  const all = configs.flatMap(({ root }) => (root ? rulesIn(root, faults) : []));
+  const rules = all.filter((each) => 'selector' in each);
+  if (all.length > LIMITS.rules)
     faults.push({
       code: 'limit',
-      message: `${rules.length} rules are past the limit of ${LIMITS.rules}`,
+      message: `${all.length} rules are past the limit of ${LIMITS.rules}`,
       file: paths[0],
     });
   else faults.push(...sameTargets(rules));
-  if (rules.length === 0 && faults.length === 0) faults.push(noRules(configs[0]!.path, configs[0]!.root!));
+  if (all.length === 0 && faults.length === 0) faults.push(noRules(configs[0]!.path, configs[0]!.root!));
   if (faults.length > 0) throw new MethodhookError(inFileOrder(faults, files));
   return {
     rules,
+    edits: all.filter((each): each is EditRule => !('selector' in each)),
     files,
     warnings: [
       ...configs.flatMap((config) => config.warnings),
       ...sameNames(
-        rules,
+        all,
         configs.flatMap((config) => config.repeats),
       ),
     ],
   };
 }
 
-function sameNames(rules: readonly Rule[], repeats: readonly Repeat[]): Diagnostic[] {
+function sameNames(rules: readonly (Rule | EditRule)[], repeats: readonly Repeat[]): Diagnostic[] {
   const lineOf = ({ file, line }: Origin): string => describePlace({ file, line });
   const warning = (origin: Origin, message: string): Diagnostic => ({
     code: 'same-name',
@@ -93,10 +97,15 @@ function sameNames(rules: readonly Rule[], repeats: readonly Repeat[]): Diagnost
   ];
 }
 
-function rulesIn(root: ConfigObject, faults: Diagnostic[]): Rule[] {
-  return [...root.fields].flatMap(([name, { value, origin }]) =>
-    value.kind === 'object' && !name.startsWith('_') ? (readRule(name, value, origin, faults) ?? []) : [],
-  );
+function rulesIn(root: ConfigObject, faults: Diagnostic[]): (Rule | EditRule)[] {
+  return [...root.fields].flatMap(([name, { value, origin }]) => {
+    if (value.kind !== 'object' || name.startsWith('_')) return [];
+    const [meant] = Object.entries(EDIT_KEYS).find(([, keys]) => keys.some((key) => value.fields.has(key))) ?? [];
+    if (editTypeOf(value)) return readEditRule(name, value, origin, faults);
+    if (!meant || value.fields.has('methods')) return readRule(name, value, origin, faults) ?? [];
+    faults.push(configFault(`the rule ${name} needs type = ${meant}`, origin));
+    return [];
+  });
 }
 
 function readRule(name: string, object: ConfigObject, origin: Origin, faults: Diagnostic[]): Rule | undefined {

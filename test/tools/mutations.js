@@ -8,7 +8,9 @@ import { compileJar, dex, shrink } from './compile.js';
 import { filesIn, fixturePath, once, scratch, unzip, zipOf } from './files.js';
 import { keystore } from './keys.js';
 import { ROOT } from './machine.js';
-import { instrument, loadRules, MethodhookError, SAMPLE_APK, SAMPLE_JAR } from './product.js';
+import { find, instrument, loadRules, MethodhookError, SAMPLE_APK, SAMPLE_JAR } from './product.js';
+import { profilesFor } from './profiles.js';
+import { resourceApp, resourceBundle } from './resources.js';
 
 const INTERESTING_BYTES = [0, 1, 2, 0x0e, 0x28, 0x7f, 0x80, 0xaa, 0xb1, 0xfe, 0xff];
 const HOCON_PIECES = [
@@ -125,6 +127,40 @@ async function hookMinified(change) {
   return hookBytes(change.code ?? code, 0, { ...options, ...change.options });
 }
 
+const profiles = once(() => profilesFor(SAMPLE_APK, 'HSPL**;->**(**)**\nL**;'));
+
+/** Its start, where the lengths and ids are. */
+function signingBlockOf(apk) {
+  const directory = apk.readUInt32LE(apk.length - 6);
+  const start = directory - apk.readUInt32LE(directory - 24);
+  return apk.subarray(start, start + 100);
+}
+
+const EDITS = once(() =>
+  scratch(
+    'hook.conf',
+    `a { type = resource, resource = "string/title", value = x }\nb { type = resource, resource = "array/sizes", qualifiers = fr, value = [1] }
+    c { type = manifest, trustUserCertificates = true, addPermissions = INTERNET, metaData.a = "@string/title" }`,
+  ),
+);
+
+/** The first byte of a sample says which entry it is. */
+function editing(build, names) {
+  const entries = once(async () => unzip(await build()));
+  return {
+    samples: async () =>
+      Promise.all(names.map(async (name, index) => Buffer.concat([Buffer.of(index), (await entries())[name]]))),
+    async run(bytes) {
+      const input = await zipOf(
+        { ...(await entries()), [names[bytes[0] % names.length]]: bytes.subarray(1) },
+        { compression: 'STORE' },
+      );
+      await hookBytes(input, 0, { sign: false, config: EDITS() });
+      return find({ input: paths().input, resource: '*' });
+    },
+  };
+}
+
 /** For each kind of input: the good samples, the edits, and how to run a damaged one. */
 export const TARGETS = {
   zip: {
@@ -182,6 +218,49 @@ export const TARGETS = {
     ),
     samples: async () => [readFileSync((await minified()).mapping)],
     run: (bytes) => hookMinified({ options: { mapping: writeOther(bytes) } }),
+  },
+  'resource table': editing(() => resourceApp(), ['resources.arsc']),
+  'compiled XML': editing(() => resourceApp(), ['AndroidManifest.xml', 'res/xml/network.xml']),
+  "bundle's table and XML": editing(() => resourceBundle(), ['base/resources.pb', 'base/manifest/AndroidManifest.xml']),
+  'text XML': {
+    edits: edits(
+      fc.constantFrom('<', '>', '"', '&', '&#0;', '@', '?', ':', '|', '/', '<a>', 'xmlns:a="b" ', '\\u', '\0'),
+    ),
+    samples: async () => ['extra.xml'].map((name) => readFileSync(fixturePath(`resources/${name}`))),
+    run: async (bytes) =>
+      hookBytes(readFileSync(await resourceApp()), 0, {
+        sign: false,
+        config: scratch('hook.conf', `r { type = manifest, merge = "${writeOther(bytes)}" }`),
+      }),
+  },
+  profile: {
+    samples: async () => Object.values(await profiles()).slice(0, 4),
+    async run(bytes) {
+      const { '010': profile, '002': metadata } = await profiles();
+      const [name, other] =
+        bytes[2] === 0x6d
+          ? ['profm', { 'assets/dexopt/baseline.prof': profile }]
+          : ['prof', { 'assets/dexopt/baseline.profm': metadata }];
+      const apk = await zipOf({ ...(await unzip(SAMPLE_APK)), ...other, [`assets/dexopt/baseline.${name}`]: bytes });
+      return hookBytes(apk, 0, {
+        sign: false,
+        strict: true,
+        config: writeOther('r { class = "*", methods = "on*", type = trace }'),
+      });
+    },
+  },
+  'signing block': {
+    samples: async () => [signingBlockOf(readFileSync(SAMPLE_APK))],
+    async run(bytes) {
+      const apk = readFileSync(SAMPLE_APK);
+      bytes.copy(signingBlockOf(apk));
+      const { signingBlock } = await hookBytes(apk, 0, {
+        sign: false,
+        config: writeOther('r { class = "*", methods = "on*", type = trace }'),
+      });
+      // Damage here stops no run, so what it reports stands for the error.
+      if (signingBlock) throw new MethodhookError([]);
+    },
   },
   keystore: {
     samples: async () =>
