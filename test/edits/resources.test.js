@@ -29,7 +29,6 @@ debianDescribe('resources', () => {
   test.each([
     ['apidemos.apk', tool('apidemos.apk'), 'string/activity_sample_code'],
     ['settings.apk', tool('settings.apk'), 'string/app_name'],
-    ['uiautomator2.apk', tool('uiautomator2.apk'), 'string/abc_action_mode_done'],
     ['framework-res.apk', '/usr/share/android-framework-res/framework-res.apk', 'string/ok'],
   ])('in %s, an edit changes its own lines, and undoing it gives the same dump', async (_, input, name) => {
     const [{ values }] = (await find({ input, resource: name })).resources;
@@ -49,6 +48,16 @@ debianDescribe('resources', () => {
     expect(changed(table, await tableOf(undone))).toEqual([]);
     const fullManifest = (apk) => aapt2('dump', 'xmltree', '--file', 'AndroidManifest.xml', apk);
     expect(await fullManifest(undone)).toBe(await fullManifest(input));
+  });
+
+  test('uiautomator2.apk, which has only styles, gains a resource and nothing else', async () => {
+    const input = tool('uiautomator2.apk');
+    const { output } = await hook(input, 'm { type = manifest, trustUserCertificates = true }');
+    expect(changed(await tableOf(input), await tableOf(output))).toEqual([
+      '+ type xml id=02 entryCount=1',
+      '+ resource 0x7f020000 xml/methodhook_network_security',
+      '+ () (file) res/xml/methodhook_network_security.xml type=XML',
+    ]);
   });
 
   test.each([
