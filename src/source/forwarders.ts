@@ -27,9 +27,7 @@ export function isPlainForwarder(method: MethodInfo, written: Written, { names, 
   const { name } = compiledOf(written);
   if (isAccessor(name) || name.endsWith(DEFAULT_ARGUMENTS)) return true;
   const [call, other] = has(method, Access.bridge) ? method.code().calls : [];
-  return (
-    !other && call?.target.name === name && call.target.owner === written.owner && hierarchy.isInput(written.owner)
-  );
+  return !other && call?.target.name === name && hierarchy.isInput(call.target.owner);
 }
 
 export function forwardingOf(
@@ -49,7 +47,10 @@ export function forwardingOf(
   const isNamed =
     (isMarked || program.names.mapping !== undefined) && (isAccessor(name) || name.endsWith(DEFAULT_ARGUMENTS));
   const isSmall = method.codeSize <= FORWARDER_BYTES.base + FORWARDER_BYTES.perParameter * parameterCount(method);
-  const mayBeKotlins = isSmall && program.source.classes.mayBeKotlin(compiledOf(written).owner);
+  const mayBeKotlins =
+    isSmall &&
+    (program.names.mapping !== undefined || program.source.kotlinSigns.mayForward(owner, method, written.name)) &&
+    program.source.classes.mayBeKotlin(compiledOf(written).owner);
   if (!isMarked && !isNamed && !mayBeKotlins) return undefined;
   const { calls, computes } = method.code();
   if (!isMarked && !isNamed && (computes || calls.length === 0)) return undefined;

@@ -6,6 +6,7 @@ import { Access, elementClassOf, isInitializer, signatureOf } from '../model/typ
 import { Classes, sourceClass } from './classes.js';
 import { COMPANION_SUFFIX, namesakeOf } from './d8.js';
 import { isAccessor, isLambdaBody } from './javac.js';
+import { KotlinSigns } from './kotlin-signs.js';
 import { CONTINUATION_IMPL, isKotlinHelper, isPlumbing } from './kotlinc.js';
 import { Makers } from './makers.js';
 import type { Names } from './names.js';
@@ -34,13 +35,14 @@ export interface Program {
 type Piece = Declared & Partial<Part> & Pick<Part, 'stacks'>;
 
 /** Any other name is as its author wrote it, unless R8 has been there. */
-const MAY_BE_COMPILERS = /[$-]|^invokeSuspend$/;
+const MAY_BE_COMPILERS = /^(?!access\$\d+$|lambda\$\w+\$\d+$).*[$-]|^invokeSuspend$/s;
 const NO_STACKS: Piece['stacks'] = [];
 
 export class Source {
   readonly classes: Classes;
   readonly frames: Frames;
   readonly makers: Makers;
+  readonly kotlinSigns: KotlinSigns;
   private readonly hierarchy: Hierarchy;
   private readonly names: Names;
   private readonly known = new Map<ClassInfo, Map<string, readonly Written[]>>();
@@ -50,6 +52,7 @@ export class Source {
     this.names = names;
     this.classes = new Classes(hierarchy, names);
     this.frames = new Frames(names, this.classes);
+    this.kotlinSigns = new KotlinSigns(hierarchy);
     this.makers = new Makers(hierarchy, this.classes, this.frames);
   }
 
