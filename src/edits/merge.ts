@@ -73,7 +73,8 @@ export function merge(
     const className = attribute.name === 'name' ? qualified(attribute.value.text ?? '', packageName) : undefined;
     if (className) components.push({ className, place: placeOf(theirs!) });
     setAttribute(application, className ? androidAttribute('name', textValue(className)) : attribute);
-    note(`the app's ${attribute.name}`, 'is set');
+    if (attribute.name === 'debuggable' && attribute.value.data !== 0) note('the app', 'is debuggable');
+    else note(`the app's ${attribute.name}`, 'is set');
   }
   for (const element of childrenOf(theirs)) {
     const place = placeOf(element);

@@ -32,6 +32,8 @@ const FILES: Readonly<Record<string, readonly string[]>> = {
   mipmap: IMAGES,
   font: ['.ttf', '.otf', '.ttc', '.xml'],
 };
+/** In hex, how a PNG, JPEG, GIF, WebP or AVIF starts. */
+const IMAGE_START = /^(?:89504e47|ffd8ff|47494638|52494646.{8}57454250|.{8}66747970)/;
 const XML_TYPES = /^(?:anim|animator|color|interpolator|layout|menu|navigation|transition|xml)$/;
 const MOST_HOPS = 20;
 
@@ -168,6 +170,9 @@ async function putFile(
     extension === '.xml' && type !== 'raw'
       ? (await import('../resources/text-xml.js')).compileXml(file!, app)
       : undefined;
+  const bytes = readBounded(file!, LIMITS.entryBytes);
+  if (!xml && allowed === IMAGES && !IMAGE_START.test(bytes.toString('hex', 0, 12)))
+    throw fault('resource-value', `${file} is not an image, so the app would crash when it shows it`, origin);
   // Android would scale a bitmap for any density down to nothing.
   const isVoid = (target: Target): boolean => !xml && /(?:^|-)anydpi/.test(target.qualifiers);
   const kept = targets.filter((each) => !isVoid(each));
@@ -193,7 +198,7 @@ async function putFile(
       !former.endsWith('.9.png') &&
       uses.get(part)!.filter((each) => each === former).length === 1;
     const path = isReusable ? former : freePath(part, target, extension);
-    part.write(path, xml ? part.encoding.writeXml(xml) : readBounded(file!, LIMITS.entryBytes));
+    part.write(path, xml ? part.encoding.writeXml(xml) : bytes);
     if (!isReusable) part.put(target, target.qualifiers, { ...textValue(path), isFile: true });
     note(target, `is the file ${path}`);
   }

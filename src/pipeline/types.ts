@@ -5,8 +5,8 @@ import type { ArtifactKind, FoundResource, Report } from '../model/report.js';
 /** Each is the flag of the same name. A password is `pass:TEXT`, `env:NAME` or `file:PATH`. */
 export interface InstrumentOptions {
   input: string;
-  /** It may be left out with `module`. */
-  config?: string | readonly string[];
+  /** It may be an empty list with `module`. */
+  config: string | readonly string[];
   module?: readonly string[];
   output?: string;
   inPlace?: boolean;

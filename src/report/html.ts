@@ -23,6 +23,7 @@ export function toHtml(report: Report, title: string): string {
     title,
     rules: report.rules,
     warnings,
+    edits: report.edits ?? [],
     texts: [...indexes.keys()],
     hooked,
     skipped,

@@ -1,6 +1,7 @@
 // kotlinc marks few of its forwarders, and reading the code of every small method would be slow. Each kind leaves a sign
 // among the names around it, unless R8 has been there.
 import type { Hierarchy } from '../hierarchy/hierarchy.js';
+import { cached } from '../model/cached.js';
 import { type ClassInfo, has, type MethodInfo } from '../model/program.js';
 import { Access } from '../model/types.js';
 import { sourceClass } from './classes.js';
@@ -8,6 +9,8 @@ import { DEFAULT_IMPLS, facadeOf } from './kotlinc.js';
 
 /** Such as `f$default`, `f$suspendImpl` and `f-impl`. */
 const HELPER = /^([^$-]+)(?:-|.*\$(?:default|suspendImpl)$)/;
+
+const NONE: ReadonlySet<string> = new Set();
 
 interface Signs {
   readonly owner: ClassInfo;
@@ -19,6 +22,7 @@ interface Signs {
 export class KotlinSigns {
   private readonly hierarchy: Hierarchy;
   private facades: Set<string | undefined> | undefined = undefined;
+  private readonly withBodies = new Map<string, boolean>();
   private last: Signs | undefined = undefined;
 
   constructor(hierarchy: Hierarchy) {
@@ -31,8 +35,20 @@ export class KotlinSigns {
     return this.last.helped.has(name) || (has(method, Access.static) ? this.last.forStatic : this.last.forInstance);
   }
 
+  private hasBodies(name: string): boolean {
+    const { hierarchy } = this;
+    return cached(
+      this.withBodies,
+      name,
+      () =>
+        hierarchy.isInput(name) &&
+        [name, ...hierarchy.ancestors(name)].some((each) => hierarchy.isInput(each + DEFAULT_IMPLS)),
+    );
+  }
+
   private signsIn(owner: ClassInfo): Signs {
     const { hierarchy } = this;
+    if (owner.sourceFile()?.endsWith('.java')) return { owner, helped: NONE, forStatic: false, forInstance: false };
     const helped = new Set<string>();
     let hasStatic = false;
     for (const { name, descriptor, access } of owner.methods()) {
@@ -52,9 +68,7 @@ export class KotlinSigns {
       owner,
       helped,
       forStatic: hasStatic && (sourceClass(owner.name) !== owner.name || hasCompanion() || isFacade()),
-      forInstance:
-        owner.interfaces.length > 0 &&
-        [...hierarchy.ancestors(owner.name)].some((name) => hierarchy.isInput(name + DEFAULT_IMPLS)),
+      forInstance: owner.interfaces.some((name) => this.hasBodies(name)),
     };
   }
 }

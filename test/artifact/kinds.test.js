@@ -308,7 +308,11 @@ debianDescribe('bundles and splits', () => {
   });
 
   test('files that describe the old bytes of a split are not copied', async () => {
-    const beside = { 'splits/base-master.apk.idsig': 'old', 'splits/base-master.dm': 'old', 'splits/info.json': '{}' };
+    const beside = {
+      'splits/base-master.apk.idsig': 'old',
+      'splits/feature-master.dm': 'old',
+      'splits/info.json': '{}',
+    };
     const { output } = await hookDex(folderWith({ ...(await splits()), ...beside }));
     expect(Object.keys(readFolder(output)).filter((name) => name in beside)).toEqual(['splits/info.json']);
   });

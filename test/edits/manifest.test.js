@@ -21,7 +21,7 @@ import {
 const MODULE_FLAGS = ['--package-id', '0x64', '--allow-reserved-package-id'];
 const moduleWith = (options) => link('module', { flags: MODULE_FLAGS, classes: ['org.tools.Panel'], ...options });
 const module = once(moduleWith);
-const addModule = (input, apk) => instrument({ input, module: [apk], output: scratch('out') });
+const addModule = (input, apk) => instrument({ input, config: [], module: [apk], output: scratch('out') });
 const TRUST = ['E: certificates', 'A: src="user"', 'A: overridePins=true'];
 
 debianDescribe('the manifest', () => {
@@ -66,7 +66,7 @@ debianDescribe('the manifest', () => {
         '5:00000201\n11:00000004',
       ]);
       const withoutFiles = (lines) =>
-        lines.filter((line) => !/\(file\)|Binary APK|^$|DynamicRef|0x64 ->|splits0|type xml|Flag disabled/.test(line));
+        lines.filter((line) => !/\(file\)|Binary APK|^$|DynamicRef|0x64 ->|splits0|type xml/.test(line));
       expect(
         changed(
           withoutFiles([...(await tableOf(await resourceApp())), ...(await tableOf(await module()))]),

@@ -2,6 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { debianDescribe } from '../tools/back-ends.js';
 import { filesIn, fixture, fixturePath, folderWith, once, scratch, unzip, zipFile } from '../tools/files.js';
 import { judgeApk } from '../tools/judges.js';
+import { succeed } from '../tools/machine.js';
 import { faultOf, find, hook, methodhook, SAMPLE_JAR } from '../tools/product.js';
 import {
   APP_CLASSES,
@@ -43,7 +44,8 @@ debianDescribe('resources', () => {
       '+ A: android:name="android.permission.VIBRATE2"',
     ]);
     expect(await (await androidReading(output))(name, 'zz')).toBe('Staging');
-    await judgeApk(output);
+    await succeed('apksigner', ['verify', output]);
+    await succeed('zipalign', ['-c', '-p', '4', output]);
     const undone = (await hook(output, both(old, 'remove'))).output;
     expect(changed(table, await tableOf(undone))).toEqual([]);
     const fullManifest = (apk) => aapt2('dump', 'xmltree', '--file', 'AndroidManifest.xml', apk);
@@ -191,6 +193,7 @@ debianDescribe('resources', () => {
     [set('array/sizes', 'M'), /takes a list/],
     [set('string/title', 'x', 'qualifiers = "de-sideways"'), /takes qualifiers/],
     [replace('layout/main', 'icon.png'), /cannot take this file/],
+    [replace('mipmap/icon', scratch('icon.png', '<html>')), /is not an image/],
     ['a { type = resource, asset = "../x", file = y }', /path below assets/],
     ['a { resource = "string/title", value = x }', /needs type = resource/],
   ])('%s is an error with its line', async (rules, message) => {

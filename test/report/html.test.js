@@ -25,6 +25,15 @@ async function open(file) {
 debianDescribe('the HTML report', () => {
   afterAll(async () => (await browser()).close());
 
+  test('lists edits, as text', async () => {
+    const report = scratch('report.html');
+    const rules = 'name { type = resource, resource = "string/app_name", qualifiers = "", value = "<b>Staging" }';
+    await hook(tool('settings.apk'), rules, { report, dryRun: true });
+    expect(await (await open(report)).locator('#edits li').allTextContents()).toEqual([
+      'name: string/app_name is <b>Staging',
+    ]);
+  });
+
   test('of over 100,000 methods has totals, a chart, and a table that shows only a page of what is searched', async () => {
     const report = scratch('report.html');
     const { hooked, skipped } = await hook(tool('bundletool.jar'), 'all { class = "*", methods = [], type = trace }', {

@@ -94,7 +94,8 @@ export async function apksOf(bundle, ...flags) {
 export const universalOf = async (bundle) =>
   scratch('app.apk', (await apksOf(bundle, '--mode=universal'))['universal.apk']);
 
-export const tableOf = async (apk) => (await aapt2('dump', 'resources', apk)).split('\n');
+export const tableOf = async (apk) =>
+  (await aapt2('dump', 'resources', apk)).split('\n').filter((line) => !line.includes('Flag disabled values'));
 export const xmlOf = async (apk, file = 'AndroidManifest.xml') =>
   (await aapt2('dump', 'xmltree', '--file', file, apk))
     .replace(/ \((?:line=\d+|Raw: .*)\)|http:\/\/schemas.android.com\/apk\/res[/-]|\(0x\w+\)/g, '')

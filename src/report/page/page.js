@@ -31,6 +31,9 @@ function showOverview(hooked, skipped) {
     const counts = [rule.hooked, rule.skipped].map((count) => element('td', 'number', figure(count)));
     $('#rules tbody').append(element('tr', '', element('td', '', rule.name), ...counts));
   }
+  $('#edits').hidden = data.edits.length === 0;
+  for (const { rule, target, change } of data.edits)
+    $('#edits ul').append(element('li', '', `${rule}: ${target} ${change}`));
   $('#warnings').hidden = data.warnings.length === 0;
   for (const [place, message, hint] of data.warnings) {
     $('#warnings ul').append(element('li', '', place ? `${place}: ` : '', message, hint ? `\n${hint}` : ''));
