@@ -9,6 +9,7 @@ import { everywhere, hooksDex } from '../tools/common-hooks.js';
 import { folderWith, once, unzip, zipFile, zipOf } from '../tools/files.js';
 import { codesOf, hook, SAMPLE_APK } from '../tools/product.js';
 import { profilesFor, rulesIn } from '../tools/profiles.js';
+import { resourceBundle } from '../tools/resources.js';
 import { tool } from '../tools/setup.js';
 
 const PROFILE = 'assets/dexopt/baseline.prof';
@@ -48,6 +49,20 @@ debianDescribe('baseline profiles', () => {
     const bodies = after.filter(isMoved).map((line) => line.replace(/(?:, )?methodhook\.Call/g, ''));
     expect(bodies.length).toBeGreaterThan(500);
     expect(bodies.filter((line) => !before.includes(line))).toEqual([]);
+  });
+
+  test('stay true in a bundle', async () => {
+    const name = 'BUNDLE-METADATA/com.android.tools.build.profiles/baseline.prof';
+    const code = { 'base/dex/classes.dex': (await unzip(SAMPLE_APK))['classes.dex'] };
+    const input = await withEntries(await resourceBundle(), { ...code, [name]: (await sample())['010'] });
+    const read = async (bundle) => {
+      const entries = await unzip(bundle);
+      return profileOf(
+        await zipFile('app.apk', { 'classes.dex': entries['base/dex/classes.dex'], [PROFILE]: entries[name] }),
+      );
+    };
+    expect(await read(input)).not.toEqual([]);
+    expect(await read((await hookAll(input)).output)).toEqual(await read(input));
   });
 
   test('ART refuses one that was left as it was', async () => {
