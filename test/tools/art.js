@@ -6,12 +6,13 @@ import { tool } from './setup.js';
 const ROOTS = ['ANDROID_ROOT', 'ANDROID_DATA', 'ANDROID_ART_ROOT', 'ANDROID_I18N_ROOT', 'ANDROID_TZDATA_ROOT'];
 const CHATTER = / (?:parsed_options|image_space|hidden_api|oat_file_manager|class_verifier)\.cc:\d+\] /;
 
-function host({ libraries = [], cwd }, mode, files, ...args) {
-  const env = Object.fromEntries(ROOTS.map((name) => [name, tool('art/root')]));
+function host({ libraries = [], properties, ...options }, mode, files, ...args) {
+  // The library takes system properties from the environment.
+  const env = { ...Object.fromEntries(ROOTS.map((name) => [name, tool('art/root')])), ...properties };
   return execute(
     tool('art/host'),
     [[tool('art/library.zip'), ...libraries].join(':'), mode, [files].flat().join(':'), ...args],
-    { env, cwd },
+    { env, ...options },
   );
 }
 
@@ -40,8 +41,14 @@ export async function artObjections(files, { withFramework = false } = {}) {
   ];
 }
 
-export async function runOnArt(files, mainClass, ...args) {
-  const { stderr, ...result } = await host({}, 'run', files, mainClass, ...args);
+/** As with `java`, system properties such as `-Da=b` come before the main class. */
+export async function runOnArt(files, ...args) {
+  const flags = args.filter((arg) => arg.startsWith('-D'));
+  const properties = {
+    'java.io.tmpdir': folderWith(),
+    ...Object.fromEntries(flags.map((flag) => flag.slice(2).split('='))),
+  };
+  const { stderr, ...result } = await host({ properties }, 'run', files, ...args.slice(flags.length));
   return {
     ...result,
     stderr: stderr

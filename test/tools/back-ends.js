@@ -28,11 +28,12 @@ function printed({ status, stdout, stderr }) {
 export const java = (classpath, ...args) =>
   execute('java', [...QUICK_JVM, '-Xverify:all', '-cp', [classpath].flat().join(delimiter), ...args]);
 
-/** A back end builds an artifact from a JAR, and gives the lines that its main class prints. */
+/** A back end builds an artifact from a JAR, and gives the lines that its main class prints. `start` takes any outcome. */
 export const JVM = {
   name: 'JVM',
   isDex: false,
   build: async (jar) => jar,
+  start: java,
   run: async (files, ...args) => printed(await java(files, ...args)),
   runDespite: (_, ...args) => JVM.run(...args),
 };
@@ -42,6 +43,7 @@ function art(name, options) {
   return {
     name,
     isDex: true,
+    start: runOnArt,
     build(jar, classpath) {
       if (!built.has(jar)) built.set(jar, dex(jar, { ...options, classpath }));
       return built.get(jar);

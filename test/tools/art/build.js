@@ -69,7 +69,7 @@ const expand = (source) =>
     );
 
 // ART only needs these to exist. "A:B" makes A a subclass of B.
-const EMPTY = `dalvik.system.EmulatedStackFrame java.nio.ByteBuffer java.lang.ref.ReferenceQueue<T> java.lang.ref.SoftReference<T>:Reference<T>
+const EMPTY = `dalvik.system.EmulatedStackFrame java.lang.ref.ReferenceQueue<T> java.lang.ref.SoftReference<T>:Reference<T>
   java.lang.ref.PhantomReference<T>:Reference<T>
   java.lang.invoke.CallSite java.lang.invoke.MethodType
   java.lang.invoke.MethodHandleImpl:MethodHandle java.lang.invoke.FieldVarHandle:VarHandle
@@ -148,6 +148,7 @@ function buildHost(out, jdk) {
     '-O1',
     '-std=c++17',
     '-fPIC',
+    '-rdynamic',
     `-I${jdk}/include`,
     `-I${jdk}/include/linux`,
     join(here, 'host.cc'),
