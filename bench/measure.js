@@ -33,3 +33,10 @@ export function printTable(title, header, rows) {
   const line = (cells) => `| ${cells.join(' | ')} |`;
   console.log(['', `## ${title}`, '', line(header), line(header.map(() => '---')), ...rows.map(line)].join('\n'));
 }
+
+/** The median of three runs of a program in bench/calls. */
+export async function nanosPerCall(...args) {
+  const runs = [];
+  while (runs.length < 3) runs.push(Number(await succeed('java', args)));
+  return median(runs).toFixed(1);
+}

@@ -8,7 +8,7 @@ import { succeed } from '../test/tools/machine.js';
 import { tool } from '../test/tools/setup.js';
 import { beyondDefaultZlib } from './compression.js';
 import { ACTIONS, EVERY_METHOD } from './fixtures.js';
-import { median, printTable } from './measure.js';
+import { nanosPerCall, printTable } from './measure.js';
 
 async function hook(methodhook, input, selector, action) {
   const output = scratch('hooked');
@@ -36,11 +36,7 @@ export async function calls({ methodhook }) {
   const jars = [['none', plain]];
   for (const [name, action] of Object.entries(ACTIONS))
     jars.push([name, (await hook(methodhook, plain, 'exactClass = Calls, methods = work', action)).output]);
-  const time = async (jar, ...flags) => {
-    const runs = [];
-    while (runs.length < 3) runs.push(Number(await succeed('java', [...flags, '-cp', jar, 'Calls'])));
-    return median(runs).toFixed(1);
-  };
+  const time = (jar, ...flags) => nanosPerCall(...flags, '-cp', jar, 'Calls');
   const rows = [];
   for (const [name, jar] of jars) rows.push([name, await time(jar), await time(jar, '-XX:TieredStopAtLevel=1')]);
   printTable('Nanoseconds for each call on the JVM', ['Hooks', 'Full JIT', 'Quick compiler alone'], rows);

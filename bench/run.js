@@ -1,14 +1,16 @@
 // npm run bench [-- PART...]: prints the tables of docs/performance.md.
+
 import { availableParallelism, cpus } from 'node:os';
 import { IS_DEBIAN, setup } from '../test/tools/setup.js';
 import { prepare } from './fixtures.js';
 import { growth } from './growth.js';
 import { calls, size } from './overhead.js';
+import { recording } from './recording.js';
 import { resources } from './resources.js';
 import { speed, startup } from './speed.js';
 
 const ROUNDS = 7;
-const PARTS = { speed, resources, startup, growth, size, calls };
+const PARTS = { speed, resources, startup, growth, size, calls, recording };
 
 const wanted = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
 if (!IS_DEBIAN) throw new Error('The peers need the libraries of Debian 12.');

@@ -1,6 +1,6 @@
 // Bundles src/ into dist/. One CommonJS file starts several times faster than a tree of modules.
 import { execFileSync } from 'node:child_process';
-import { cpSync, readdirSync, readFileSync, rmSync } from 'node:fs';
+import { readdirSync, readFileSync, rmSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { build } from 'esbuild';
 
@@ -23,7 +23,17 @@ await build({
   logLevel: 'warning',
 });
 
-cpSync(join(root, 'src/report/page'), join(root, 'dist/report'), { recursive: true });
+await build({
+  absWorkingDir: root,
+  entryPoints: ['page', 'viewer'].flatMap((page) =>
+    ['page.js', 'page.css', 'body.html'].map((name) => `src/report/${page}/${name}`),
+  ),
+  outdir: 'dist/report',
+  loader: { '.html': 'copy' },
+  bundle: true,
+  minify: true,
+  logLevel: 'warning',
+});
 
 // The compiler declares every file, but users need only what the entry point leads to.
 execFileSync(process.execPath, [join(root, 'node_modules/typescript/bin/tsc')], { cwd: root, stdio: 'inherit' });

@@ -14,8 +14,11 @@ public class Calls {
   }
 
   public static void main(String[] args) {
+    measure(new Calls());
+  }
+
+  static void measure(Calls subject) {
     double[] rounds = new double[14];
-    Calls subject = new Calls();
     for (int index = 0; index < rounds.length; index++) rounds[index] = round(subject);
     java.util.Arrays.sort(rounds, 5, rounds.length);
     System.out.println(rounds[9]);

@@ -158,7 +158,7 @@ function draftOf(unit: DexUnit): DexDraft {
   return unit.draft;
 }
 
-function linkFitting(part: Part, version: number): Buffer {
+export function linkFitting(part: Part, version: number): Buffer {
   const linked = link([part], version);
   if (Buffer.isBuffer(linked)) return linked;
   throw fault('dex-full', `one class alone needs ${linked.count} ${linked.table} references`, {

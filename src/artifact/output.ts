@@ -14,7 +14,7 @@ import {
   writeSync,
 } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
-import { blocks, type Parts } from '../bytes/source.js';
+import { blocks } from '../bytes/source.js';
 import { fileFault } from '../errors/system.js';
 import { isFolder } from '../zip/entry.js';
 import type { Packaged } from './pack.js';
@@ -22,7 +22,7 @@ import type { Workspace } from './workspace.js';
 
 export interface OutputFile {
   readonly path: string;
-  readonly content: Packaged;
+  readonly content: Packaged | { readonly pieces: Iterable<Buffer> };
   /** A file whose permissions it takes. */
   readonly like?: string;
   /** It replaces the only copy of the input, so it has to reach the disk first. */
@@ -82,27 +82,39 @@ async function write(
   { content, like, isPrecious = false }: OutputFile,
   workspace: Workspace,
 ): Promise<void> {
-  if ('parts' in content)
-    return writeFile(path, content.parts, like === undefined ? undefined : statSync(like).mode, isPrecious, workspace);
+  if (!('entries' in content))
+    return writeFile(
+      path,
+      'parts' in content ? blocks(content.parts) : content.pieces,
+      like === undefined ? undefined : statSync(like).mode,
+      isPrecious,
+      workspace,
+    );
   mkdirSync(path);
   for (const entry of content.entries) {
     const file = join(path, entry.name);
     mkdirSync(isFolder(entry) ? file : dirname(file), { recursive: true });
     if (!isFolder(entry))
-      await writeFile(file, [entry.content.data], entry.header.externalAttributes >>> 16, isPrecious, workspace);
+      await writeFile(
+        file,
+        blocks([entry.content.data]),
+        entry.header.externalAttributes >>> 16,
+        isPrecious,
+        workspace,
+      );
   }
 }
 
 async function writeFile(
   path: string,
-  parts: Parts,
+  pieces: Iterable<Buffer>,
   mode: number | undefined,
   sync: boolean,
   workspace: Workspace,
 ): Promise<void> {
   const descriptor = openSync(path, 'wx');
   try {
-    for (const block of blocks(parts)) {
+    for (const block of pieces) {
       for (let at = 0; at < block.length; ) at += writeSync(descriptor, block, at);
       if (workspace.shouldYield) await workspace.yieldToEvents();
     }

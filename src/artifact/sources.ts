@@ -7,7 +7,7 @@ import { classesOf } from '../dex/read/classes.js';
 import { fault } from '../errors/diagnostic.js';
 import { reading } from '../errors/system.js';
 import { cached } from '../model/cached.js';
-import type { ClassInfo, Platform } from '../model/program.js';
+import { type ClassInfo, classesUsedBy, type Platform } from '../model/program.js';
 import type { Program } from '../source/source.js';
 import { openArchive } from './archive.js';
 import type { Code } from './code.js';
@@ -123,6 +123,7 @@ export async function readClasspath(
   };
 }
 
+/** These classes of the runtime, and all that they need. */
 export async function readRuntime(
   names: ReadonlySet<string>,
   platform: Platform,
@@ -130,5 +131,11 @@ export async function readRuntime(
 ): Promise<ClassInfo[]> {
   if (names.size === 0) return [];
   const file = dataFile(platform.format === 'dex' ? 'methodhook-runtime.dex' : 'methodhook-runtime.jar');
-  return (await readCode(recognise(openArchive(file, workspace)))).classes.filter(({ name }) => names.has(name));
+  const { classes } = await readCode(recognise(openArchive(file, workspace)));
+  const needed = new Set(names);
+  for (const name of needed) {
+    const found = classes.find((each) => each.name === name);
+    for (const other of found ? classesUsedBy(found) : []) needed.add(other);
+  }
+  return classes.filter(({ name }) => needed.has(name));
 }

@@ -22,6 +22,15 @@ export class Workspace {
     this.signal = signal ? AbortSignal.any([signal, this.ending.signal]) : this.ending.signal;
   }
 
+  static async during<T>(signal: AbortSignal | undefined, work: (workspace: Workspace) => Promise<T>): Promise<T> {
+    const workspace = new Workspace(signal);
+    try {
+      return await work(workspace);
+    } finally {
+      workspace.close();
+    }
+  }
+
   get shouldYield(): boolean {
     return performance.now() - this.lastYield > YIELD_MILLISECONDS;
   }

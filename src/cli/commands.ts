@@ -25,13 +25,14 @@ export function createProgram(version: string): Command {
       examples(
         'init app.apk',
         'instrument app.apk -c hook.conf',
-        "find app.apk --super-class android.app.Activity --method 'on*'",
+        'find app.apk --super-class android.app.Activity --method "on*"',
       ),
     );
   addInstrument(program);
   addFind(program);
   addCheck(program);
   addInit(program);
+  addView(program);
   return program;
 }
 
@@ -90,6 +91,7 @@ function addFind(program: Command): void {
     .description('list the methods that selectors find, or sum up an artifact')
     .argument('<input>', 'any artifact that instrument takes');
   withProgramOptions(command)
+    .option('-c, --config <file>', 'list what its rules select (repeatable)', collect)
     .option('--resource <pattern>', 'list resources such as string/app_*, with their values (repeatable)', collect)
     .option('--json', 'print JSON')
     .optionsGroup('Selectors (as in a rule; all but the first two are repeatable):')
@@ -106,14 +108,17 @@ function addFind(program: Command): void {
     .option('--descriptor <descriptor>', 'such as (I)V', collect)
     .option('--uses-string <text>', 'methods that load this constant', collect)
     .option('--calls <method>', 'methods that call it, such as android.webkit.WebView.loadUrl', collect)
+    .option('--reads <field>', 'methods that read it, such as android.os.Build.SERIAL', collect)
+    .option('--writes <field>', 'methods that write it', collect)
+    .option('--creates <class>', 'methods that make one with new, such as java.lang.Thread', collect)
     .option('--skip-trivial', 'leave out empty methods, getters and setters')
     .option('--create-if-missing', 'also list the overrides that would be added')
     .addHelpText(
       'after',
       examples(
         'find app.apk',
-        "find app.apk --super-class android.app.Activity --method 'on*'",
-        "find app.apk --uses-string 'license check' --json",
+        'find app.apk --super-class android.app.Activity --method "on*"',
+        'find app.apk --uses-string "license check" --json',
       ),
     )
     .action(async (input, flags) => (await import('./find-command.js')).runFind(input, flags));
@@ -146,4 +151,19 @@ function addInit(program: Command): void {
       () => `\nPresets: ${presetNames().join(', ')}\n${examples('init app.apk', 'init app.apk --preset clicks')}`,
     )
     .action(async (input, flags) => (await import('./init-command.js')).runInit(input, flags));
+}
+
+function withReporting(command: Command): Command {
+  return command.option('--json', 'print JSON').option('-q, --quiet', 'print only warnings and errors');
+}
+
+function addView(program: Command): void {
+  const command = program
+    .command('view')
+    .description('show where the time went in a recording, and what never ran')
+    .argument('<recording>', 'the file that a record or cover rule made the app write')
+    .option('-o, --output <file>', 'write a page (.html), or a trace for Perfetto (.json)');
+  withReporting(command)
+    .addHelpText('after', examples('view methodhook.rec', 'view methodhook.rec -o page.html'))
+    .action(async (input, flags) => (await import('./view-command.js')).runView(input, flags));
 }

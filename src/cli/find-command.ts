@@ -39,14 +39,18 @@ function resourceLines({ name, id, values }: FoundResource): string[] {
 }
 
 function methodLines(methods: readonly FoundMethod[]): string[] {
-  const { dim } = colorsFor(process.stdout);
-  const lines = methods.flatMap(({ calls = [], kind, skipped, ...found }) => {
+  const { dim, bold } = colorsFor(process.stdout);
+  const lines = methods.flatMap(({ sites = [], kind, skipped, rule, ...found }, index) => {
     const notes = [
       kind && { lambda: 'a lambda', override: 'a new override' }[kind],
       skipped && `skipped: ${skipped}`,
     ].filter(Boolean);
     const note = notes.length > 0 ? dim(`  (${plain(notes.join(', '))})`) : '';
-    return [plain(`${found.class}.${found.method}`) + note, ...calls.map((callee) => `  calls ${plain(callee)}`)];
+    return [
+      ...(rule === methods[index - 1]?.rule ? [] : [bold(plain(`${rule}:`))]),
+      plain(`${found.class}.${found.method}`) + note,
+      ...sites.map(({ kind, callee, line }) => `  ${kind} ${plain(callee)}${line ? dim(`  (line ${line})`) : ''}`),
+    ];
   });
   const skipped = methods.filter((each) => each.skipped).length;
   return [...lines, dim(`${counted(methods.length - skipped, 'method')} selected, ${figure(skipped)} skipped`)];

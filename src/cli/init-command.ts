@@ -4,7 +4,7 @@ import { dirname, join } from 'node:path';
 import { fault } from '../errors/diagnostic.js';
 import { fileFault, systemCode } from '../errors/system.js';
 import { readPreset } from './presets.js';
-import { factsOf, starterConfig } from './starter.js';
+import { type AppFacts, factsOf, starterConfig } from './starter.js';
 import { plain, print } from './terminal.js';
 
 export interface InitFlags {
@@ -12,12 +12,18 @@ export interface InitFlags {
   preset?: string;
 }
 
+const DEBUGGABLE = `
+# adb can fetch the recording only from a debuggable app. Android runs such an app more slowly.
+fetchable { type = manifest, debuggable = true }
+`;
+
 export async function runInit(input: string | undefined, { output, preset: presetName }: InitFlags): Promise<void> {
   const preset = presetName === undefined ? undefined : readPreset(presetName);
   const facts =
-    input === undefined ? { packageId: undefined, hasActivities: true, minSdk: undefined } : await factsOf(input);
-  const config =
-    preset?.config.replaceAll('"org.example"', `"${facts.packageId ?? 'org.example'}"`) ?? starterConfig(facts);
+    input === undefined ? { packageId: undefined, hasActivities: true, hasManifest: false } : await factsOf(input);
+  const config = preset
+    ? fitted(preset.config, facts, input === undefined ? 'org.example' : '*')
+    : starterConfig(facts);
   const sources = [...(preset?.sources ?? [])].map(([name, text]): [string, string] => [
     join(dirname(output), 'hooks', name),
     text,
@@ -32,6 +38,11 @@ export async function runInit(input: string | undefined, { output, preset: prese
     'Next:',
     `  ${plain(words.map(quoted).join(' '))}`,
   ]);
+}
+
+function fitted(config: string, { packageId, hasManifest }: AppFacts, otherwise: string): string {
+  const records = hasManifest && /^\s*type = (?:record|cover)$/m.test(config);
+  return config.replaceAll('"org.example"', `"${packageId ?? otherwise}"`) + (records ? DEBUGGABLE : '');
 }
 
 /** Writes all of them or none. */

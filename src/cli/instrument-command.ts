@@ -1,10 +1,11 @@
 // The command "instrument".
-import { constants } from 'node:os';
+
 import { instrument } from '../index.js';
 import type { InstrumentOptions } from '../pipeline/types.js';
 import { toJson } from '../report/json.js';
 import { printDiagnostics } from './diagnostics.js';
 import { tuneEngine } from './engine.js';
+import { interruptible } from './job.js';
 import { ProgressLine } from './progress.js';
 import { summaryLines } from './summary.js';
 import { print } from './terminal.js';
@@ -15,22 +16,17 @@ export interface InstrumentFlags extends Omit<InstrumentOptions, 'input'> {
   json?: boolean;
 }
 
-const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
-
 export async function runInstrument(
   input: string,
   { verbose = false, quiet, json, ...options }: InstrumentFlags,
 ): Promise<void> {
   tuneEngine();
-  const interrupt = new AbortController();
-  // A second signal of a kind ends the process at once.
-  for (const name of SIGNALS) process.once(name, () => interrupt.abort(name));
   const progress = new ProgressLine(!quiet);
-  try {
+  await interruptible(async (signal) => {
     const result = await instrument({
       ...options,
       input,
-      signal: interrupt.signal,
+      signal,
       onProgress: (each) => progress.update(each),
     }).finally(() => progress.clear());
     const milliseconds = Math.round(performance.now());
@@ -45,9 +41,5 @@ export async function runInstrument(
         }),
       );
     else if (!quiet) print(summaryLines(result, milliseconds, verbose));
-  } catch (error) {
-    if (!interrupt.signal.aborted) throw error;
-    printDiagnostics('error', [{ code: 'interrupted', message: 'interrupted, so nothing was written' }]);
-    process.exitCode = 128 + constants.signals[interrupt.signal.reason as (typeof SIGNALS)[number]];
-  }
+  });
 }

@@ -5,7 +5,7 @@ export interface AppFacts {
   /** The package of the app's own code. */
   readonly packageId: string | undefined;
   readonly hasActivities: boolean;
-  readonly minSdk: number | undefined;
+  readonly hasManifest: boolean;
 }
 
 const ACTIVITY = {
@@ -19,7 +19,11 @@ export async function factsOf(input: string): Promise<AppFacts> {
   const classes = [...new Set(methods.filter(({ skipped }) => !skipped).map((method) => method.class))];
   const packageId = ownPackage(artifact.package, classes);
   const activities = (await find({ input, packageId, ...ACTIVITY })).methods!;
-  return { packageId, hasActivities: activities.some(({ skipped }) => !skipped), minSdk: artifact.minSdk };
+  return {
+    packageId,
+    hasActivities: activities.some(({ skipped }) => !skipped),
+    hasManifest: ['apk', 'aab', 'splits'].includes(artifact.kind),
+  };
 }
 
 /** An application id may end in a suffix that no class has. Without a manifest, the largest package stands in. */

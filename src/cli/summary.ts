@@ -40,7 +40,15 @@ export function summaryLines(result: InstrumentResult, milliseconds: number, ver
   const seconds = `${(milliseconds / 1000).toFixed(2)} s`;
   const output = colors.bold(plain(result.output));
   lines.push(result.dryRun ? `Dry run: did not write ${output} (${seconds})` : `Wrote ${output} in ${seconds}`);
+  if (result.recording && !result.dryRun) lines.push(...recordingLines(result.recording.fetch));
   return lines;
+}
+
+function recordingLines(fetch: string | undefined): string[] {
+  const view = '  methodhook view methodhook.rec -o page.html';
+  return fetch
+    ? ['Use the app, which has to be debuggable, and then fetch and view its recording:', `  ${fetch}`, view]
+    : ['Run it with -Dmethodhook.record=methodhook.rec, and then view that recording:', view];
 }
 
 /** What is said of the whole app, such as that it is debuggable, always shows. */

@@ -21,6 +21,7 @@ export const LIMITS = {
   valueDepth: 64,
   mappingBytes: 2000 * MIB,
   profileBytes: 64 * MIB,
+  recordingBytes: 1536 * MIB,
   xmlDepth: 200,
   keyBytes: 16 * MIB,
   keyIterations: 5_000_000,

@@ -8,11 +8,11 @@ import type { Glob } from '../rules/glob.js';
 import { internalNames } from '../rules/patterns.js';
 import { Callees } from '../source/callees.js';
 import type { Program } from '../source/source.js';
+import { namesOfUses } from '../source/uses.js';
 import { compiledOf, displayName, keepRule, type SourceMethod } from '../source/written.js';
 import type { Matcher } from './select.js';
 import { matchesMethod } from './selection.js';
 import { isKotlinName } from './unused.js';
-import { textOfCall } from './use.js';
 
 export type Explanation = Pick<Diagnostic, 'message' | 'hint'>;
 
@@ -124,11 +124,21 @@ function explainMethods(matcher: Matcher, selected: readonly ClassInfo[], progra
   }
   const codes = calls || usesStrings ? selected.flatMap((owner) => owner.methods().map((method) => method.code())) : [];
   if (calls) {
-    const wanted = calls.map(textOfCall);
+    const { key } = calls[0]!;
+    const wanted = calls.map(({ text }) => text);
     const callees = new Callees(program);
-    const made = codes.flatMap((code) =>
-      code.calls.flatMap((site) => callees.of(site).map(({ written }) => `${dotted(written.owner)}.${written.name}`)),
-    );
+    const made =
+      key !== 'calls'
+        ? namesOfUses(
+            key,
+            selected.flatMap((owner) => owner.methods()),
+            program,
+          )
+        : codes.flatMap((code) =>
+            code.calls.flatMap((site) =>
+              callees.of(site).map(({ written }) => `${dotted(written.owner)}.${written.name}`),
+            ),
+          );
     const similar = [
       ...made.filter((each) => isKotlinName(wanted[0]!, each)),
       ...nearest(
@@ -137,9 +147,11 @@ function explainMethods(matcher: Matcher, selected: readonly ClassInfo[], progra
         SUGGESTIONS,
       ),
     ];
-    const shrunk = program.names.mapping && 'If R8 inlined it, keep it.';
+    const shrunk = program.names.mapping
+      ? 'If R8 inlined it, keep it.'
+      : key === 'reads' && 'A constant is never read: the compiler copies its value.';
     return {
-      message: `no selected method calls ${wanted.join(' or ')}`,
+      message: `no selected method ${calls.map((each) => (each.key === key && each !== calls[0] ? each.text : `${each.key} ${each.text}`)).join(' or ')}`,
       hint: [didYouMean([...new Set(similar)].slice(0, SUGGESTIONS)), shrunk].filter(Boolean).join(' '),
     };
   }

@@ -1,7 +1,8 @@
 // What a selector finds.
 import type { Annotation, CallSite, MethodInfo } from '../model/program.js';
+import type { Site } from '../model/report.js';
 import type { Callee } from '../source/callees.js';
-import type { Written } from '../source/written.js';
+import { qualifiedName, type Written } from '../source/written.js';
 
 export interface Match {
   /** The method of the artifact. For a lambda in a class file or a new override, a stand-in without code. */
@@ -39,6 +40,11 @@ export interface MatchedCall {
 export interface Needs {
   readonly caller: boolean;
   readonly values: boolean;
+}
+
+export function siteOf({ shown, line }: MatchedCall): Site {
+  const site: Site = { kind: shown.use ?? 'calls', callee: qualifiedName(shown) };
+  return line() > 0 ? { ...site, line: line() } : site;
 }
 
 export const FORWARDER = "it is a compiler's forwarder";

@@ -79,7 +79,8 @@ function mayImplement(body: SourceMethod, method: SourceMethod): boolean {
 }
 
 function inlinedCallees({ keys, calls, use }: Matcher, program: Program): Written[] {
-  const patterns = keys.selector.calls!;
+  const patterns = keys.selector.calls!.filter(({ key }) => key === 'calls');
+  if (patterns.length === 0) return [];
   const texts = patterns.every(({ method }) => method.name.isExact)
     ? patterns.map(({ method }) => method.name.text)
     : undefined;

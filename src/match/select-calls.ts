@@ -1,7 +1,8 @@
-// `calls`: finds the calls that a rule selects, and the methods of the source that make them.
+// `calls`, `reads`, `writes` and `creates`: finds the sites that a rule selects, and the methods of the source that make them.
+
 import type { Declared } from '../hierarchy/hierarchy.js';
 import { cached } from '../model/cached.js';
-import { type CallSite, keyOfMember } from '../model/program.js';
+import { type CallSite, keyOfMember, type MethodInfo } from '../model/program.js';
 import { isInitializer } from '../model/types.js';
 import type { Glob } from '../rules/glob.js';
 import type { CallPattern } from '../rules/patterns.js';
@@ -10,7 +11,16 @@ import { type Caller, callersOf } from '../source/callers.js';
 import { isAccessor, isLambdaBody } from '../source/javac.js';
 import { facadeOf } from '../source/kotlinc.js';
 import type { Program } from '../source/source.js';
-import { compiledOf, isSameMethod, keepRule, layoutOf, qualifiedName, type Written } from '../source/written.js';
+import { SHARED_HELPER, type UseSite, Uses } from '../source/uses.js';
+import {
+  compiledOf,
+  isSameMethod,
+  keepRule,
+  layoutOf,
+  qualifiedName,
+  siteName,
+  type Written,
+} from '../source/written.js';
 import type { Match, MatchedCall, Needs } from './match.js';
 import { type Keys, matchesMethod, type Selection } from './selection.js';
 import type { ItemUse } from './use.js';
@@ -26,6 +36,8 @@ export class CallMatcher {
   private readonly program: Program;
   private readonly needs: Needs;
   private readonly callees: Callees;
+  private readonly uses: Uses | undefined;
+  private readonly wantsCalls: boolean;
   private readonly hits = new Map<readonly Callee[], Hit | null>();
   /** Neither the selector nor the hooks care who calls, so a call may be hooked where several callers share it. */
   private readonly ignoresCaller: boolean;
@@ -37,6 +49,9 @@ export class CallMatcher {
     this.program = program;
     this.needs = needs;
     this.callees = new Callees(program);
+    const wanted = new Set(calls!.flatMap(({ key }) => (key === 'calls' ? [] : key)));
+    this.uses = wanted.size > 0 ? new Uses(program, this.callees, wanted) : undefined;
+    this.wantsCalls = calls!.some(({ key }) => key === 'calls');
     const isOpen =
       (classes?.some((glob) => glob.matchesAll) ?? true) && (methods?.some(({ name }) => name.matchesAll) ?? true);
     this.ignoresCaller = !needs.caller && isOpen && Object.values(others).every((key) => !key);
@@ -46,24 +61,25 @@ export class CallMatcher {
   matchesIn(holder: Declared, literals: readonly string[] | undefined): Match[] {
     const { method } = holder;
     if (literals && !literals.some((text) => method.name.includes(text))) return [];
-    const { calls, strings, trivial } = method.code();
+    const { strings, trivial } = method.code();
     const { usesStrings, skipTrivial } = this.keys.selector;
     if ((skipTrivial && trivial) || usesStrings?.some((text) => strings.includes(text)) === false) return [];
     const matches = new Map<string, Match & { calls: MatchedCall[] }>();
-    for (const site of calls) {
-      const callees = this.callees.of(site);
-      const hit = cached(this.hits, callees, () => this.hitAmong(callees) ?? null);
+    for (const { site, callees } of this.sitesIn(method)) {
+      const hit = this.hitAmong(callees);
       const found = hit && this.callerOf(holder, site, callees, hit);
       if (!found) continue;
       const { caller, selection, obstacle } = found;
       this.use.note(selection.original, caller);
       this.use.noteCalls(hit.patterns);
-      const skip = obstacle && `at its call of ${qualifiedName(hit.shown)}: ${obstacle}`;
+      const skip = obstacle && `at its ${siteName(hit.shown)}: ${obstacle}`;
       const loss = skip
         ? {
             hint: hit.callee.obstacle?.startsWith('D8')
               ? 'Raise minSdk, or hook the class files.'
-              : keepRule(selection.original),
+              : hit.callee.obstacle === SHARED_HELPER && !this.program.names.mapping
+                ? 'Make the field less than private, or let the rule select every caller and pass none to its hooks.'
+                : keepRule(selection.original),
           }
         : undefined;
       const match = cached(matches, `${keyOfMember(compiledOf(selection.original))} ${skip}`, () => ({
@@ -78,13 +94,23 @@ export class CallMatcher {
     return [...matches.values()];
   }
 
+  private sitesIn(method: MethodInfo): UseSite[] {
+    const calls = this.wantsCalls ? method.code().calls.map((site) => ({ site, callees: this.callees.of(site) })) : [];
+    const uses = this.uses?.in(method, (callees) => this.hitAmong(callees) !== null);
+    return uses ? [...calls, ...uses].sort((a, b) => a.site.at - b.site.at) : calls;
+  }
+
   /** The patterns that select a method, by the class that has it or by an ancestor of that. */
   patternsFor(written: Written, receivers: () => readonly string[] = () => []): CallPattern[] {
     const { hierarchy, names, source } = this.program;
     const owners = (glob: Glob): string[] => {
       const home = source.classes.find(written.owner)?.name ?? written.owner;
       const classes = [home, ...receivers()];
-      const inherited = isInitializer(written.name) ? [] : classes.flatMap((name) => [...hierarchy.ancestors(name)]);
+      // A field that a known class declares hides those of its ancestors.
+      const isOwn = written.use
+        ? written.use !== 'creates' && this.declaresField(home, written)
+        : isInitializer(written.name);
+      const inherited = isOwn ? [] : classes.flatMap((name) => [...hierarchy.ancestors(name)]);
       const gone =
         this.keys.isGone(glob) && !isInitializer(written.name) ? this.keys.ancestry.goneAbove(written.owner) : [];
       return [
@@ -94,16 +120,29 @@ export class CallMatcher {
       ];
     };
     return this.keys.selector.calls!.filter(
-      ({ owner, method }) =>
+      ({ key, owner, method }) =>
+        key === (written.use ?? 'calls') &&
         matchesMethod(method, written) &&
         (!owner || owner.matches(written.owner) || owners(owner).some((name) => owner.matches(name))),
     );
   }
 
   /** The innermost name wins, since that is the function, and the others only lead to it. */
-  private hitAmong(callees: readonly Callee[]): Hit | undefined {
-    const hits = callees.flatMap((callee) => this.hitOf(callee) ?? []);
-    return hits.findLast(({ callee }) => !callee.obstacle) ?? hits[0];
+  private hitAmong(callees: readonly Callee[]): Hit | null {
+    return cached(this.hits, callees, () => {
+      const hits = callees.flatMap((callee) => this.hitOf(callee) ?? []);
+      return hits.findLast(({ callee }) => !callee.obstacle) ?? hits[0] ?? null;
+    });
+  }
+
+  private declaresField(home: string, { name }: Written): boolean {
+    const { hierarchy, names } = this.program;
+    return (
+      hierarchy
+        .find(home)
+        ?.fields()
+        .some((each) => names.originalFieldName({ ...each, owner: home }) === name) ?? false
+    );
   }
 
   private hitOf(callee: Callee): Hit | undefined {
@@ -116,7 +155,10 @@ export class CallMatcher {
       return isRelated && !(named && source.classes.classIdOf(named)) ? [target.owner] : [];
     };
     const hit = (shown: Written, patterns: readonly CallPattern[]): Hit | undefined => {
-      const named = patterns.some(({ method }) => method.isNamed);
+      // What fits a class need not fit its subclasses.
+      const named = patterns.some(
+        ({ owner, method }) => method.isNamed && (written.use !== 'creates' || owner!.matches(written.owner)),
+      );
       const isCompilers = written.kind !== 'method' || isAccessor(written.name) || isLambdaBody(written.name);
       return patterns.length > 0 && (named || !isCompilers) ? { callee, shown, named, patterns } : undefined;
     };
@@ -124,7 +166,8 @@ export class CallMatcher {
     const own =
       hit(written, this.patternsFor(written, receivers)) ??
       (compiled && hit(compiled, this.patternsFor(compiled, receivers)));
-    const fitting = own ? [] : this.keys.selector.calls!.filter(({ method }) => matchesMethod(method, written));
+    const fitting =
+      own || written.use ? [] : this.keys.selector.calls!.filter(({ method }) => matchesMethod(method, written));
     const host =
       fitting.length > 0
         ? this.keys.aliasOf(
@@ -148,10 +191,11 @@ export class CallMatcher {
     const { keys, program } = this;
     const select = (caller: Caller): Selection | undefined =>
       keys.select(caller.written, caller.isInlined && !this.isWriter(caller, holder) ? undefined : caller);
-    if (callee.obstacle === SHARED_OUTLINE && this.ignoresCaller) return undefined;
-    if (callee.via.some((step) => this.isHookedInside(step))) return undefined;
+    if ((callee.obstacle === SHARED_OUTLINE || callee.obstacle === SHARED_HELPER) && this.ignoresCaller)
+      return undefined;
+    if (!callee.written.use && callee.via.some((step) => this.isHookedInside(step))) return undefined;
     const written = callersOf(holder, site, callees, program);
-    const callers = written.length > 0 ? written : this.sharedCaller(holder, site);
+    const callers = written.length > 0 ? written : this.sharedCaller(holder, site, callee);
     const selections = callers.map(select);
     const index = selections.findIndex(Boolean);
     if (index < 0) {
@@ -188,7 +232,7 @@ export class CallMatcher {
   }
 
   /** An outline or a `f$default`, where its call is hooked for all that go through it. */
-  private sharedCaller(holder: Declared, call: CallSite): Caller[] {
+  private sharedCaller(holder: Declared, call: CallSite, callee: Callee): Caller[] {
     const { names, source } = this.program;
     const written = source.methodsIn(holder.owner, holder.method).at(-1)!;
     const isOutline =
@@ -198,7 +242,9 @@ export class CallMatcher {
       this.callees
         .of({ dispatch: 'static', target: { ...holder.method, owner: holder.owner.name } })
         .some(({ obstacle }) => obstacle === SHARED_OUTLINE);
-    const isShared = isOutline || this.isHookedInside({ ...holder, call, written });
+    const isShared = callee.written.use
+      ? this.ignoresCaller && this.uses!.isShared(holder)
+      : isOutline || this.isHookedInside({ ...holder, call, written });
     return isShared ? [{ ...holder, written, isInlined: false, line: () => holder.method.lineAt(call.at) }] : [];
   }
 }

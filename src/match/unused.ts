@@ -1,14 +1,24 @@
 // Tells a slip in a list from an item that this app just has no use for.
+
 import { didYouMean, isSlipOf } from '../errors/suggest.js';
 import { frameworkClass, frameworkMethods, isFrameworkMethodName, isPlatformClass } from '../hierarchy/framework.js';
 import { cached } from '../model/cached.js';
 import { dotted, packageOf, signatureOf, slashed, typeName } from '../model/types.js';
 import { Glob } from '../rules/glob.js';
-import { internalNames, isClassPattern, parseCall, parseMethod, parseType } from '../rules/patterns.js';
+import {
+  internalNames,
+  isClassPattern,
+  parseCall,
+  parseMethod,
+  parseSite,
+  parseType,
+  type SiteKey,
+} from '../rules/patterns.js';
 import type { Selector } from '../rules/rule.js';
 import { Callees } from '../source/callees.js';
 import { locate } from '../source/r8-inlined.js';
 import type { Program } from '../source/source.js';
+import { namesOfUses } from '../source/uses.js';
 import { displayName, keepRule, type Written } from '../source/written.js';
 import { Matcher } from './select.js';
 import type { Item, ListKey } from './use.js';
@@ -32,8 +42,16 @@ const WITH_ITEM: Record<ListKey, (text: string) => Selector | undefined> = {
   returnType: (text) => parseType(text) && { returnTypes: [parseType(text)!] },
   descriptor: (text) => ({ descriptors: [text] }),
   usesString: (text) => ({ usesStrings: [text] }),
-  calls: (text) => parseCall(text) && { calls: [parseCall(text)!] },
+  calls: (text) => siteKey('calls', text),
+  reads: (text) => siteKey('reads', text),
+  writes: (text) => siteKey('writes', text),
+  creates: (text) => siteKey('creates', text),
 };
+
+function siteKey(key: SiteKey, text: string): Selector | undefined {
+  const pattern = parseSite(key, text);
+  return pattern && { calls: [pattern] };
+}
 
 function globKey(key: 'classes' | 'interfaces' | 'annotatedWith', text: string): Selector | undefined {
   return isClassPattern(text) ? { [key]: [new Glob(text)] } : undefined;
@@ -179,6 +197,10 @@ export class UnusedItems {
         return declared().map(({ descriptor }) => descriptor);
       case 'usesString':
         return methods.flatMap((method) => method.code().strings);
+      case 'reads':
+      case 'writes':
+      case 'creates':
+        return namesOfUses(key, methods, this.program).map((name) => name.replaceAll('$', '.'));
       case 'calls':
         return [...called(), ...declared()].flatMap(({ owner, name }) => [
           name,

@@ -2,7 +2,7 @@
 import type { Declared } from '../hierarchy/hierarchy.js';
 import { dotted, signatureOf } from '../model/types.js';
 import type { Glob } from '../rules/glob.js';
-import type { CallPattern } from '../rules/patterns.js';
+import type { CallPattern, SiteKey } from '../rules/patterns.js';
 import { annotationsOf } from '../source/declarations.js';
 import { withRepeated } from '../source/javac.js';
 import { facadeOf, outerClassOf } from '../source/kotlinc.js';
@@ -20,7 +20,7 @@ export type ListKey =
   | 'returnType'
   | 'descriptor'
   | 'usesString'
-  | 'calls';
+  | SiteKey;
 
 export interface Item {
   readonly key: ListKey;
@@ -29,10 +29,6 @@ export interface Item {
 }
 
 type Test = (written: Written, holder: Declared | undefined) => boolean;
-
-export function textOfCall({ owner, method }: CallPattern): string {
-  return owner ? `${owner.text}.${method.text}` : method.text;
-}
 
 export class ItemUse {
   private readonly tests = new Map<Item, Test>();
@@ -111,7 +107,7 @@ export class ItemUse {
         [...(holder ? annotationsOf(written, holder.method, program) : []), ...ofClass].map(({ name }) => name),
       );
     });
-    for (const pattern of selector.calls ?? []) this.calls.set(pattern, { key: 'calls', text: textOfCall(pattern) });
+    for (const pattern of selector.calls ?? []) this.calls.set(pattern, { key: pattern.key, text: pattern.text });
   }
 
   note(written: Written, holder: Declared | undefined): void {

@@ -1,5 +1,6 @@
 // The seam between planning and weaving: what to inject, with no word of config or of either file format.
-import type { ClassInfo, Dispatch, FieldRef, Metadata, MethodInfo, MethodRef } from './program.js';
+import type { ClassInfo, Dispatch, FieldInfo, FieldRef, Metadata, MethodInfo, MethodRef } from './program.js';
+import { Access } from './types.js';
 
 /** An expression. `type` is the descriptor of what it gives. */
 export type Value =
@@ -17,6 +18,9 @@ export type Value =
   | { readonly kind: 'array'; readonly type: string; readonly args: readonly Value[] }
   | { readonly kind: 'element'; readonly type: string; readonly of: Value; readonly index: number }
   | { readonly kind: 'field'; readonly type: string; readonly of: Value; readonly field: FieldRef }
+  | { readonly kind: 'staticField'; readonly type: string; readonly field: FieldRef }
+  /** Writes the last operand to a field. An instance field has its object first. */
+  | { readonly kind: 'store'; readonly type: 'V'; readonly field: FieldRef; readonly args: readonly Value[] }
   /** A boolean: whether `of` is a `tested`. */
   | { readonly kind: 'instanceOf'; readonly type: 'Z'; readonly of: Value; readonly tested: string }
   /** A checked cast between references, or a widening between primitives of different machine types. */
@@ -43,12 +47,25 @@ export interface Layer {
   readonly fallback?: Value;
 }
 
-/** Makes the call site at an address call a static helper with the same operands. */
+/** Makes the call or the field access at an address call a static helper with the same operands. */
 export interface Redirect {
   readonly at: number;
   readonly helper: MethodRef;
   /** The helper takes the caller's `this` as well, last. */
   readonly passesThis: boolean;
+  /**
+   * For a `creation`, the address is a constructor's call, and the helper makes the object in the place of `new`.
+   * After a `notice`, the write of a field that is at the address still happens.
+   */
+  readonly kind?: 'creation' | 'notice';
+}
+
+/** A way around the body, inside all layers. In a constructor it comes right after `super(...)`. */
+export interface Guard {
+  /** Gives an object, or null to let the body run. */
+  readonly route: Invoke;
+  /** What to return in place of the body. Its very first operand is that object, as a `result`. */
+  readonly value: Value;
 }
 
 export type Body =
@@ -91,6 +108,8 @@ export interface MethodEdit {
   readonly body: Body;
   /** Outermost first. In a constructor they start after `super(...)`. */
   readonly layers: readonly Layer[];
+  /** Not for a choice. */
+  readonly guard?: Guard;
 }
 
 export interface NewClass {
@@ -98,6 +117,10 @@ export interface NewClass {
   readonly superName: string;
   readonly access: number;
   readonly methods: readonly MethodEdit[];
+  /** All are static. */
+  readonly fields?: readonly FieldInfo[];
+  /** The class that the existing code among its methods comes from. */
+  readonly origin?: ClassInfo;
 }
 
 export interface ClassEdit {
@@ -106,6 +129,8 @@ export interface ClassEdit {
   /** New classes that go beside `target`. */
   readonly companions: readonly NewClass[];
   readonly stamps: readonly string[];
+  /** Makes the class public, and those of its constructors that are only for its package. */
+  readonly opens?: boolean;
 }
 
 /** Why a weaver could not write some methods. It has then changed nothing in the class. */
@@ -132,6 +157,12 @@ export function refuseNewMethods(edit: ClassEdit, refusals: Refusals): void {
 
 export const TANGLED_CONSTRUCTOR = 'the constructor shares code between the parts before and after super(...)';
 
+/** The access of a method in a class that an edit opens. */
+export function openedAccess({ name, access }: Pick<MethodInfo, 'name' | 'access'>): number {
+  const isForPackage = (access & (Access.public | Access.protected | Access.private)) === 0;
+  return name === '<init>' && isForPackage ? access | Access.public : access;
+}
+
 const NO_OPERANDS: readonly Value[] = [];
 
 export function operandsOf(value: Value): readonly Value[] {
@@ -139,6 +170,7 @@ export function operandsOf(value: Value): readonly Value[] {
     case 'invoke':
     case 'new':
     case 'array':
+    case 'store':
       return value.args;
     case 'element':
     case 'field':

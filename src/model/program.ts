@@ -1,5 +1,6 @@
 // What matching may know about a program: names, flags and references, never bytes. Both readers provide it lazily.
-import { type Assumptions, Trace } from './trace.js';
+import { bitsOf } from './edit.js';
+import { type Assumptions, type Known, Trace } from './trace.js';
 import { Access, signatureOf, typeOfClass } from './types.js';
 
 export interface MethodRef {
@@ -39,6 +40,8 @@ export interface CallSite extends Invocation {
   /** The instruction's address. */
   readonly at: number;
   readonly lambda?: Lambda;
+  /** Set where the site is a field's read or write. `target` is then the field, with the types of a getter or a setter. */
+  readonly access?: FieldAccess;
 }
 
 /** What an `invokedynamic` makes. Dexers turn these into classes, so only class files have them. */
@@ -122,6 +125,8 @@ export interface ClassInfo {
   readonly file: string;
   methods(): readonly MethodInfo[];
   fields(): readonly FieldInfo[];
+  /** By name, what static fields hold before any code runs. */
+  constants(): ReadonlyMap<string, Known>;
   sourceFile(): string | undefined;
   annotations(): readonly Annotation[];
   /** For an annotation class: the default of one element. */
@@ -148,6 +153,16 @@ export interface Platform {
 export const STAMP_PREFIX = '~~methodhook:';
 
 export const NO_CODE: CodeSummary = { calls: [], strings: [], fields: [], types: [], computes: false, trivial: false };
+
+/** Zero and null give nothing, as for a field without a constant. */
+export function knownOf(value: AnnotationValue): Known {
+  if (value.kind === 'text') return value;
+  if (value.kind === 'class') return { kind: 'text', text: value.type };
+  if (value.kind !== 'primitive') return undefined;
+  const [low, high] = bitsOf(value.type, value.value);
+  const bits = (BigInt(high) << 32n) | BigInt(low >>> 0);
+  return bits === 0n ? undefined : { kind: 'number', bits };
+}
 
 export function has(member: { readonly access: number }, flags: number): boolean {
   return (member.access & flags) !== 0;
@@ -198,6 +213,22 @@ export function incomingTypes(owner: string, method: { access: number; descripto
   types[0] = typeOfClass(owner);
   for (let index = 0; index < parameters.length; index++) types[index + 1] = parameters[index]!;
   return types;
+}
+
+/** The classes that its declarations and its code name. */
+export function classesUsedBy(owner: ClassInfo): Set<string> {
+  const used = new Set([owner.superName ?? [], owner.interfaces].flat());
+  const addTypes = (descriptor: string): void => {
+    for (const [, name] of descriptor.matchAll(/L([^;]+);/g)) used.add(name!);
+  };
+  for (const { descriptor } of owner.fields()) addTypes(descriptor);
+  for (const method of owner.methods()) {
+    const { calls, fields, types } = method.code();
+    for (const type of [method.descriptor, ...types]) addTypes(type);
+    for (const ref of [...calls.map(({ target }) => target), ...fields.map(({ field }) => field)])
+      addTypes(typeOfClass(ref.owner) + ref.descriptor);
+  }
+  return used;
 }
 
 /** What an instruction does, as far as it matters for telling a getter or setter from real work. */

@@ -1,5 +1,7 @@
 // New names for what some classes declare and use. Each format applies them in its own `rename.ts`.
+
 import type { FieldRef, MethodRef } from './program.js';
+import { renameTypes } from './types.js';
 
 /** Each function gives a whole new reference, with its class and its types. A declaration counts as one. */
 export interface Renaming {
@@ -7,4 +9,15 @@ export interface Renaming {
   class(name: string): string;
   method(ref: MethodRef): MethodRef;
   field(ref: FieldRef): FieldRef;
+}
+
+/** Members keep their names. */
+export function renamingOfClasses(rename: (name: string) => string): Renaming {
+  const ofClass = (name: string): string => (name.startsWith('[') ? renameTypes(name, rename) : rename(name));
+  const ofMember = <Ref extends FieldRef>(ref: Ref): Ref => ({
+    ...ref,
+    owner: ofClass(ref.owner),
+    descriptor: renameTypes(ref.descriptor, rename),
+  });
+  return { class: ofClass, method: ofMember, field: ofMember };
 }

@@ -1,12 +1,23 @@
 // What a run did. The JSON report is this, as it stands.
 import type { Diagnostic } from '../errors/diagnostic.js';
 
+/** A place inside a method that a rule selects. */
+export interface Site {
+  kind: 'calls' | 'reads' | 'writes' | 'creates';
+  /** The method, field or constructor that is used there. */
+  callee: string;
+  /** Absent where the code has no line numbers. */
+  line?: number;
+}
+
 export interface HookedMethod {
   rule: string;
   class: string;
   method: string;
   /** What a hook receives as `id`. */
   id: number;
+  /** Only for a rule on places inside the method. */
+  sites?: Site[];
 }
 
 export interface SkippedMethod {

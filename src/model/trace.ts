@@ -93,6 +93,14 @@ export class Trace {
     return !this.isComplete || this.states.has(address);
   }
 
+  /** The slots that hold the object of a constructor's call. Nothing if that is not `new`. */
+  copiesOfNew(call: number): { at: number; slots: number[] } | undefined {
+    const made = this.calls.get(call)?.[0];
+    if (made?.kind !== 'new') return undefined;
+    const state = this.states.get(call)!;
+    return { at: made.at, slots: state.flatMap((each, slot) => (isSame(each, made) ? slot : [])) };
+  }
+
   parameter(index: number): Known {
     const { parameters } = this.assumptions;
     return parameters ? parameters[index] : { kind: 'parameter', index };

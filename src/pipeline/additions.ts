@@ -1,16 +1,19 @@
 // The classes that a run adds: the user's hooks and methodhook's runtime, under the names of the input.
+import { buildClasses } from '../artifact/build.js';
 import { renameClasses } from '../artifact/rename.js';
 import { readRuntime } from '../artifact/sources.js';
 import type { Workspace } from '../artifact/workspace.js';
 import { type Diagnostic, MethodhookError } from '../errors/diagnostic.js';
 import { HookRenaming } from '../match/hook-renaming.js';
 import { type ClassInfo, has, keyOfMethod } from '../model/program.js';
+import { renamingOfClasses } from '../model/renaming.js';
 import { Access, dotted } from '../model/types.js';
+import type { Planner } from '../plan/planner.js';
 import { KOTLIN_RUNTIME, runtimeClassesUsedBy } from '../plan/runtime.js';
 import type { Context } from '../plan/scope.js';
 import { internalNames } from '../rules/patterns.js';
 import { hooksOf, type Rule } from '../rules/rule.js';
-import { isGeneratedClass } from '../source/methodhook.js';
+import { isGeneratedClass, PROBES, templateOf } from '../source/methodhook.js';
 
 const MOST_NAMED = 3;
 
@@ -64,7 +67,7 @@ function isSameCode(one: ClassInfo, other: ClassInfo): boolean {
 
 /** The classes of the runtime that woven code and the hooks use, unless they will be there anyway. */
 export async function runtimeFor(
-  used: ReadonlySet<string>,
+  { runtimeClasses, probes }: Pick<Planner, 'runtimeClasses' | 'probes'>,
   hooks: readonly ClassInfo[],
   context: Context,
   workspace: Workspace,
@@ -73,11 +76,19 @@ export async function runtimeFor(
   // A library may rely on a runtime that --classpath names, but an app has to hold its own.
   const isMissing = (name: string): boolean =>
     platform.isApp ? !hierarchy.isInput(name) && !hierarchy.addedClass(name) : !hierarchy.find(name);
-  const classes = await readRuntime(
-    new Set([...used, ...runtimeClassesUsedBy(hooks)].filter(isMissing)),
-    platform,
-    workspace,
-  );
+  const wanted = [...runtimeClasses, ...runtimeClassesUsedBy(hooks)].filter(isMissing).map(templateOf);
+  const read = await readRuntime(new Set(wanted), platform, workspace);
+  const template = read.find(({ name }) => name === PROBES);
+  const classes = read.filter((each) => each !== template && isMissing(each.name));
+  if (template) {
+    const filled = buildClasses(platform.format, { classes: [template], edits: [probes.fill(template)] });
+    classes.push(
+      ...renameClasses(
+        filled,
+        renamingOfClasses((name) => (name === PROBES ? probes.className : name)),
+      ),
+    );
+  }
   if (!names.mapping || !classes.some(({ name }) => KOTLIN_RUNTIME.includes(name))) return classes;
   const renaming = new HookRenaming(classes, context);
   // The plan has chosen the one of its two constructors that links.

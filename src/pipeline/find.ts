@@ -1,4 +1,5 @@
 // Lists what a rule would select, and sums up an artifact.
+
 import { openArchive } from '../artifact/archive.js';
 import type { Code } from '../artifact/code.js';
 import { DexCode, type DexUnit } from '../artifact/dex-code.js';
@@ -7,26 +8,36 @@ import { readCode } from '../artifact/sources.js';
 import { Workspace } from '../artifact/workspace.js';
 import { Ref } from '../dex/opcodes.js';
 import { capacityOf } from '../dex/write/link-ids.js';
+import { fault } from '../errors/diagnostic.js';
 import { explainNoMatch } from '../match/explain.js';
-import type { Match } from '../match/match.js';
+import { type Match, siteOf } from '../match/match.js';
 import { inlinedTargets } from '../match/missed.js';
+import { missedFields } from '../match/missed-fields.js';
 import { missingOverrides } from '../match/overrides.js';
 import { Matcher } from '../match/select.js';
 import { UnusedItems } from '../match/unused.js';
 import { dotted } from '../model/types.js';
 import { selectorFromOptions } from '../rules/options.js';
+import { readRules } from '../rules/read-rules.js';
+import type { Rule } from '../rules/rule.js';
 import type { Program } from '../source/source.js';
-import { displayName, qualifiedName } from '../source/written.js';
+import { displayName } from '../source/written.js';
 import { programOf } from './program.js';
 import { signerOfInput } from './signing.js';
 import type { ArtifactSummary, DexSummary, FindOptions, FindResult, FoundMethod } from './types.js';
 
+/** A rule, or a selector alone. */
+type Query = Pick<Rule, 'selector'> & Partial<Rule>;
+
 /** Throws a `MethodhookError` on a fault. Finding nothing is a warning. */
 export async function find(options: FindOptions): Promise<FindResult> {
   const selector = selectorFromOptions(options);
-  const workspace = new Workspace(options.signal);
-  try {
+  const configs = [options.config ?? []].flat();
+  if (selector && configs.length > 0) throw fault('usage', 'give either a config or selectors');
+  const ruleSet = configs.length > 0 ? readRules(configs) : undefined;
+  return Workspace.during(options.signal, async (workspace) => {
     const { warnings } = workspace;
+    warnings.push(...(ruleSet?.warnings ?? []));
     const layout = recognise(openArchive(options.input, workspace));
     const code = await readCode(layout);
     const artifact = await summarize(layout, code);
@@ -39,21 +50,34 @@ export async function find(options: FindOptions): Promise<FindResult> {
         message: 'no resource matches',
         hint: 'A pattern is like string/app_*, or app_* for any type.',
       });
-    if (!selector) return { artifact, ...found, warnings };
+    const queries: readonly Query[] | undefined = selector ? [{ selector }] : ruleSet?.rules;
+    if (!queries) return { artifact, ...found, warnings };
     const program = await programOf(code.classes, layout, options);
-    const matcher = new Matcher(selector, program);
-    const methods = await search(matcher, program, workspace);
-    if (methods.length === 0) {
-      const { message, hint } = explainNoMatch(matcher, program);
-      warnings.push({ code: 'no-match', message: `nothing matches: ${message}`, hint });
-    } else {
-      for (const { key, text, hint } of new UnusedItems(program).of(matcher))
-        if (hint) warnings.push({ code: 'no-match', message: `${text} under ${key} selects nothing`, hint });
-    }
-    return { artifact, methods, ...found, warnings };
-  } finally {
-    workspace.close();
+    const lists: FoundMethod[][] = [];
+    for (const query of queries) lists.push(await answer(query, program, workspace));
+    return { artifact, methods: lists.flat(), ...found, warnings };
+  });
+}
+
+async function answer(
+  { selector, name, origin, isOptional }: Query,
+  program: Program,
+  workspace: Workspace,
+): Promise<FoundMethod[]> {
+  const matcher = new Matcher(selector, program);
+  const methods = await search(matcher, program, workspace);
+  const warn = (code: string, message: string, hint: string | undefined): unknown =>
+    workspace.warnings.push({ code, message, ...origin, hint });
+  for (const { name, reason, hint } of missedFields(matcher, program))
+    warn('inlined', `the uses of ${name} do not show, ${reason}`, hint);
+  if (methods.length === 0 && !isOptional) {
+    const { message, hint } = explainNoMatch(matcher, program);
+    warn('no-match', `nothing matches: ${message}`, hint);
+  } else if (!isOptional) {
+    for (const { key, text, hint } of new UnusedItems(program).of(matcher))
+      if (hint) warn('no-match', `${text} under ${key} selects nothing`, hint);
   }
+  return name === undefined ? methods : methods.map((each) => ({ rule: name, ...each }));
 }
 
 async function search(matcher: Matcher, program: Program, workspace: Workspace): Promise<FoundMethod[]> {
@@ -71,7 +95,10 @@ async function search(matcher: Matcher, program: Program, workspace: Workspace):
 
 function describe({ original, calls, overrides, skip }: Match): FoundMethod {
   const found: FoundMethod = { class: dotted(original.owner), method: displayName(original) };
-  if (calls) found.calls = calls.map(({ shown }) => qualifiedName(shown));
+  const sites = calls?.map(siteOf);
+  const called = sites?.flatMap(({ kind, callee }) => (kind === 'calls' ? callee : []));
+  if (called?.length) found.calls = called;
+  if (sites) found.sites = sites;
   if (original.kind === 'lambda' || overrides) found.kind = overrides ? 'override' : 'lambda';
   if (skip) found.skipped = skip;
   return found;

@@ -28,12 +28,7 @@ const NO_RULES: RuleSet = { rules: [], edits: [], files: [], warnings: [] };
 /** Hooks an artifact. On a fault it throws a `MethodhookError`, and has changed no file. */
 export async function instrument(options: InstrumentOptions): Promise<InstrumentResult> {
   await checkOptions(options);
-  const workspace = new Workspace(options.signal);
-  try {
-    return await run(options, workspace);
-  } finally {
-    workspace.close();
-  }
+  return Workspace.during(options.signal, (workspace) => run(options, workspace));
 }
 
 async function checkOptions(options: InstrumentOptions): Promise<void> {
@@ -103,7 +98,15 @@ async function run(options: InstrumentOptions, workspace: Workspace): Promise<In
     ...signerSummary,
     ...describeSigningBlock(packer),
     addedClasses,
+    ...describeRecording(ruleSet.rules, layout),
   };
+}
+
+function describeRecording(rules: readonly Rule[], { manifest }: Layout): Pick<InstrumentResult, 'recording'> {
+  if (!rules.some(({ builtIn }) => builtIn === 'record' || builtIn === 'cover')) return {};
+  // The name goes into a command that the user will paste.
+  const name = manifest?.packageName?.match(/^[\w.]+$/)?.[0];
+  return { recording: { fetch: name && `adb exec-out run-as ${name} cat cache/methodhook.rec > methodhook.rec` } };
 }
 
 async function changeCode(
@@ -160,7 +163,7 @@ async function weave(
   const report = planner.reportBuilder.close();
   code.checkHooksInstalled(planner.hookClasses);
 
-  const additions = [...hooks, ...(await runtimeFor(planner.runtimeClasses, hooks, context, workspace))];
+  const additions = [...hooks, ...(await runtimeFor(planner, hooks, context, workspace))];
   code.finish(additions);
   return { report, addedClasses: additions.length };
 }

@@ -1,6 +1,6 @@
 // The options and results of the library's functions.
 import type { Diagnostic } from '../errors/diagnostic.js';
-import type { ArtifactKind, FoundResource, Report } from '../model/report.js';
+import type { ArtifactKind, FoundResource, Report, Site } from '../model/report.js';
 
 /** Each is the flag of the same name. A password is `pass:TEXT`, `env:NAME` or `file:PATH`. */
 export interface InstrumentOptions {
@@ -62,6 +62,8 @@ export interface InstrumentResult extends Report {
   signingBlock?: { kept: string[]; dropped: string[] };
   /** How many classes were added: hooks, and methodhook's own. */
   addedClasses: number;
+  /** Set where a rule records. For an Android app, `fetch` is the command that copies the file from a device. */
+  recording?: { fetch?: string };
 }
 
 type OneOrMore = string | readonly string[];
@@ -83,11 +85,16 @@ export interface SelectorOptions {
   usesString?: OneOrMore;
   skipTrivial?: boolean;
   calls?: OneOrMore;
+  reads?: OneOrMore;
+  writes?: OneOrMore;
+  creates?: OneOrMore;
   createIfMissing?: boolean;
 }
 
 export interface FindOptions extends SelectorOptions {
   input: string;
+  /** Lists what these configs select, in place of a selector. */
+  config?: OneOrMore;
   /** Patterns such as `string/app_*`. */
   resource?: OneOrMore;
   classpath?: readonly string[];
@@ -98,8 +105,12 @@ export interface FindOptions extends SelectorOptions {
 export interface FoundMethod {
   class: string;
   method: string;
+  /** With `config`: the rule that selects it. */
+  rule?: string;
   /** With `calls`: the selected calls that it makes. */
   calls?: string[];
+  /** Those calls with their lines, and the selected reads, writes and creations. */
+  sites?: Site[];
   /** Set where the source has no such method. */
   kind?: 'lambda' | 'override';
   /** Why a rule would pass it over. */

@@ -1,8 +1,10 @@
 // type = trace, log and safe, each as one layer.
+
 import type { Layer, Value } from '../model/edit.js';
 import type { Platform } from '../model/program.js';
 import { dotted, STRING, signatureOf, THROWABLE, withoutPackage } from '../model/types.js';
 import type { BuiltIn } from '../rules/rule.js';
+import { PROBES } from '../source/methodhook.js';
 import { Runtime } from './runtime.js';
 import type { Scope } from './scope.js';
 import { boxed, invoke, objectArray, text, unwrapped, zeroOf } from './values.js';
@@ -19,7 +21,7 @@ const REMOVED = text('?');
 const START_TIME: Value = { kind: 'token', type: 'J' };
 
 export function builtInLayer(
-  kind: BuiltIn,
+  kind: Exclude<BuiltIn, 'record' | 'cover'>,
   prefix: string,
   { inner, args, returns, line, className, method }: Scope,
   platform: Platform,
@@ -34,8 +36,8 @@ export function builtInLayer(
       section.length > LONGEST_SECTION ? section.slice(0, LONGEST_SECTION).replace(/[\ud800-\udbff]$/, '') : section;
     return { enter: invoke('static', tracer.beginSection, [text(cut)]), exit: end, fail: end };
   }
-  const caller = line === undefined ? '' : `${className}.${method.name} calls `;
-  const name = text(`${prefix}${caller}${dotted(inner.owner)}.${inner.name}`);
+  const caller = line === undefined ? '' : `${className}.${method.name} ${inner.use ?? 'calls'} `;
+  const name = text(`${prefix}${caller}${dotted(inner.owner)}${inner.use === 'creates' ? '' : `.${inner.name}`}`);
   if (kind === 'safe')
     return {
       fail: invoke('static', Runtime.logSwallowed, [name, THROWN]),
@@ -57,5 +59,7 @@ export function signOf(kind: BuiltIn): { owner: string; name: string }[] {
     trace: [PLATFORM_TRACE.beginSection, Runtime.beginSection],
     log: [Runtime.logEnter],
     safe: [Runtime.logSwallowed],
+    record: [{ owner: PROBES, name: 'enter' }],
+    cover: [{ owner: PROBES, name: 'cover' }],
   }[kind];
 }

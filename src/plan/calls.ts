@@ -1,18 +1,20 @@
-// `calls`: each selected call goes to a static helper in the same class, which makes the call inside the rules.
-import { OBJECT_CLASS } from '../hierarchy/hierarchy.js';
+// `calls`, `reads`, `writes` and `creates`: each selected site goes to a static helper in the same class, which does the
+// same inside the rules.
+
 import type { MatchedCall } from '../match/match.js';
 import { append, cached } from '../model/cached.js';
 import type { Redirect, Value } from '../model/edit.js';
 import { type CallSite, has, incomingTypes, keyOfMember, type MethodInfo } from '../model/program.js';
 import type { Known, Trace } from '../model/trace.js';
-import { Access, MAX_ARGUMENT_WORDS, packageOf, signatureOf, typeOfClass, wordsOfAll } from '../model/types.js';
-import { hooksOf } from '../rules/rule.js';
-import { type Callee, type Passed, passedTo } from '../source/callees.js';
-import { layoutOf, qualifiedName } from '../source/written.js';
+import { Access, MAX_ARGUMENT_WORDS, packageOf, typeOfClass, wordsOfAll } from '../model/types.js';
+import { hasAction, hooksOf } from '../rules/rule.js';
+import { type Callee, type Passed, passedTo, passedToNew } from '../source/callees.js';
+import { layoutOf, siteName } from '../source/written.js';
 import { type ClassWork, SERIALIZABLE_LAMBDA, scopeOf, stack, valuesOf } from './class-work.js';
 import { type Advice, drop, isLive, type JoinPoint } from './join-point.js';
 import type { Scope } from './scope.js';
-import { cast, constantFrom, invoke, Lost, Misfit, parametersOf } from './values.js';
+import { isCreation, operandTypes, perform, resultType, writesFinalField } from './sites.js';
+import { cast, constantFrom, invoke, Lost, Misfit, parametersOf, zeroOf } from './values.js';
 
 /** What the rules want at one call. The advices are copies, since each call fits or fails on its own. */
 interface Site {
@@ -24,8 +26,8 @@ type Helper = Omit<Redirect, 'at'>;
 
 export function wrapCalls(work: ClassWork, point: JoinPoint, advices: readonly Advice[]): void {
   const { method, original } = point.match;
-  const helpers = new Map<string, Helper | null>();
-  const applied = new Set<Advice>();
+  const helpers = new Map<string, { helper: Helper; applied: Advice[] } | null>();
+  const hookedCalls = new Map<Advice, MatchedCall[]>();
   const missed = new Map<Advice, Advice[]>();
   let trace: Trace | undefined;
   for (const site of sitesOf(advices)) {
@@ -39,21 +41,30 @@ export function wrapCalls(work: ClassWork, point: JoinPoint, advices: readonly A
     const hasThis = layoutOf(original, has(method, Access.static)).self === 0 && method.hasThisAt(at);
     const passesThis = (wants(site, 'this') || wants(site, 'runtimeClass')) && !lambda && hasThis;
     const operands = operandTypes(work, method, site.call.site, knownOperands);
-    const passed = passedTo(callee, operands?.length ?? 0, knownOperands);
+    const passed = (callee.written.use === 'creates' ? passedToNew : passedTo)(
+      callee,
+      operands?.length ?? 0,
+      knownOperands,
+    );
+    const isEarly = site.call.site.access?.isStatic === false && isOnUnbuilt(work, method, site.call.site);
     // Calls that the hooks cannot tell apart share a helper.
     const constants = passed.operands.map((each) => (each?.kind === 'number' ? each.bits : JSON.stringify(each)));
-    const key = [dispatch, keyOfMember(target), operands, constants, line, passesThis, lambda && at].join(' ');
+    const key = [dispatch, keyOfMember(target), operands, constants, line, passesThis, lambda && at, isEarly].join(' ');
     const redirect = cached(helpers, key, () => {
-      const made = wrapCall(work, point, site, { line, passesThis, operands, passed });
+      const applied: Advice[] = [];
+      const helper = wrapCall(work, point, site, { line, passesThis, operands, passed, isEarly });
       for (const [advice, { copy }] of site.advices) {
-        if (isLive(copy)) applied.add(advice);
+        if (isLive(copy)) applied.push(advice);
         else append(missed, advice, copy);
       }
-      return made;
+      return helper && { helper, applied };
     });
-    if (redirect) append(work.redirects, method, { at, ...redirect });
+    if (!redirect) continue;
+    append(work.redirects, method, { at, ...redirect.helper });
+    for (const advice of redirect.applied) append(hookedCalls, advice, site.advices.get(advice)?.call ?? site.call);
   }
-  for (const [advice, copies] of missed) if (!applied.has(advice)) Object.assign(advice, copies.shift());
+  for (const [advice, copies] of missed) if (!hookedCalls.has(advice)) Object.assign(advice, copies.shift());
+  for (const [advice, calls] of hookedCalls) advice.hookedCalls = calls;
   point.missedCalls = [...missed.values()].flat();
 }
 
@@ -80,25 +91,39 @@ interface Shape {
   /** Nothing where the type of the receiver cannot be told. */
   readonly operands: readonly string[] | undefined;
   readonly passed: Passed;
+  /** It writes a field of an object whose constructor has not yet called super(...). */
+  readonly isEarly: boolean;
 }
 
 function wrapCall(
   work: ClassWork,
   point: JoinPoint,
   { call, advices }: Site,
-  { line, passesThis, operands, passed }: Shape,
+  { line, passesThis, operands, passed, isEarly }: Shape,
 ): Helper | null {
   const { site, callee, shown } = call;
   const copies = new Map([...advices.values()].map((each) => [each.copy, each.call]));
   const refuse = (copy: Advice, misfit: Misfit, named: boolean = copies.get(copy)!.named): void =>
-    drop(copy, misfit.at(`at its call of ${qualifiedName(shown)}`), named);
-  const obstacle = operands
-    ? obstacleAt(site, operands)
-    : new Misfit('it is protected, and the type of its receiver is not known');
+    drop(copy, misfit.at(`at its ${siteName(shown)}`), named);
+  const { use } = callee.written;
+  const isFinal = writesFinalField(site, work);
+  const obstacle = isEarly
+    ? new Misfit('it comes before super(...)')
+    : operands
+      ? obstacleAt(call, operands)
+      : new Misfit('it is protected, and the type of its receiver is not known');
   for (const [copy, own] of copies) {
     if (obstacle) refuse(copy, obstacle);
     else if (own.callee.via.length !== callee.via.length)
       refuse(copy, new Lost('another rule hooks it under another name', 'Give both rules the same name for it.'));
+    else if (isFinal && hasAction(copy.bound.rule))
+      refuse(
+        copy,
+        new (work.context.names.mapping ? Lost : Misfit)(
+          'the field is final, so the write cannot be changed',
+          'Use begin.',
+        ),
+      );
     // The replacement would call the override again, and so never end.
     else if (isSuperCall(callee) && copy.bound.hooks.replaceWith) refuse(copy, new Misfit('it is a super call'), false);
   }
@@ -113,9 +138,12 @@ function wrapCall(
   const values = passed.operands.map((each, index) =>
     each?.kind === 'parameter' ? parameters[each.index] : types[index] ? constantFrom(each, types[index]) : undefined,
   );
-  const { returns } = signatureOf(site.target.descriptor);
+  // javac's accessor for a write returns the value, which no hook should see as a result.
+  const echoes = use === 'writes' && resultType(site) !== 'V';
+  const returns = echoes ? 'V' : resultType(site);
   // An around hook may change any argument, so the defaults become parameters of a second helper, which calls directly.
   const callsDirectly =
+    !use &&
     callee.via.length > 0 &&
     passed.isDirect &&
     values.length === types.length &&
@@ -126,6 +154,7 @@ function wrapCall(
   const own = callsDirectly ? parametersOf([...types, ...thisType]) : parameters;
   const scopeFor = ({ shown, callee }: MatchedCall): Scope => ({
     ...scopeOf(work, point, own, valuesOf(shown, callsDirectly ? own : values, callee.dispatch === 'static'), returns),
+    ...(use === 'creates' && { target: null }),
     self: passesThis ? own.at(-1) : point.match.original.layout?.self === 'removed' ? undefined : null,
     inner: shown,
     declaration: callee.declared?.method,
@@ -136,9 +165,24 @@ function wrapCall(
   const { builder } = work;
   const inner: Value = callsDirectly
     ? invoke(callee.dispatch, callee.target, own.slice(0, types.length))
-    : invoke(site.dispatch, site.target, parameters.slice(0, operands!.length));
+    : isFinal
+      ? zeroOf('V')
+      : perform(site, parameters.slice(0, operands!.length));
   const helper = builder.helper('call', { parameters: own, returns }, steps, inner);
-  if (!callsDirectly) return { helper, passesThis };
+  if (echoes) {
+    const write = { scope: steps[0]!.scope, layers: [{ enter: invoke('static', helper, parameters) }] };
+    return {
+      helper: builder.helper(
+        'call',
+        { parameters, returns: resultType(site) },
+        [write],
+        parameters[operands!.length - 1]!,
+      ),
+      passesThis,
+    };
+  }
+  const kind = isFinal ? 'notice' : isCreation(site) && !site.lambda ? 'creation' : undefined;
+  if (!callsDirectly) return { helper, passesThis, kind };
   const filled = [
     ...values.map((each, index) =>
       each!.kind === 'parameter' && each!.type.length > 1 ? cast(each!, types[index]!) : each!,
@@ -160,64 +204,19 @@ function isAccessible({ owner, context }: ClassWork, { declared, dispatch, targe
   return declared.owner === owner || isNear || has(declared.method, Access.public);
 }
 
-function obstacleAt({ target, lambda }: CallSite, operands: readonly string[]): Misfit | undefined {
+function isOnUnbuilt({ owner }: ClassWork, method: MethodInfo, { at, access }: CallSite): boolean {
+  return method.name === '<init>' && access!.writes && access!.field.owner === owner.name && !method.hasThisAt(at);
+}
+
+function obstacleAt(
+  { site: { target, lambda }, callee }: MatchedCall,
+  operands: readonly string[],
+): Misfit | undefined {
   if (wordsOfAll(operands) >= MAX_ARGUMENT_WORDS) return new Misfit('it has too many parameters');
-  if (target.name === '<init>')
+  if (target.name === '<init>' && !callee.written.use)
     return new Misfit(
       "a constructor's call cannot be hooked",
-      'Hook the constructor itself, with methods = ["<init>"].',
+      'Select new with creates, or the constructor itself with methods = ["<init>"].',
     );
   return lambda?.serializable ? new Misfit(SERIALIZABLE_LAMBDA) : undefined;
-}
-
-function operandTypes(
-  { owner, context }: ClassWork,
-  method: MethodInfo,
-  { dispatch, target, lambda }: CallSite,
-  known: () => readonly Known[],
-): string[] | undefined {
-  const { hierarchy, platform } = context;
-  const types = [...signatureOf(target.descriptor).parameters];
-  if (dispatch !== 'static') {
-    const declared = hierarchy.resolve(target);
-    const ofObject =
-      target.owner === OBJECT_CLASS && dispatch === 'virtual' && ['clone', 'finalize'].includes(target.name);
-    const isGuarded =
-      platform.format === 'class' &&
-      declared &&
-      has(declared.method, Access.protected) &&
-      packageOf(declared.owner.name) !== packageOf(owner.name);
-    // The verifier allows these calls only on an object of the calling class.
-    const onOwn =
-      dispatch === 'super' ||
-      dispatch === 'direct' ||
-      (isGuarded && !ofObject && hierarchy.ancestors(owner.name).has(target.owner));
-    const receiver =
-      ofObject && platform.format === 'class'
-        ? protectedReceiver(owner.name, method, known()[0])
-        : typeOfClass(onOwn ? owner.name : target.owner);
-    if (receiver === undefined) return undefined;
-    types.unshift(receiver);
-  }
-  // A lambda's factory wants exactly the types that it captures.
-  return types.map((type, index) => lambda?.captured[index] ?? type);
-}
-
-/** `Object.clone` may be called on the calling class, and on an array, for which javac names the array's type. */
-function protectedReceiver(owner: string, method: MethodInfo, receiver: Known): string | undefined {
-  const type =
-    receiver?.kind === 'parameter'
-      ? incomingTypes(owner, method)[receiver.index]
-      : receiver?.kind === 'field'
-        ? receiver.field.descriptor
-        : undefined;
-  if (type !== undefined) return type.startsWith('[') ? type : typeOfClass(owner);
-  const { types, calls, fields } = method.code();
-  const mayBeArray = [
-    method.descriptor,
-    ...types,
-    ...calls.map(({ target }) => target.descriptor),
-    ...fields.map(({ field }) => field.descriptor),
-  ].some((each) => each.includes('['));
-  return mayBeArray ? undefined : typeOfClass(owner);
 }

@@ -1,7 +1,9 @@
 // What the planning of one class's methods, calls and lambdas has in common.
+
 import type { Redirect, Value } from '../model/edit.js';
 import type { ClassInfo, MethodInfo } from '../model/program.js';
 import { OBJECT } from '../model/types.js';
+import { hasAction, hooksOf } from '../rules/rule.js';
 import type { Written } from '../source/written.js';
 import type { ClassBuilder } from './class-builder.js';
 import { type Advice, drop, type JoinPoint } from './join-point.js';
@@ -70,10 +72,17 @@ export function stack(
 ): readonly Step[] {
   let steps: readonly Step[] = [];
   let replacer: string | undefined;
+  let recorder: string | undefined;
   for (const advice of advices) {
     if (advice.skip) continue;
     if (replacer !== undefined) {
       refuse(advice, new Misfit(`the rule ${replacer} replaces it`), false);
+      continue;
+    }
+    const { rule } = advice.bound;
+    // Each call would count twice.
+    if (rule.builtIn === 'record' && recorder !== undefined && hooksOf(rule).length === 0 && !hasAction(rule)) {
+      refuse(advice, new Misfit(`the rule ${recorder} records it`), false);
       continue;
     }
     try {
@@ -83,7 +92,8 @@ export function stack(
         advice.match.annotation,
       );
       steps = steps.length === 0 ? own : [...steps, ...own];
-      if (own.at(-1)!.replacement) replacer = advice.bound.rule.name;
+      if (own.at(-1)!.replacement) replacer = rule.name;
+      if (rule.builtIn === 'record') recorder = rule.name;
     } catch (error) {
       if (!(error instanceof Misfit)) throw error;
       refuse(advice, error);

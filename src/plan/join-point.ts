@@ -1,5 +1,5 @@
 // A join point is a place that rules select, and an advice is what one rule wants there.
-import type { Match } from '../match/match.js';
+import type { Match, MatchedCall } from '../match/match.js';
 import type { BoundRule } from './bound-rule.js';
 import { Lost, type Misfit } from './values.js';
 
@@ -8,6 +8,8 @@ export interface Advice {
   readonly bound: BoundRule;
   readonly match: Match;
   skip: string | undefined;
+  /** Those of the match's calls that are hooked. */
+  hookedCalls?: readonly MatchedCall[];
   /** Set when the skip has to fail the run or warn. */
   trouble: { readonly severity: 'error' | 'warning' | 'loss'; readonly hint?: string | undefined } | undefined;
 }

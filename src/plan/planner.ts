@@ -1,4 +1,5 @@
 // Takes a program class by class: finds what the rules select, plans it, and hands the edit to a weaver.
+
 import { MethodhookError } from '../errors/diagnostic.js';
 import { HookReach } from '../match/hook-reach.js';
 import type { Match } from '../match/match.js';
@@ -8,11 +9,12 @@ import type { ClassEdit, Refusals } from '../model/edit.js';
 import { type ClassInfo, keyOfMember, keyOfMethod } from '../model/program.js';
 import { dotted } from '../model/types.js';
 import type { Rule } from '../rules/rule.js';
-import { HELPER_PREFIX } from '../source/methodhook.js';
+import { HELPER_PREFIX, templateOf } from '../source/methodhook.js';
 import { compiledOf, displayName } from '../source/written.js';
 import { type BoundRule, bindRules } from './bound-rule.js';
 import { ClassPlan } from './class-plan.js';
 import { type Advice, ALREADY_HOOKED, giveUp, isLive, type JoinPoint } from './join-point.js';
+import { Probes } from './probes.js';
 import { ReportBuilder } from './report-builder.js';
 import { noteRuntimeClasses } from './runtime.js';
 import type { Context } from './scope.js';
@@ -24,6 +26,7 @@ export class Planner {
   readonly reportBuilder: ReportBuilder;
   /** The classes of runtime/ that the woven code uses. */
   readonly runtimeClasses = new Set<string>();
+  readonly probes: Probes;
   readonly hookClasses: readonly string[];
   private readonly context: Context;
   private readonly weave: Weave;
@@ -45,7 +48,10 @@ export class Planner {
     this.mayUseRuntime =
       context.names.mapping !== undefined ||
       rules.some(({ builtIn, around, wholeCall }) => builtIn ?? around ?? wholeCall);
-    this.steps = new StepBuilder(context);
+    this.probes = new Probes(() =>
+      [...rules.map(({ fingerprint }) => fingerprint), ...context.hierarchy.names()].join(),
+    );
+    this.steps = new StepBuilder(context, this.probes);
     if (context.platform.isApp && this.reach.brokenCalls.size > 0)
       throw new MethodhookError([...this.reach.brokenCalls.values()]);
     this.reportBuilder = new ReportBuilder(
@@ -69,7 +75,7 @@ export class Planner {
       const plan = new ClassPlan(owner, points, this.context, this.steps);
       const refusals = plan.edit.methods.length > 0 ? this.weave(plan.edit) : undefined;
       if (!refusals?.size) {
-        if (this.mayUseRuntime) noteRuntimeClasses(plan.edit, this.runtimeClasses);
+        if (this.mayUseRuntime) noteRuntimeClasses(plan.edit, this.runtimeClasses, this.probes);
         this.reportBuilder.record(points, plan.edit);
         return;
       }
@@ -128,7 +134,9 @@ export class Planner {
     const shows = (): boolean =>
       (helper?.method ?? method)
         .code()
-        .calls.some(({ target }) => signs.some(({ owner, name }) => target.owner === owner && target.name === name));
+        .calls.some(({ target }) =>
+          signs.some(({ owner, name }) => templateOf(target.owner) === owner && target.name === name),
+        );
     return stamps.includes(stamp) || (!calls && shows()) ? ALREADY_HOOKED : undefined;
   }
 

@@ -1,5 +1,7 @@
 // Collects the report of a run: what was hooked, what was skipped, and what the user has to hear about.
+
 import { type Diagnostic, describePlace, MethodhookError } from '../errors/diagnostic.js';
+import { siteOf } from '../match/match.js';
 import { UnusedItems } from '../match/unused.js';
 import { addNew } from '../model/cached.js';
 import type { ClassEdit } from '../model/edit.js';
@@ -92,13 +94,14 @@ export class ReportBuilder {
     return addNew(this.recorded, [bound.stamp, className, display, id, skip].join(' '));
   }
 
-  private enter({ className, display, id }: JoinPoint, { bound, match, skip, trouble }: Advice): void {
+  private enter({ className, display, id }: JoinPoint, { bound, match, skip, trouble, hookedCalls }: Advice): void {
     const tally = this.tallies.get(bound)!;
     const rule = bound.rule.name;
     if (skip === undefined) {
       if (match.named && match.original.layout?.self === 'unknown') tally.withoutThis.push(match.original);
       tally.hooked++;
-      this.hooked.push({ rule, class: className, method: display, id });
+      const row = { rule, class: className, method: display, id };
+      this.hooked.push(hookedCalls ? { ...row, sites: hookedCalls.map(siteOf) } : row);
       return;
     }
     tally.skipped.push({ rule, class: className, method: display, reason: skip });

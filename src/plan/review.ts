@@ -1,7 +1,9 @@
 // Looks back on what a rule did, for all that fell short of what its author meant.
+
 import type { Diagnostic } from '../errors/diagnostic.js';
 import { explainNoMatch, explainUnmatchedNames } from '../match/explain.js';
 import { inlinedTargets, rewrittenCallees } from '../match/missed.js';
+import { missedFields } from '../match/missed-fields.js';
 import type { UnusedItems } from '../match/unused.js';
 import { append } from '../model/cached.js';
 import type { ClassEdit } from '../model/edit.js';
@@ -61,6 +63,7 @@ export function review(tally: Tally, context: Context, unused: UnusedItems, note
       'was applied to this input before, and is not applied twice',
       'To apply changed rules, start from the original input.',
     );
+  else if (rule.isOptional) return warnings;
   else if (tally.hooked > 0 || isExplained) {
     const unmatched = explainUnmatchedNames(matcher, context);
     if (unmatched) warn('no-match', `matches only in part: ${unmatched.message}`, unmatched.hint);
@@ -103,6 +106,9 @@ function reviewLosses(tally: Tally, context: Context, warn: Warn): void {
       `leaves out ${listOf([...new Set(losses.map(({ name }) => name))])}: ${reason}`,
       remedy(losses.flatMap(({ hint }) => hint ?? [])),
     );
+
+  for (const { name, reason, hint } of missedFields(matcher, context))
+    warn('inlined', `misses the uses of ${name}, ${reason}`, remedy([hint]));
 
   const rewritten = rewrittenCallees(matcher, context.platform.dexedFor);
   if (rewritten.length > 0)

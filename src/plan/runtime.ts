@@ -4,6 +4,7 @@ import { type ClassEdit, operandsOf, type Value, valuesOfCases } from '../model/
 import type { ClassInfo, MethodRef } from '../model/program.js';
 import { descriptorOf, isReference, OBJECT, OBJECT_ARRAY, PRIMITIVE_NAMES, STRING, THROWABLE } from '../model/types.js';
 import { CALL_TYPE, RUNTIME_PACKAGE } from '../source/methodhook.js';
+import type { Probes } from './probes.js';
 import { boxed, cast, invoke } from './values.js';
 
 function method(className: string, name: string, parameters: readonly string[], returns: string): MethodRef {
@@ -47,10 +48,13 @@ export function fromObject(value: Value, type: string): Value {
     : invoke('static', method('Unbox', `${PRIMITIVE_NAMES[type]}Of`, [OBJECT], type), [value]);
 }
 
-export function noteRuntimeClasses({ methods, companions }: ClassEdit, used: Set<string>): void {
+export function noteRuntimeClasses({ methods, companions }: ClassEdit, used: Set<string>, probes: Probes): void {
   const visit = (value: Value | undefined): void => {
     if (!value) return;
-    if (value.kind === 'invoke' && value.target.owner.startsWith(RUNTIME_PACKAGE)) used.add(value.target.owner);
+    if (value.kind === 'invoke' && value.target.owner.startsWith(RUNTIME_PACKAGE)) {
+      used.add(value.target.owner);
+      probes.note(value);
+    }
     for (const operand of operandsOf(value)) visit(operand);
   };
   for (const { body, layers } of methods) {
@@ -58,8 +62,7 @@ export function noteRuntimeClasses({ methods, companions }: ClassEdit, used: Set
     if (body.kind === 'choice') valuesOfCases(body.cases).forEach(visit);
     for (const { enter, exit, fail } of layers) [enter, exit, fail].forEach(visit);
   }
-  if (companions.length > 0) used.add(CALL_CLASS).add(Runtime.run.owner);
-  if (KOTLIN_RUNTIME.some((name) => used.has(name))) for (const name of KOTLIN_RUNTIME) used.add(name);
+  if (companions.length > 0) used.add(Runtime.run.owner);
 }
 
 /** A class with an around hook names `Call`, even where no rule uses that hook. */

@@ -3,7 +3,7 @@
 import type { Invoke, Layer, Value } from '../model/edit.js';
 import type { Annotation, MethodRef } from '../model/program.js';
 import { isInitializer, MAX_ARGUMENT_WORDS, OBJECT, signatureOf, typeName, wordsOfAll } from '../model/types.js';
-import type { Argument } from '../rules/rule.js';
+import { type Argument, hasAction } from '../rules/rule.js';
 import { isSuspend } from '../source/kotlinc.js';
 import { CALL_TYPE } from '../source/methodhook.js';
 import { keepRule } from '../source/written.js';
@@ -12,6 +12,7 @@ import type { BoundRule } from './bound-rule.js';
 import { builtInLayer } from './built-ins.js';
 import { constantOf } from './constants.js';
 import { type BoundHook, callHook, type Operands } from './hook-calls.js';
+import type { Probes } from './probes.js';
 import { fromObject } from './runtime.js';
 import type { Context, Scope } from './scope.js';
 import { continuationOf, WholeCalls } from './suspend.js';
@@ -37,8 +38,10 @@ export class StepBuilder {
   private readonly context: Context;
   private readonly arguments: Arguments;
   private readonly wholeCalls: WholeCalls;
+  private readonly probes: Probes;
 
-  constructor(context: Context) {
+  constructor(context: Context, probes: Probes) {
+    this.probes = probes;
     this.context = context;
     this.arguments = new Arguments(context);
     this.wholeCalls = new WholeCalls(context);
@@ -49,20 +52,20 @@ export class StepBuilder {
     const { hierarchy, platform } = this.context;
     const { priority, wholeCall, builtIn } = rule;
     const moment: Moment = { rule, scope, annotation };
-    const hasAction = Boolean(hooks.around ?? hooks.replaceWith ?? rule.returns);
-    const suspends = (wholeCall || hasAction || builtIn === 'safe') && isSuspend(scope.inner);
+    const suspends = (wholeCall || hasAction(rule) || builtIn === 'safe') && !scope.inner.use && isSuspend(scope.inner);
     const resultType = suspends ? this.wholeCalls.resultType(scope) : scope.returns;
     const layers = hooks.begin || hooks.end ? [this.beginAndEnd(hooks.begin, hooks.end, moment)] : [];
-    if (builtIn) layers.push(builtInLayer(builtIn, rule.msgPrefix, scope, platform, resultType));
+    if (builtIn === 'record' || builtIn === 'cover') layers.push(this.probes.layer(builtIn, scope));
+    else if (builtIn) layers.push(builtInLayer(builtIn, rule.msgPrefix, scope, platform, resultType));
     if (suspends && (wholeCall || hooks.around)) this.checkAround(scope);
     const steps: Step[] =
       suspends && wholeCall
         ? layers.map((layer) => ({ ...this.wholeCalls.watch(layer, scope), priority }))
         : [{ scope, priority, layers }];
-    if (!hasAction) return steps;
+    if (!hasAction(rule)) return steps;
 
     const action = hooks.around ? 'around' : hooks.replaceWith ? 'replaceWith' : 'returns';
-    if (scope.inner.name === '<init>')
+    if (scope.inner.name === '<init>' && !scope.inner.use)
       throw new Misfit(`${action} cannot work on a constructor, which has to call super(...)`, 'Use begin and end.');
     if (scope.result !== 'kept') throw new Lost('R8 changed its result', keepRule(scope.inner));
     if (hooks.around)
@@ -95,7 +98,7 @@ export class StepBuilder {
   }
 
   private checkAround({ inner, owner, parameters, returns }: Scope): void {
-    if (isInitializer(inner.name))
+    if (isInitializer(inner.name) && !inner.use)
       throw new Misfit(
         'around cannot work on a static initialiser, which alone may set final fields',
         'Use begin and end.',

@@ -48,7 +48,13 @@ export class MethodPattern {
   }
 }
 
+export type SiteKey = 'calls' | 'reads' | 'writes' | 'creates';
+
+/** A field is matched as a method of its name, and `new` as a constructor. */
 export interface CallPattern {
+  readonly key: SiteKey;
+  /** As the config has it. */
+  readonly text: string;
   /** Absent for a method of any class. */
   readonly owner: Glob | undefined;
   readonly method: MethodPattern;
@@ -91,7 +97,15 @@ export function parseCall(text: string): CallPattern | undefined {
   const dot = text.split('(', 1)[0]!.lastIndexOf('.');
   const method = parseMethod(text.slice(dot + 1));
   if (!method || (dot >= 0 && !isClassPattern(text.slice(0, dot)))) return undefined;
-  return { owner: dot < 0 ? undefined : new Glob(text.slice(0, dot)), method };
+  return { key: 'calls', text, owner: dot < 0 ? undefined : new Glob(text.slice(0, dot)), method };
+}
+
+export function parseSite(key: SiteKey, text: string): CallPattern | undefined {
+  if (key === 'calls') return parseCall(text);
+  if (key !== 'creates' && /[(<]/.test(text)) return undefined;
+  const pattern = parseCall(key === 'creates' ? text.replace(/\s*(?=\(|$)/, '.<init>') : text);
+  if (pattern && key === 'creates') pattern.method.isNamed = pattern.owner!.isExact;
+  return pattern && { ...pattern, key, text };
 }
 
 function withoutTypeArguments(text: string): string {

@@ -2,17 +2,17 @@
 import type { ConfigValue } from '../hocon/values.js';
 import { type FieldReader, type Fix, suggestAmong } from './fields.js';
 import { isClassPattern } from './patterns.js';
-import { fixMember } from './read-selector.js';
+import { fixMember, SITE_KEYS } from './read-selector.js';
 import { type Actions, type Argument, type Constant, type HookUse, PLAIN_ARGUMENTS, type Role } from './rule.js';
 
 export const ACTION_KEYS = ['begin', 'end', 'enter', 'exit', 'around', 'replaceWith', 'returns'] as const;
 
-const TYPES = ['default', 'descriptor', 'trace', 'log', 'safe'] as const;
-const ONLY_WITH: Partial<Record<Argument['kind'], string>> = {
-  receiver: 'calls',
-  callee: 'calls',
-  line: 'calls',
-  annotation: 'annotatedWith',
+const TYPES = ['default', 'descriptor', 'trace', 'log', 'safe', 'record', 'cover'] as const;
+const ONLY_WITH: Partial<Record<Argument['kind'], readonly string[]>> = {
+  receiver: SITE_KEYS,
+  callee: SITE_KEYS,
+  line: SITE_KEYS,
+  annotation: ['annotatedWith'],
 };
 const ONLY_IN: Partial<Record<Argument['kind'], Role>> = { result: 'end', thrown: 'end', token: 'end', call: 'around' };
 
@@ -49,15 +49,15 @@ export function readActions(fields: FieldReader): Actions {
     fields.report(
       'the rule has nothing to do',
       fields.origin,
-      'Add begin, end, around, replaceWith, returns, or type = trace, log or safe.',
+      'Add begin, end, around, replaceWith, returns, or type = log, record, cover, trace or safe.',
     );
   }
   if (fields.has('msgPrefix') && !fields.has('type'))
     fields.report('msgPrefix needs type = trace or log', fields.originOf('msgPrefix'));
   const wholeCall = fields.flag('wholeCall') || undefined;
-  if (wholeCall && builtIn === 'trace')
+  if (wholeCall && (builtIn === 'trace' || builtIn === 'record'))
     fields.report(
-      'a trace section has to end on the thread that began it, so it cannot span a whole call',
+      `a ${builtIn === 'trace' ? 'trace section' : 'recorded call'} has to end on the thread that began it, so it cannot span a whole call`,
       fields.originOf('wholeCall'),
       'Leave out wholeCall, or use type = log.',
     );
@@ -133,7 +133,7 @@ function parseArgument(text: string): Argument | undefined {
 function misuseOf({ kind, text }: Argument, role: Role, rule: FieldReader): string | undefined {
   const [onlyIn, onlyWith] = [ONLY_IN[kind], ONLY_WITH[kind]];
   if (onlyIn && onlyIn !== role) return `${text} is only known to an ${onlyIn} hook`;
-  if (onlyWith && !rule.has(onlyWith)) return `${text} needs the key ${onlyWith} in its rule`;
+  if (onlyWith && !onlyWith.some((key) => rule.has(key))) return `${text} needs the key ${onlyWith[0]} in its rule`;
   if (kind === 'token' && !rule.has('begin') && !rule.has('enter'))
     return 'token is what the begin hook returns, and the rule has none';
   return undefined;

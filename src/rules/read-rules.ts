@@ -6,7 +6,7 @@ import { type ConfigObject, type ConfigValue, configFault, type Origin } from '.
 import { EDIT_KEYS, type EditRule, editTypeOf, readEditRule } from './edit-rule.js';
 import { FieldReader } from './fields.js';
 import { ACTION_KEYS, readActions } from './read-actions.js';
-import { readSelector, SELECTOR_KEYS } from './read-selector.js';
+import { readSelector, SELECTOR_KEYS, SITE_KEYS } from './read-selector.js';
 import { type Rule, SHARING_HINT } from './rule.js';
 
 export interface RuleSet {
@@ -19,17 +19,16 @@ export interface RuleSet {
 }
 
 export const RULE_KEYS: ReadonlyMap<string, string> = new Map([
-  ...[...SELECTOR_KEYS, ...ACTION_KEYS, 'type', 'msgPrefix', 'priority', 'wholeCall'].map((key): [string, string] => [
-    key,
-    key,
-  ]),
+  ...[...SELECTOR_KEYS, ...ACTION_KEYS, 'type', 'msgPrefix', 'priority', 'wholeCall', 'optional'].map(
+    (key): [string, string] => [key, key],
+  ),
   ['beginMethodWith', 'begin'],
   ['endMethodWith', 'end'],
   ['package', 'packageId'],
 ]);
 
 /** These say enough about both the class and the method. */
-const BY_CONTENT = ['annotatedWith', 'usesString', 'calls'];
+const BY_CONTENT = ['annotatedWith', 'usesString', ...SITE_KEYS];
 const BY_CLASS = ['superClass', 'exactClass', 'class', 'interfaces'];
 
 export function readRules(paths: readonly string[]): RuleSet {
@@ -136,6 +135,7 @@ function readRule(name: string, object: ConfigObject, origin: Origin, faults: Di
     ...readActions(fields),
     priority:
       fields.one('priority', 'a whole number', (text) => (/^-?\d{1,15}$/.test(text) ? Number(text) : undefined)) ?? 0,
+    isOptional: fields.flag('optional') ?? false,
     shares: hasAny(['priority', 'type']),
     fingerprint: fingerprintOf(name + canonical(object)),
   };

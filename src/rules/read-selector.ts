@@ -3,8 +3,11 @@ import { hashHint } from '../hocon/lexer.js';
 import { Access, slashed, tryParseSignature } from '../model/types.js';
 import { type FieldReader, type Fix, suggestAmong } from './fields.js';
 import { Glob } from './glob.js';
-import { everyMethod, isClassPattern, parseCall, parseMethod, parseType } from './patterns.js';
+import { everyMethod, isClassPattern, parseMethod, parseSite, parseType } from './patterns.js';
 import type { Selector } from './rule.js';
+
+/** These select places inside a method. */
+export const SITE_KEYS = ['calls', 'reads', 'writes', 'creates'] as const;
 
 export const SELECTOR_KEYS = [
   'superClass',
@@ -20,7 +23,7 @@ export const SELECTOR_KEYS = [
   'descriptor',
   'usesString',
   'skipTrivial',
-  'calls',
+  ...SITE_KEYS,
   'createIfMissing',
 ] as const;
 
@@ -34,7 +37,13 @@ const MODIFIERS = [
   'synthetic',
   'varargs',
 ] as const;
-const NEVER_EMPTY = ['class', 'packageId', 'annotatedWith', 'returnType', 'descriptor', 'usesString', 'calls'];
+const SITE_FORMS = {
+  calls: 'methods such as "a.b.Class.method"',
+  reads: 'fields such as "a.b.Class.field"',
+  writes: 'fields such as "a.b.Class.field"',
+  creates: 'classes such as "a.b.Class" or "a.b.Class(int)"',
+};
+const NEVER_EMPTY = ['class', 'packageId', 'annotatedWith', 'returnType', 'descriptor', 'usesString', ...SITE_KEYS];
 
 export function readSelector(fields: FieldReader): Selector {
   for (const key of fields.has('type') ? NEVER_EMPTY : [...NEVER_EMPTY, 'methods']) {
@@ -79,13 +88,20 @@ export function readSelector(fields: FieldReader): Selector {
     descriptors: fields.list('descriptor', 'JVM descriptors such as "(I)V"', (text) => tryParseSignature(text) && text),
     usesStrings: fields.list('usesString', 'text', (text) => text),
     skipTrivial: fields.flag('skipTrivial'),
-    calls: fields.list('calls', 'methods such as "a.b.Class.method"', parseCall, fixMember),
+    calls: readSites(fields),
     createIfMissing: fields.flag('createIfMissing'),
   };
   if (selector.createIfMissing && (selector.calls || !methods?.some(({ isNamed }) => isNamed))) {
     fields.report('createIfMissing needs a method by its name, and no calls', fields.originOf('createIfMissing'));
   }
   return selector;
+}
+
+function readSites(fields: FieldReader): Selector['calls'] {
+  const lists = SITE_KEYS.map((key) =>
+    fields.list(key, SITE_FORMS[key], (text) => parseSite(key, text), key === 'creates' ? fixClass : fixMember),
+  );
+  return lists.some(Boolean) ? lists.flatMap((list) => list ?? []) : undefined;
 }
 
 function classPattern(text: string): Glob | undefined {

@@ -19,6 +19,7 @@ export interface Selector {
   readonly descriptors?: readonly string[];
   readonly usesStrings?: readonly string[];
   readonly skipTrivial?: boolean;
+  /** Also those of `reads`, `writes` and `creates`. */
   readonly calls?: readonly CallPattern[];
   readonly createIfMissing?: boolean;
 }
@@ -68,7 +69,7 @@ export interface Constant {
   readonly text: string;
 }
 
-export type BuiltIn = 'trace' | 'log' | 'safe';
+export type BuiltIn = 'trace' | 'log' | 'safe' | 'record' | 'cover';
 
 export interface Actions {
   readonly begin?: HookUse;
@@ -86,6 +87,8 @@ export interface Rule extends Actions {
   readonly origin: Origin;
   readonly selector: Selector;
   readonly priority: number;
+  /** An app may have no use for it, or for some of its items. */
+  readonly isOptional: boolean;
   /** It set `priority` or `type`, so it may hook a class together with another rule. */
   readonly shares: boolean;
   /** The same for the same keys and values, however the file is laid out. */
@@ -94,6 +97,11 @@ export interface Rule extends Actions {
 
 export function hooksOf({ begin, end, around, replaceWith }: Actions): HookUse[] {
   return [begin, end, around, replaceWith].filter((use) => use !== undefined);
+}
+
+/** It can change what the code does, and not only watch it. */
+export function hasAction({ around, replaceWith, returns }: Actions): boolean {
+  return Boolean(around ?? replaceWith ?? returns);
 }
 
 export const SHARING_HINT = 'Merge the rules, or give one a priority to stack them: the higher one is outermost.';

@@ -43,6 +43,18 @@ export class Callees {
     return cached(this.known, call.dispatch + keyOfMember(call.target), () => this.follow(call, []));
   }
 
+  /** The constructor that the source names, behind those that a compiler added for access or for defaults. */
+  ofConstructor(call: Invocation, via: Callee['via'] = []): Callee {
+    const callee = this.follow(call, via).at(-1)!;
+    const { declared, written } = callee;
+    const mayForward =
+      declared?.method.hasCode && via.length < LONGEST_WAY && this.program.hierarchy.isInput(declared.owner.name);
+    const next = mayForward ? forwardingOf(declared.owner, declared.method, written, this.program)?.call : undefined;
+    return next?.target.name === '<init>'
+      ? this.ofConstructor(next, [...via, { ...declared!, call: next, written }])
+      : callee;
+  }
+
   /** Whether `f$default` has a default that is not a constant. */
   computesDefaults({ owner, method, call, written }: Callee['via'][number]): boolean {
     const isOwnCall = (): boolean => forwardingOf(owner, method, written, this.program)?.call?.at === call.at;
@@ -143,6 +155,14 @@ export function passedTo({ via, hidesDefaults }: Callee, count: number, known: (
         via,
         own.map((each, index) => (known()[index]?.kind === 'number' ? known()[index] : each)),
       );
+}
+
+/** As `passedTo`, for `new`, whose helper does not take the object that a constructor does. */
+export function passedToNew(callee: Callee, count: number, known: () => readonly Known[]): Passed {
+  const { operands, isDirect } = passedTo(callee, count + 1, known);
+  const shifted = (each: Known): Known =>
+    each?.kind !== 'parameter' ? each : each.index > 0 ? { ...each, index: each.index - 1 } : undefined;
+  return { operands: operands.map(shifted), isDirect };
 }
 
 function isZero(known: Known): boolean {

@@ -6,8 +6,15 @@ export const RUNTIME_PACKAGE = 'methodhook/';
 export const CALL_TYPE = `L${RUNTIME_PACKAGE}Call;`;
 export const HELPER_PREFIX = 'methodhook$';
 export const COMPANION_SUFFIX = '$$methodhook';
+export const PROBES = `${RUNTIME_PACKAGE}Probes`;
 
-const RUNTIME_CLASS = /^methodhook\/(?:Call|Invocation|Unbox|Logger|Tracer|Names|Suspension|SuspendingCall)$/;
+const RUNTIME_CLASS =
+  /^methodhook\/(?:Call|Invocation|Unbox|Logger|Tracer|Names|Suspension|SuspendingCall|Probes|Recording|Track)(?:$|\$)/;
+
+/** Each run names its copy of `Probes` differently. Any other class stands for itself. */
+export function templateOf(name: string): string {
+  return name.startsWith(`${PROBES}$`) ? PROBES : name;
+}
 
 export function isGeneratedClass({ name }: ClassInfo): boolean {
   return name.includes(COMPANION_SUFFIX) || RUNTIME_CLASS.test(name);

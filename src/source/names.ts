@@ -35,9 +35,14 @@ export class Names {
     return this.mapping?.members(residualClass).fields ?? [];
   }
 
-  originalFieldName({ owner, name, descriptor }: FieldRef): string {
+  /** R8 may have moved it here from another class. */
+  originalField({ owner, name, descriptor }: FieldRef): MappedField | undefined {
     const entries = this.fieldsOf(owner).filter(({ residualName }) => residualName === name);
-    return (entries.find((each) => each.descriptor === this.originalTypes(descriptor)) ?? entries[0])?.name ?? name;
+    return entries.find((each) => each.descriptor === this.originalTypes(descriptor)) ?? entries[0];
+  }
+
+  originalFieldName(field: FieldRef): string {
+    return this.originalField(field)?.name ?? field.name;
   }
 
   /** What the mapping says of one method. It tells overloads apart only by their types and their lines. */

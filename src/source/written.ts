@@ -15,10 +15,14 @@ export interface SourceName extends SourceMethod {
   readonly takesThis?: boolean;
 }
 
+export type Use = 'reads' | 'writes' | 'creates';
+
 /** One thing of the source that a method of the artifact holds. */
 export interface Written extends SourceName {
   /** `generated` is a compiler's own code, which some builds have and others lack. */
   readonly kind: 'method' | 'lambda' | 'generated';
+  /** Set where it is no method, but the use of a field or of `new` that is described as a call. */
+  readonly use?: Use;
   /** The same code as javac, kotlinc or D8 named it, where that differs. */
   readonly compiled?: Written;
   /** Absent where the method's parameters are those of the source. */
@@ -80,12 +84,18 @@ export function parameterCount({ descriptor }: Pick<MethodInfo, 'descriptor'>): 
 }
 
 /** `onCreate(Bundle)->void`, as hooks and reports have it. */
-export function displayName({ name, descriptor }: Omit<SourceMethod, 'owner'>): string {
-  return name + signatureOf(descriptor).display;
+export function displayName({ name, descriptor, use }: Omit<SourceMethod, 'owner'> & Pick<Written, 'use'>): string {
+  return use === 'reads' || use === 'writes' ? name : name + signatureOf(descriptor).display;
 }
 
-export function qualifiedName(method: SourceMethod): string {
+export function qualifiedName(method: SourceMethod & Pick<Written, 'use'>): string {
+  if (method.use === 'creates') return dotted(method.owner) + signatureOf(method.descriptor).display.split('->')[0];
   return `${dotted(method.owner)}.${displayName(method)}`;
+}
+
+/** `call of a.B.f()->void` */
+export function siteName(callee: Written): string {
+  return `${{ calls: 'call', reads: 'read', writes: 'write', creates: 'creation' }[callee.use ?? 'calls']} of ${qualifiedName(callee)}`;
 }
 
 /** A rule for R8 or ProGuard that keeps a method where it is and as it is. Without a descriptor, all overloads. */

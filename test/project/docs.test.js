@@ -11,7 +11,12 @@ import { judgeJar } from '../tools/judges.js';
 import { ROOT } from '../tools/machine.js';
 import { hook, methodhook } from '../tools/product.js';
 
-const PAGES = ['README.md', ...readdirSync(join(ROOT, 'docs')).map((name) => `docs/${name}`)];
+const PAGES = [
+  'README.md',
+  ...readdirSync(join(ROOT, 'docs'), { recursive: true })
+    .filter((name) => name.endsWith('.md'))
+    .map((name) => `docs/${name}`),
+];
 const EXAMPLES = PAGES.flatMap((page) => codeBlocks(page, 'hocon').map((text, index) => [page, index + 1, text]));
 const textOf = (page) => readFileSync(join(ROOT, page), 'utf8');
 
@@ -46,10 +51,14 @@ test.each(PAGES)('the links of %s lead somewhere', (page) => {
   expect(broken.map(([link]) => link)).toEqual([]);
 });
 
-test.each(['instrument', 'find', 'check', 'init'])('each flag of %s is in the manual', async (command) => {
+test.each(['instrument', 'find', 'check', 'init', 'view'])('each flag of %s is in the manual', async (command) => {
   const flags = [...(await methodhook([command, '--help'])).stdout.matchAll(/^ {2}(?:-\w, )?(--[\w-]+)/gm)].map(
     ([, flag]) => flag,
   );
   expect(flags.length).toBeGreaterThan(2);
   expect(flags.filter((flag) => flag !== '--help' && !textOf('docs/command-line.md').includes(flag))).toEqual([]);
+});
+
+test.each(PAGES)('the commands of %s have no single quotes, which cmd.exe would pass on', (page) => {
+  expect(textOf(page).match(/^methodhook .*'.*|`methodhook [^`]*'[^`]*`/gm)).toBeNull();
 });

@@ -41,20 +41,22 @@ debianTest.each([
   await judgeApk(join(cwd, 'my app-hooked.apk'));
 });
 
-test('it holds only what runs, and a licence', async () => {
+test('it holds only what runs, the manual and a licence', async () => {
   const { files } = await packed();
-  expect(files).toEqual(expect.arrayContaining(['LICENSE', 'gradle/methodhook.gradle', 'data/methodhook-runtime.jar']));
+  expect(files).toEqual(
+    expect.arrayContaining(['LICENSE', 'docs/limits.md', 'gradle/methodhook.gradle', 'data/methodhook-runtime.jar']),
+  );
   expect(
     files.filter(
       (path) =>
-        !/^(?:(?:bin|dist|data|gradle|configs\/recipes|samples\/recipes\/hooks)\/|LICENSE$|README\.md$|package\.json$)/.test(
+        !/^(?:(?:bin|dist|data|docs|gradle|configs\/recipes|samples\/recipes\/hooks)\/|LICENSE$|README\.md$|package\.json$)/.test(
           path,
         ),
     ),
   ).toEqual([]);
 });
 
-test("the library exports four names, is typed, and runs the manual's example", async () => {
+test("the library exports only its jobs, is typed, and runs the manual's example", async () => {
   const cwd = join(await fromTarball(), '../../..');
   copyFileSync(SAMPLE_APK, join(cwd, 'app.apk'));
   copyFileSync(SAMPLE_APK_CONFIG, join(cwd, 'hook.conf'));
@@ -63,7 +65,7 @@ test("the library exports four names, is typed, and runs the manual's example", 
     execute(process.execPath, args, { cwd, env: { HOME: folderWith(), FORCE_COLOR: undefined } });
   expect((await node('example.mjs')).stdout).toBe('1 rules\n2 of 2 methods hooked in app-hooked.apk\n');
   expect((await node('-p', 'Object.keys(require("methodhook")).sort().join()')).stdout).toBe(
-    'MethodhookError,find,instrument,loadRules\n',
+    'MethodhookError,find,instrument,loadRules,view\n',
   );
 
   const typeCheck = (options) => {

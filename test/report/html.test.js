@@ -1,29 +1,15 @@
 // In Chromium.
-import { pathToFileURL } from 'node:url';
-import { chromium } from 'playwright-core';
+
 import { afterAll, expect, test } from 'vitest';
 import { toHtml } from '../../src/report/html.js';
 import { debianDescribe } from '../tools/back-ends.js';
-import { once, scratch } from '../tools/files.js';
-import { onPath } from '../tools/machine.js';
-import { hook } from '../tools/product.js';
+import { closeBrowser, open } from '../tools/browser.js';
+import { scratch } from '../tools/files.js';
+import { hook, SAMPLE_JAR } from '../tools/product.js';
 import { tool } from '../tools/setup.js';
 
-const browser = once(() => chromium.launch({ executablePath: onPath('chromium') }));
-
-async function open(file) {
-  const page = await (await browser()).newPage();
-  const [requests, errors] = [[], []];
-  page.on('request', (request) => requests.push(request.url()));
-  page.on('pageerror', (error) => errors.push(error.message));
-  page.on('console', (message) => errors.push(message.text()));
-  await page.goto(pathToFileURL(file).href);
-  expect({ requests: requests.length, errors }).toEqual({ requests: 1, errors: [] });
-  return page;
-}
-
 debianDescribe('the HTML report', () => {
-  afterAll(async () => (await browser()).close());
+  afterAll(closeBrowser);
 
   test('lists edits, as text', async () => {
     const report = scratch('report.html');
@@ -67,6 +53,14 @@ debianDescribe('the HTML report', () => {
     await page.selectOption('#status', 'skipped');
     expect(await page.textContent('#count')).toBe(`200 of ${figure(skipped.length)} shown`);
     expect(await rows.first().textContent()).toContain("skipped: it is a compiler's forwarder");
+  });
+
+  test('shows each site with its line', async () => {
+    const report = scratch('report.html');
+    await hook(SAMPLE_JAR, 'r { reads = java.lang.System.out, methods = main, type = log }', { report, dryRun: true });
+    expect(await (await open(report)).locator('.site').first().textContent()).toMatch(
+      /^reads java.lang.System.out, line \d+$/,
+    );
   });
 
   test('keeps names as text', async () => {

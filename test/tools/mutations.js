@@ -1,4 +1,5 @@
 // Damages good input, and checks that methodhook answers with a result or a clean error.
+
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { deflateSync } from 'node:zlib';
@@ -8,8 +9,9 @@ import { compileJar, dex, shrink } from './compile.js';
 import { filesIn, fixturePath, once, scratch, unzip, zipOf } from './files.js';
 import { keystore } from './keys.js';
 import { ROOT } from './machine.js';
-import { find, instrument, loadRules, MethodhookError, SAMPLE_APK, SAMPLE_JAR } from './product.js';
+import { find, instrument, loadRules, MethodhookError, SAMPLE_APK, SAMPLE_JAR, view } from './product.js';
 import { profilesFor } from './profiles.js';
+import { sampleRecording } from './recordings.js';
 import { resourceApp, resourceBundle } from './resources.js';
 
 const INTERESTING_BYTES = [0, 1, 2, 0x0e, 0x28, 0x7f, 0x80, 0xaa, 0xb1, 0xfe, 0xff];
@@ -73,7 +75,7 @@ function withValidChecksum(bytes) {
 
 const RULES = [
   'r { class = "*", methods = ["*", "<init>", "<clinit>"], begin = K.begin, end { hook = K.end, args = [this, args, result, thrown] } }',
-  'r { class = "*", methods = "*", calls = "*", begin { hook = K.begin, args = [runtimeClass, line] } }\ns { class = "*", methods = "*", type = safe, around = K.around }',
+  'r { class = "*", methods = "*", calls = "*", reads = "*", writes = "*", creates = "*", begin { hook = K.begin, args = [runtimeClass, line] } }\ns { class = "*", methods = "*", type = safe, around = K.around }',
   'r { annotatedWith = "**", begin { hook = K.begin, args = [annotation.value] }, priority = 1 }\ns { superClass = java.lang.Runnable, methods = run, type = log }\nt { class = "*", methods = "*", skipTrivial = true, priority = 2, begin { hook = K.begin, args = [arg.n] } }',
 ].map((text) => once(() => scratch('hook.conf', text)));
 
@@ -261,6 +263,13 @@ export const TARGETS = {
       // Damage here stops no run, so what it reports stands for the error.
       if (signingBlock) throw new MethodhookError([]);
     },
+  },
+  recording: {
+    samples: async () =>
+      [readFileSync(await sampleRecording())].flatMap((bytes) =>
+        [24, 4400, 8400, 20_000].map((length) => bytes.subarray(0, length)),
+      ),
+    run: (bytes, variant) => view({ input: writeOther(bytes), output: scratch(variant % 2 ? 'a.html' : 'a.json') }),
   },
   keystore: {
     samples: async () =>

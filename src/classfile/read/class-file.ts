@@ -14,7 +14,7 @@ import {
   NO_CODE,
   STAMP_PREFIX,
 } from '../../model/program.js';
-import { type Assumptions, Trace } from '../../model/trace.js';
+import { type Assumptions, type Known, Trace } from '../../model/trace.js';
 import { Access } from '../../model/types.js';
 import { annotationsIn, parameterAnnotationsIn, readElement } from './annotations.js';
 import { type Attribute, findAttribute, readAttributes, readerOf } from './attributes.js';
@@ -25,7 +25,7 @@ import { BootstrapMethods } from './lambdas.js';
 import { Pool } from './pool.js';
 import { followStack } from './stack-flow.js';
 import { operationsOf, summarize } from './summary.js';
-import { traceCode } from './trace.js';
+import { constantIn, traceCode } from './trace.js';
 
 export const MAGIC = 0xcafebabe;
 export const POOL_COUNT_OFFSET = 8;
@@ -127,6 +127,17 @@ export class ClassFile implements ClassInfo {
       descriptor: pool.utf8(descriptorIndex),
       access,
     }));
+  }
+
+  constants(): Map<string, Known> {
+    const { pool } = this;
+    return new Map(
+      this.layout.fields.flatMap((field) => {
+        const attribute = has(field, Access.static) && findAttribute(field.attributes, 'ConstantValue');
+        const value = attribute && constantIn(pool, readerOf(pool, attribute).u16be());
+        return value && (value.kind !== 'number' || value.bits !== 0n) ? [[pool.utf8(field.nameIndex), value]] : [];
+      }),
+    );
   }
 
   sourceFile(): string | undefined {

@@ -4,7 +4,7 @@ import { type Assumptions, bitwiseAnd, type Known, number, Trace } from '../../m
 import { OBJECT, signatureOf, typeOfClass, wordsOf } from '../../model/types.js';
 import { FLOW, Flow, Op, POPS, PUSHES } from '../opcodes.js';
 import { type Code, switchTable } from './code.js';
-import { Tag } from './pool.js';
+import { type Pool, Tag } from './pool.js';
 
 /** From aconst_null to dconst_1. */
 const SMALL_CONSTANTS = [0, -1, 0, 1, 2, 3, 4, 5, 0, 1].map(BigInt).concat(
@@ -91,12 +91,14 @@ function useMember(trace: Trace, { pool, bytes, base }: Code, at: number, op: nu
 
 /** The number or the text that an instruction loads, if it loads one. */
 export function constantAt(code: Code, at: number): Known {
-  const { pool } = code;
   const op = code.u8(at);
   if (op === Op.nop || op > Op.ldc2W) return undefined;
   if (op < Op.bipush) return number(SMALL_CONSTANTS[op - Op.aconstNull]!);
   if (op < Op.ldc) return number(op === Op.bipush ? (code.u8(at + 1) << 24) >> 24 : (code.u16(at + 1) << 16) >> 16);
-  const index = op === Op.ldc ? code.u8(at + 1) : code.u16(at + 1);
+  return constantIn(code.pool, op === Op.ldc ? code.u8(at + 1) : code.u16(at + 1));
+}
+
+export function constantIn(pool: Pool, index: number): Known {
   const tag = pool.tagOf(index);
   if (tag === Tag.string) return { kind: 'text', text: pool.text(index, tag) };
   if (tag === Tag.integer || tag === Tag.float) return number(pool.bytes.readInt32BE(pool.offsetOf(index, tag)));

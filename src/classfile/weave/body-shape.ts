@@ -15,13 +15,15 @@ export interface BodyShape extends Partial<StackFlow> {
   readonly stops: readonly number[];
 }
 
-export function shapeOf(code: Code, frames: readonly Frame[], { name, body, layers }: MethodEdit): BodyShape {
+export function shapeOf(code: Code, frames: readonly Frame[], { name, body, layers, guard }: MethodEdit): BodyShape {
   const isConstructor = name === '<init>';
   let returns: number[] = [];
   for (let at = 0; at < code.size && layers.length > 0; at = code.next(at))
     if (FLOW[code.u8(at)] === Flow.return) returns.push(at);
   // One return at the very end falls into the exit, whatever lies under its value.
-  const joins = (returns.length > 0 && returns[0]! + 1 < code.size) || layers.some(({ fallback }) => fallback);
+  const guardJoins = guard !== undefined && layers.length > 0;
+  const joins =
+    guardJoins || (returns.length > 0 && returns[0]! + 1 < code.size) || layers.some(({ fallback }) => fallback);
   const flow = isConstructor || (joins && returns.length > 0) ? followStack(code, frames, isConstructor) : undefined;
   if (flow) returns = returns.filter((at) => flow.returnStacks.has(at));
 
@@ -34,13 +36,13 @@ export function shapeOf(code: Code, frames: readonly Frame[], { name, body, laye
     for (const at of [...flow.superCalls, ...boundaries(code, flow.before)]) insert(stops, at);
     const caught = (at: number): boolean => code.exceptions.some(({ start, end }) => at >= start && at < end);
     tangled =
-      layers.length > 0 &&
+      (layers.length > 0 || guard !== undefined) &&
       (flow.tangled || [...flow.superCalls].some(caught) || returns.some((at) => flow.before.has(at)));
   }
   return {
     isConstructor,
     returns,
-    joinsAtExit: joins && returns.length > 0,
+    joinsAtExit: guardJoins || (joins && returns.length > 0),
     stops,
     returnStacks: flow?.returnStacks,
     before: isConstructor ? flow?.before : undefined,

@@ -87,6 +87,13 @@ export class ValueEmitter {
         this.push(value.of, below);
         out.u8(Op.getfield).u16be(pool.field(value.field));
         break;
+      case 'staticField':
+        out.u8(Op.getstatic).u16be(pool.field(value.field));
+        break;
+      case 'store':
+        this.pushAll(value.args, below);
+        out.u8(value.args.length === 1 ? Op.putstatic : Op.putfield).u16be(pool.field(value.field));
+        break;
       case 'instanceOf':
         this.push(value.of, below);
         out.u8(Op.instanceof).u16be(pool.class(classOfType(value.tested)));

@@ -5,6 +5,7 @@ import {
   type ClassEdit,
   type MethodEdit,
   type NewClass,
+  openedAccess,
   type Refusals,
   refuseNewMethods,
 } from '../../model/edit.js';
@@ -44,27 +45,34 @@ function rewrite(target: ClassFile, edit: ClassEdit, refusals: Refusals): Buffer
   const { pool: old, layout, name, version, thisIndex } = target;
   head.length = 0;
   const pool = new PoolBuilder(head.copy(old.bytes, 0, old.end), old.count);
-  let lambdas: LambdaRedirects | undefined;
-  const redirectLambda: ClassContext['redirectLambda'] = (dynamicIndex, helper) => {
-    lambdas ??= new LambdaRedirects(target.bootstraps, old, pool);
-    return lambdas.redirect(dynamicIndex, helper);
+  const lambdas = new LambdaRedirects(target, pool);
+  const context: ClassContext = {
+    name,
+    version,
+    thisIndex,
+    pool,
+    redirectLambda: (index, helper) => lambdas.redirect(index, helper),
   };
-  const context: ClassContext = { name, version, thisIndex, pool, redirectLambda };
   const replacements = new Map<MethodInfo, MethodEdit>();
   for (const method of edit.methods) if (method.replaces) replacements.set(method.replaces, method);
   const methodCount = layout.methods.length + edit.methods.length - replacements.size;
 
   tail.length = 0;
-  tail.copy(old.bytes, old.end, layout.methodsStart).u16be(methodCount);
+  tail
+    .u16be(edit.opens ? target.access | Access.public : target.access)
+    .copy(old.bytes, old.end + 2, layout.methodsStart)
+    .u16be(methodCount);
   for (const method of layout.methods) {
     const replacement = replacements.get(method);
+    const start = tail.length;
     if (replacement) attempt(replacement, refusals, () => writeReplaced(context, method, replacement));
     else tail.copy(old.bytes, method.member.start, method.member.end);
+    if (edit.opens && method.name === '<init>' && refusals.size === 0) tail.setU16be(start, openedAccess(method));
   }
   for (const method of edit.methods) if (!method.replaces) attempt(method, refusals, () => writeNew(context, method));
   tail.u16be(layout.attributes.length);
   for (const attribute of layout.attributes) {
-    if (lambdas?.replaces(attribute)) lambdas.write(tail);
+    if (lambdas.replaces(attribute)) lambdas.write(tail);
     else copyAttribute(tail, old, attribute);
   }
   for (const stamp of edit.stamps) pool.utf8(stamp);
@@ -92,28 +100,47 @@ function writeNew(context: ClassContext, edit: MethodEdit): void {
   tail.setU16be(countOffset, 1 + (edit.metadata ? writeMetadata(tail, context.pool, edit.metadata) : 0));
 }
 
-function writeNewClass({ name, superName, access, methods }: NewClass, version: number, refusals: Refusals): Buffer {
-  const out = new ByteWriter(1024)
-    .u32be(MAGIC)
-    .u16be(version === 45 ? 3 : 0)
-    .u16be(version)
-    .u16be(0);
-  const pool = new PoolBuilder(out, 1);
+/** Existing code refers to the constants of its class, so with an `origin` the new class starts from those. */
+export function writeNewClass(added: NewClass, version: number, refusals: Refusals): Buffer {
+  const { name, superName, access, methods, fields = [] } = added;
+  const origin = added.origin as ClassFile | undefined;
+  const out = new ByteWriter(1024);
+  if (origin) out.copy(origin.bytes, 0, origin.pool.end);
+  else
+    out
+      .u32be(MAGIC)
+      .u16be(version === 45 ? 3 : 0)
+      .u16be(version)
+      .u16be(0);
+  const pool = new PoolBuilder(out, origin?.pool.count ?? 1);
   const thisIndex = pool.class(name);
-  const redirectLambda = (): never => {
-    throw new Error('a new class has no lambdas');
+  const lambdas = origin && new LambdaRedirects(origin, pool);
+  const context: ClassContext = {
+    name,
+    version: origin?.version ?? version,
+    thisIndex,
+    pool,
+    redirectLambda: (index, helper) => lambdas!.redirect(index, helper),
   };
   tail.length = 0;
-  // No interfaces and no fields.
+  // It has no interfaces, and its fields have no attributes.
   tail
     .u16be(access | ACC_SUPER)
     .u16be(thisIndex)
     .u16be(pool.class(superName))
-    .u32be(0)
-    .u16be(methods.length);
-  for (const method of methods)
-    attempt(method, refusals, () => writeNew({ name, version, thisIndex, pool, redirectLambda }, method));
-  tail.u16be(0);
+    .u16be(0)
+    .u16be(fields.length);
+  for (const field of fields)
+    tail.u16be(field.access).u16be(pool.utf8(field.name)).u16be(pool.utf8(field.descriptor)).u16be(0);
+  tail.u16be(methods.length);
+  for (const method of methods) attempt(method, refusals, () => writeNew(context, method));
+  const kept = origin?.layout.attributes.filter((each) => ['SourceFile', 'BootstrapMethods'].includes(each.name)) ?? [];
+  tail.u16be(kept.length);
+  for (const attribute of kept) {
+    if (lambdas!.replaces(attribute)) lambdas!.write(tail);
+    else copyAttribute(tail, origin!.pool, attribute);
+  }
+  if (pool.overflowed) for (const method of methods) refusals.set(method, 'the constant pool of the class is full');
   out.setU16be(POOL_COUNT_OFFSET, pool.count);
   return out.copy(tail.view()).view();
 }

@@ -7,6 +7,7 @@ import {
   type Case,
   catchingLayer,
   FAILS_IF,
+  type Guard,
   type Invoke,
   type MethodEdit,
   type Redirect,
@@ -15,7 +16,8 @@ import {
   uses,
   type Value,
 } from '../../model/edit.js';
-import { has, incomingTypes } from '../../model/program.js';
+import { has, incomingTypes, type MethodInfo } from '../../model/program.js';
+import type { Trace } from '../../model/trace.js';
 import { Access, OBJECT, signatureOf, THROWABLE, wordsOf } from '../../model/types.js';
 import { Op, variantOf } from '../opcodes.js';
 import { initialLocals, type JvmMethod } from '../read/class-file.js';
@@ -26,6 +28,7 @@ import { Assembler, NO_LABEL } from '../write/assembler.js';
 import type { ClassContext, Variable, WovenCode } from '../write/write-code.js';
 import { type BodyShape, shapeOf } from './body-shape.js';
 import { Locals } from './locals.js';
+import { copyOperands, dropUnbuilt, MOST_COPIED_WORDS } from './redirects.js';
 import { ValueEmitter } from './values.js';
 
 const EXIT = 0;
@@ -33,6 +36,7 @@ const PAST_TRAMPOLINES = 1;
 const failLabel = (layer: number): number => 2 + layer * 2;
 /** Just after a layer's exit. */
 const resumeLabel = (layer: number): number => 3 + layer * 2;
+const bodyLabel = (layers: number): number => 2 + layers * 2;
 const THROWN: readonly FrameType[] = [frameTypeOf(THROWABLE)];
 
 export function weaveMethod(context: ClassContext, edit: MethodEdit): WovenCode {
@@ -52,6 +56,7 @@ class MethodWeaver {
   /** By layer: the code that computes the arguments of `enter`, which is copied for a call that shares them. */
   private readonly enterArguments: { start: number; end: number }[] = [];
   private usesOutcome = false;
+  private trace: Trace | undefined = undefined;
 
   constructor(context: ClassContext, edit: MethodEdit) {
     const owner = Item.object | (context.thisIndex << 8);
@@ -63,7 +68,10 @@ class MethodWeaver {
     if (edit.body.kind === 'code') {
       const method = edit.body.method as JvmMethod;
       this.code = method.readCode();
-      this.frames = readFrames(this.code, method === edit.replaces ? this.initial : initialLocals(owner, method));
+      this.frames = readFrames(
+        this.code,
+        method === edit.replaces ? this.initial : initialLocals(Item.object | (method.owner.thisIndex << 8), method),
+      );
     }
     this.locals = new Locals(edit, incoming, owner, this.code, this.frames);
     this.assembler = new Assembler(this.code);
@@ -110,7 +118,13 @@ class MethodWeaver {
     this.guard(this.edit.layers.length);
     if (this.returns === 'V') this.values.run(value);
     else this.values.push(value);
+    if (this.edit.guard && this.edit.layers.length > 0) this.joinAtExit();
     this.leaveLayers(true);
+  }
+
+  private joinAtExit(): void {
+    this.assembler.label(EXIT);
+    this.assembler.frame(this.locals.inLayers(this.edit.layers.length), this.resultStack());
   }
 
   private choose(cases: readonly Case[]): void {
@@ -158,11 +172,8 @@ class MethodWeaver {
     }
     assembler.copy(copied, code.size);
     assembler.mark(code.size);
-    if (shape.joinsAtExit) {
-      assembler.label(EXIT);
-      assembler.frame(this.locals.inLayers(edit.layers.length), this.resultStack());
-    }
-    if (shape.superCalls?.size !== 0) this.leaveLayers(shape.returns.length > 0);
+    if (shape.joinsAtExit) this.joinAtExit();
+    if (shape.superCalls?.size !== 0) this.leaveLayers(shape.returns.length > 0 || shape.joinsAtExit);
     this.emitTrampolines(false, shape);
   }
 
@@ -214,7 +225,7 @@ class MethodWeaver {
     else assembler.jumpToLabel(Op.goto, EXIT);
   }
 
-  private redirect(code: Code, { at, helper, passesThis }: Redirect): void {
+  private redirect(code: Code, { at, helper, passesThis, kind }: Redirect): void {
     const { assembler, values } = this;
     assembler.mark(at);
     if (code.u8(at) === Op.invokedynamic) {
@@ -222,8 +233,34 @@ class MethodWeaver {
       assembler.out.u8(Op.invokedynamic).u16be(constant).u16be(0);
       return;
     }
+    if (kind === 'notice') for (const op of copyOperands(code, at)) assembler.out.u8(op);
+    if (kind) values.deepest = Math.max(values.deepest, MOST_COPIED_WORDS + 1);
     if (passesThis) values.load(OBJECT, this.locals.parameters[0]!);
     values.invoke('static', helper);
+    if (kind === 'notice') assembler.out.copy(code.bytes, code.base + at, code.base + code.next(at));
+    if (kind !== 'creation') return;
+    this.trace ??= (this.edit.body as { method: MethodInfo }).method.trace();
+    for (const op of dropUnbuilt(this.trace, at, code.maxLocals)) assembler.out.u8(op);
+  }
+
+  /** Without layers there is nothing to leave, so it returns at once. */
+  private takeRoute({ route, value }: Guard): void {
+    const { assembler, values, edit, initial } = this;
+    const body = bodyLabel(edit.layers.length);
+    this.usesOutcome = true;
+    this.guard(edit.layers.length);
+    values.push(route);
+    values.store(OBJECT, values.outcome);
+    values.load(OBJECT, values.outcome);
+    assembler.jumpToLabel(Op.ifnull, body);
+    values.push(value);
+    if (edit.layers.length > 0) assembler.jumpToLabel(Op.goto, EXIT);
+    else this.return();
+    assembler.label(body);
+    const built = edit.name === '<init>' ? initial.with(0, Item.object | (this.context.thisIndex << 8)) : initial;
+    assembler.frame(this.locals.inBody(built, false), EMPTY);
+    // A frame of the body may follow, and no two may share an address.
+    if (this.frames.length > 0) assembler.out.u8(Op.nop);
   }
 
   private enterLayers(): void {
@@ -241,6 +278,7 @@ class MethodWeaver {
       if (token < 0) values.drop(enter.type);
       else values.store(enter.type, token);
     }
+    if (this.edit.guard) this.takeRoute(this.edit.guard);
   }
 
   /** Emits the exits and the handlers, innermost first. */

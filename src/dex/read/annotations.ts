@@ -22,6 +22,13 @@ export function parameterAnnotations(dex: DexFile, directory: number, methodInde
   return Array.from({ length: reader.count(reader.u32le()) }, () => readSet(dex, reader.u32le()));
 }
 
+/** For the first of a class's static fields, in their order. */
+export function staticValues(dex: DexFile, offset: number): AnnotationValue[] {
+  if (offset === 0) return [];
+  const reader = dex.reader(offset);
+  return Array.from({ length: reader.count(reader.uleb()) }, () => readValue(dex, reader, 0));
+}
+
 /** The offset that one of a directory's lists has for a method, or 0. */
 function lookUp(dex: DexFile, directory: number, methodIndex: number, list: 'methods' | 'parameters'): number {
   if (directory === 0) return 0;

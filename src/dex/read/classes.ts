@@ -7,15 +7,16 @@ import {
   type FieldInfo,
   has,
   incomingTypes,
+  knownOf,
   type Metadata,
   type MethodInfo,
   NO_CODE,
 } from '../../model/program.js';
-import { type Assumptions, Trace } from '../../model/trace.js';
+import { type Assumptions, type Known, Trace } from '../../model/trace.js';
 import { Access, classOfType, signatureOf, wordsOf } from '../../model/types.js';
 import { ACC_DECLARED_SYNCHRONIZED, NO_INDEX } from '../format.js';
 import { Ref } from '../opcodes.js';
-import { classAnnotations, methodAnnotations, parameterAnnotations } from './annotations.js';
+import { classAnnotations, methodAnnotations, parameterAnnotations, staticValues } from './annotations.js';
 import { type ClassDef, type Member, readClassDef, readMembers } from './class-data.js';
 import { CodeItem } from './code.js';
 import { analyzeConstructor } from './constructor-flow.js';
@@ -65,6 +66,15 @@ export class DexClass implements ClassInfo {
   fields(): FieldInfo[] {
     const [statics, others] = readMembers(this.dex, this.def);
     return statics.concat(others).map(({ index, access }) => ({ ...this.dex.field(index), access }));
+  }
+
+  constants(): Map<string, Known> {
+    const fields = this.fields();
+    return new Map(
+      staticValues(this.dex, this.def.staticValues).flatMap((value, index) =>
+        fields[index] ? [[fields[index].name, knownOf(value)]] : [],
+      ),
+    );
   }
 
   sourceFile(): string | undefined {

@@ -10,7 +10,7 @@ import {
 import { has } from '../../model/program.js';
 import { Access, isInitializer, typeOfClass } from '../../model/types.js';
 import { ACC_CONSTRUCTOR, ACC_DECLARED_SYNCHRONIZED, NO_INDEX } from '../format.js';
-import type { ClassDef } from '../read/class-data.js';
+import type { ClassDef, Member } from '../read/class-data.js';
 import type { DexClass, DexMethod } from '../read/classes.js';
 import type { DexFile } from '../read/file.js';
 import { AddedIds } from './added-ids.js';
@@ -30,7 +30,10 @@ export interface MethodDraft {
 
 export interface ClassDraft {
   readonly def: ClassDef;
-  methods: readonly MethodDraft[];
+  readonly methods: readonly MethodDraft[];
+  /** The static fields of a new class. */
+  readonly fields?: readonly Member[];
+  readonly opens?: boolean;
 }
 
 export class DexDraft {
@@ -59,9 +62,17 @@ export class DexDraft {
     const methods = this.weaveAll(edit.target.name, edit.methods, refusals);
     const companions = edit.companions.map((companion) => this.draftNewClass(companion, refusals));
     if (refusals.size > 0) return refusals;
-    this.drafts.get((edit.target as DexClass).def)!.methods = methods;
+    const { def } = edit.target as DexClass;
+    this.drafts.set(def, { def, methods, opens: edit.opens });
     for (const companion of companions) this.drafts.set(companion.def, companion);
     for (const stamp of edit.stamps) this.stamps.add(this.ids.string(stamp));
+    return refusals;
+  }
+
+  addClass(added: NewClass): Refusals {
+    const refusals: Refusals = new Map();
+    const draft = this.draftNewClass(added, refusals);
+    if (refusals.size === 0) this.drafts.set(draft.def, draft);
     return refusals;
   }
 
@@ -84,19 +95,31 @@ export class DexDraft {
     return methods;
   }
 
-  private draftNewClass({ name, superName, access, methods }: NewClass, refusals: Refusals): ClassDraft {
+  private draftNewClass(
+    { name, superName, access, methods, fields, origin }: NewClass,
+    refusals: Refusals,
+  ): ClassDraft {
     const def: ClassDef = {
       type: this.ids.type(typeOfClass(name)),
       access,
       superType: this.ids.type(typeOfClass(superName)),
       interfaces: 0,
-      sourceFile: NO_INDEX,
+      sourceFile: (origin as DexClass | undefined)?.def.sourceFile ?? NO_INDEX,
       annotations: 0,
       classData: 0,
       staticValues: 0,
       hiddenApi: 0,
     };
-    return { def, methods: this.weaveAll(name, methods, refusals) };
+    return {
+      def,
+      methods: this.weaveAll(name, methods, refusals),
+      fields: fields?.map((each) => ({
+        index: this.ids.field({ ...each, owner: name }),
+        access: each.access,
+        code: 0,
+        hiddenApi: 0,
+      })),
+    };
   }
 }
 

@@ -53,6 +53,27 @@ export function layOutFrame(edit: MethodEdit, incoming: readonly string[], bodyR
   return frame;
 }
 
+/**
+ * For a guard that passes the parameters on, in a method without layers: its route goes just below them. `isInPlace`
+ * says that the body's own registers hold nothing yet, so the frame need not grow.
+ */
+export function layOutForGuard(
+  incoming: readonly string[],
+  bodyRegisters: number,
+  isInPlace: boolean,
+): Frame | undefined {
+  const ins = wordsOfAll(incoming);
+  const outcome = isInPlace && bodyRegisters > ins ? bodyRegisters - ins - 1 : bodyRegisters;
+  let next = outcome + 1;
+  const parameters = incoming.map((type) => {
+    next += wordsOf(type);
+    return next - wordsOf(type);
+  });
+  return outcome < BYTE_REGISTERS - 1
+    ? { registers: next, ins, parameters, layers: [], outcome, temporaries: next, spill: -1 }
+    : undefined;
+}
+
 function layOutFrom(edit: MethodEdit, incoming: readonly string[], base: number, spill: number): Frame {
   const layers: LayerRegisters[] = [];
   let next = base;
@@ -70,7 +91,11 @@ function layOutFrom(edit: MethodEdit, incoming: readonly string[], base: number,
   }
   const outcome = next;
   const temporaries = outcome + Math.max(1, wordsOf(signatureOf(edit.descriptor).returns));
-  top = Math.max(top, temporaries + exitRegisters, outcome + bodyRegistersFor(edit));
+  top = Math.max(
+    top,
+    temporaries + exitRegisters,
+    outcome + Math.max(bodyRegistersFor(edit), registersFor(edit.guard?.value)),
+  );
   const parameters: number[] = new Array(incoming.length);
   for (let index = 0; index < incoming.length; index++) {
     parameters[index] = top;
@@ -87,17 +112,23 @@ function bodyRegistersFor({ body }: MethodEdit): number {
   if (body.kind === 'value') return registersFor(body.value);
   if (body.kind === 'choice') return Math.max(2, ...valuesOfCases(body.cases).map(registersFor));
   let most = 0;
-  for (const { helper, passesThis } of body.redirects)
-    if (passesThis) most = Math.max(most, signatureOf(helper.descriptor).words);
+  for (const { helper } of body.redirects) most = Math.max(most, signatureOf(helper.descriptor).words);
   return most;
 }
 
-function hasNibbleOperands({ body, layers }: MethodEdit): boolean {
+function hasNibbleOperands({ body, layers, guard }: MethodEdit): boolean {
+  if (needsNibbles(guard?.value)) return true;
   if (body.kind === 'value' && needsNibbles(body.value)) return true;
   if (body.kind === 'choice' && valuesOfCases(body.cases).some(needsNibbles)) return true;
   return layers.some(({ enter, exit, fail }) => needsNibbles(enter) || needsNibbles(exit) || needsNibbles(fail));
 }
 
 function needsNibbles(value: Value | undefined): boolean {
-  return uses(value, 'array') || uses(value, 'widen') || uses(value, 'field') || uses(value, 'instanceOf');
+  return (
+    uses(value, 'array') ||
+    uses(value, 'widen') ||
+    uses(value, 'field') ||
+    uses(value, 'store') ||
+    uses(value, 'instanceOf')
+  );
 }

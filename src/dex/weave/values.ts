@@ -1,6 +1,6 @@
 // Lowers the plan's expressions to register code.
 import { bitsOf, conversionIndex, type Invoke, operandsOf, type Value } from '../../model/edit.js';
-import type { Dispatch, MethodRef } from '../../model/program.js';
+import type { Dispatch, FieldRef, MethodRef } from '../../model/program.js';
 import { typeOfClass, wordsOf } from '../../model/types.js';
 import { DISPATCHES, Op } from '../opcodes.js';
 import type { AddedIds } from './added-ids.js';
@@ -69,6 +69,12 @@ export class ValueEmitter {
       case 'field':
         this.applyTo(value.of, Op.iget + fieldVariant(value.type), ids.field(value.field), value.type, to);
         return;
+      case 'staticField':
+        buffer.put((Op.sget + fieldVariant(value.type)) | (near << 8), ids.field(value.field));
+        break;
+      case 'store':
+        this.store(value.field, value.args, to);
+        return;
       case 'instanceOf':
         this.applyTo(value.of, Op.instanceOf, ids.type(value.tested), value.type, to);
         return;
@@ -117,7 +123,7 @@ export class ValueEmitter {
 
   /** Makes a call and leaves its result untaken. */
   call(invoke: Invoke, free: number): void {
-    const home = invoke.args.length === 1 ? this.homeOf(invoke.args[0]!) : undefined;
+    const home = this.rowOf(invoke.args);
     if (home === undefined) this.loadAll(invoke.args, free);
     this.invokeRange(invoke.dispatch, invoke.target, home ?? free, wordsOfValues(invoke.args));
   }
@@ -145,6 +151,27 @@ export class ValueEmitter {
     if (value.kind === 'parameter') return this.parameters[value.index];
     if (value.kind === 'token') return this.token;
     return value.kind === 'result' || value.kind === 'thrown' ? this.outcome : undefined;
+  }
+
+  /** The first register of values that stand side by side already. */
+  private rowOf(values: readonly Value[]): number | undefined {
+    const first = values[0] && this.homeOf(values[0]);
+    for (let index = 1, next = first; index < values.length && next !== undefined; index++) {
+      next += wordsOf(values[index - 1]!.type);
+      if (this.homeOf(values[index]!) !== next) return undefined;
+    }
+    return first;
+  }
+
+  private store(field: FieldRef, args: readonly Value[], free: number): void {
+    const { buffer } = this;
+    const variant = fieldVariant(field.descriptor);
+    const near = free < NIBBLE_REGISTERS - 2 ? free : 0;
+    this.loadAll(args, free);
+    for (const [index, { type }] of args.entries()) buffer.move(variantOf(type), near + index, free + index);
+    const unit =
+      args.length === 1 ? (Op.sput + variant) | (near << 8) : (Op.iput + variant) | ((near + 1) << 8) | (near << 12);
+    buffer.put(unit, this.ids.field(field));
   }
 
   private constant(to: number, bits: number): void {

@@ -7,27 +7,30 @@ import {
   type Case,
   catchingLayer,
   FAILS_IF,
+  type Guard,
   type Invoke,
   type MethodEdit,
   type Redirect,
   type Value,
 } from '../../model/edit.js';
 import { incomingTypes } from '../../model/program.js';
-import { isReference, signatureOf, THROWABLE, wordsOf } from '../../model/types.js';
-import { argumentRegister, DISPATCHES, Op } from '../opcodes.js';
+import { isReference, signatureOf, THROWABLE, wordsOf, wordsOfAll } from '../../model/types.js';
+import { dispatchOf, Op } from '../opcodes.js';
 import type { DexMethod } from '../read/classes.js';
 import type { CodeItem } from '../read/code.js';
 import { analyzeConstructor, type ConstructorFlow, Holds } from '../read/constructor-flow.js';
 import type { AddedIds } from './added-ids.js';
 import { shapeOf } from './body-shape.js';
 import { type CodeBuffer, Mark, NO_LABEL, type Recording, variantOf } from './code-buffer.js';
-import { type Frame, layOutFrame } from './frame.js';
+import { type Frame, layOutForGuard, layOutFrame } from './frame.js';
+import { Redirector } from './redirects.js';
 import { BYTE_REGISTERS, LOW_REGISTERS, ValueEmitter, wordsOfValues } from './values.js';
 
 const EXIT = 0;
 const failLabel = (layer: number): number => 1 + layer * 2;
 /** Just after a layer's exit. */
 const resumeLabel = (layer: number): number => 2 + layer * 2;
+const bodyLabel = (layers: number): number => 1 + layers * 2;
 const OBJECT_MOVE = variantOf(THROWABLE);
 
 export function weaveMethod(buffer: CodeBuffer, ids: AddedIds, owner: string, edit: MethodEdit): Recording {
@@ -51,7 +54,7 @@ class MethodWeaver {
     this.incoming = incomingTypes(owner, edit);
     this.returns = signatureOf(edit.descriptor).returns;
     this.code = edit.body.kind === 'code' ? (edit.body.method as DexMethod).codeItem() : undefined;
-    this.frame = layOutFrame(edit, this.incoming, this.code?.registers ?? 0);
+    this.frame = (edit.guard && this.smallFrame()) ?? layOutFrame(edit, this.incoming, this.code?.registers ?? 0);
     this.values = new ValueEmitter(buffer, ids);
     this.values.parameters = this.frame.parameters;
     this.values.outcome = this.frame.outcome;
@@ -76,12 +79,21 @@ class MethodWeaver {
     };
   }
 
+  private smallFrame(): Frame | undefined {
+    const { edit, code, incoming } = this;
+    if (edit.body.kind !== 'code' || edit.layers.length + edit.body.redirects.length > 0) return undefined;
+    if (wordsOf(this.returns) > 1 + code!.ins) return undefined;
+    const isFirst = edit.name !== '<init>' || dispatchOf(code!.unit(0) & 0xff) === 'direct';
+    return layOutForGuard(incoming, code!.registers, isFirst && wordsOfAll(incoming) === code!.ins);
+  }
+
   private wrapValue(value: Value): void {
     this.enterLayers();
     this.guard(this.edit.layers.length);
     if (this.returns === 'V' && value.kind === 'invoke') this.values.call(value, this.frame.outcome);
     else this.values.load(value, this.frame.outcome);
-    this.leaveLayers(true, value.kind !== 'null' && value.kind !== 'number');
+    if (this.edit.guard) this.buffer.put(Mark.label, EXIT);
+    this.leaveLayers(true, this.edit.guard !== undefined || (value.kind !== 'null' && value.kind !== 'number'));
   }
 
   /** With no code of its own and no layers, the method leaves v0 and v1 free. */
@@ -105,14 +117,19 @@ class MethodWeaver {
     const { buffer, edit } = this;
     const wraps = edit.layers.length > 0;
     const flow =
-      wraps && edit.name === '<init>' ? analyzeConstructor(code, signatureOf(edit.descriptor).parameters) : undefined;
+      (wraps || edit.guard) && edit.name === '<init>'
+        ? analyzeConstructor(code, signatureOf(edit.descriptor).parameters)
+        : undefined;
     const shape = shapeOf(code, flow);
     if (!flow) this.enterLayers();
     this.copyParameters(code);
 
-    let stops = shape.returns;
+    const keepsReturns = !wraps && edit.guard !== undefined;
+    const redirector =
+      redirects.length > 0 ? new Redirector(buffer, this.ids, this.values, this.frame, edit) : undefined;
+    let stops = keepsReturns ? [] : shape.returns;
     if (flow || redirects.length > 0 || shape.gaps.length > 0) {
-      const all = [...stops, ...shape.gaps, ...(flow?.superCalls ?? []), ...redirects.map(({ at }) => at)];
+      const all = [...stops, ...shape.gaps, ...(flow?.superCalls ?? []), ...(redirector?.addresses ?? [])];
       stops = [...new Set(all)].sort((a, b) => a - b);
     }
     let copied = 0;
@@ -126,26 +143,27 @@ class MethodWeaver {
         gap++;
         coverBody();
       }
-      const redirect = redirects.length > 0 ? redirects.find((each) => each.at === at) : undefined;
       const op = code.unit(at) & 0xff;
       if (flow?.superCalls.has(at)) {
         buffer.put(Mark.copy, at, code.next(at));
         this.enterConstructor(flow, at);
         coverBody();
-      } else if (redirect) this.redirect(code, redirect);
-      else if (op >= Op.returnVoid && op <= Op.returnObject) this.leadToExit(code, at, shape.end);
+      } else if (redirector?.addresses.has(at)) redirector.replace(at);
+      else if (!keepsReturns && op >= Op.returnVoid && op <= Op.returnObject) this.leadToExit(code, at, shape.end);
       else continue;
       copied = code.next(at);
     }
     buffer.put(Mark.copy, copied, shape.end);
-    if (shape.returns.length > 0) {
+    if (keepsReturns) return;
+    const exits = shape.returns.length + (edit.guard ? 1 : 0);
+    if (exits > 0) {
       buffer.put(Mark.label, EXIT);
       this.guard(0);
       // Arrays of two classes merge to Object[], even when the method returns an array of their common interface.
-      const mergesArrays = shape.returns.length > 1 && this.returns[0] === '[' && isReference(this.returns.slice(1));
+      const mergesArrays = exits > 1 && this.returns[0] === '[' && isReference(this.returns.slice(1));
       if (mergesArrays) this.values.cast(this.returns, this.frame.outcome);
     }
-    this.leaveLayers(shape.returns.length > 0, shape.throws);
+    this.leaveLayers(exits > 0, shape.throws || edit.guard !== undefined);
   }
 
   private copyParameters(code: CodeItem): void {
@@ -165,22 +183,17 @@ class MethodWeaver {
     if (at + 1 < end) buffer.put(Mark.goto, EXIT);
   }
 
-  private redirect(code: CodeItem, { at, helper, passesThis }: Redirect): void {
-    const { buffer, frame } = this;
-    buffer.put(Mark.replace, at);
-    if (!passesThis) {
-      const unit = code.unit(at);
-      const first = (unit & 0xff) >= Op.invokeVirtualRange ? Op.invokeVirtualRange : Op.invokeVirtual;
-      buffer.put((unit & 0xff00) | (first + DISPATCHES.indexOf('static')), this.ids.method(helper), code.unit(at + 2));
-      return;
-    }
-    let word = 0;
-    for (const type of signatureOf(helper.descriptor).parameters.slice(0, -1)) {
-      buffer.move(variantOf(type), frame.outcome + word, argumentRegister(code.dex.units, code.base + at, word));
-      word += wordsOf(type);
-    }
-    buffer.move(OBJECT_MOVE, frame.outcome + word, frame.parameters[0]!);
-    this.values.invokeRange('static', helper, frame.outcome, word + 1);
+  /** Without layers there is nothing to leave, so it returns at once. */
+  private takeRoute({ route, value }: Guard): void {
+    const { buffer, frame, values, edit } = this;
+    const body = bodyLabel(edit.layers.length);
+    this.guard(edit.layers.length);
+    values.load(route, frame.outcome);
+    buffer.put(Mark.branch, body, Op.ifEqz | (values.reach(route.type, frame.outcome) << 8));
+    values.load(value, frame.outcome);
+    if (edit.layers.length > 0) buffer.put(Mark.goto, EXIT);
+    else this.return();
+    buffer.put(Mark.label, body);
   }
 
   /** Here the body has begun, so the low registers that the hooks borrow are saved and put back. */
@@ -210,6 +223,7 @@ class MethodWeaver {
       } else if (token >= 0) values.load(enter, token);
       else values.call(enter, start);
     });
+    if (this.edit.guard) this.takeRoute(this.edit.guard);
   }
 
   /** Emits the exits and the handlers, innermost first. Code that nothing can reach is left out. */

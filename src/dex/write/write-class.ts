@@ -1,5 +1,7 @@
 // Writes class definitions and their members.
+
 import { ByteWriter } from '../../bytes/writer.js';
+import { openedAccess } from '../../model/edit.js';
 import { has } from '../../model/program.js';
 import { Access } from '../../model/types.js';
 import { ACC_CONSTRUCTOR, NO_INDEX } from '../format.js';
@@ -32,20 +34,21 @@ export class ClassWriter {
   }
 
   /** Returns the hidden-API flags, if the class has any. */
-  write({ def, methods }: ClassDraft): Buffer | undefined {
+  write({ def, methods, fields, opens }: ClassDraft): Buffer | undefined {
     const { remap, out } = this;
     const optional = (ref: Ref, index: number): number => (index === NO_INDEX ? NO_INDEX : remap.at(ref, index));
     const members = readMembers(remap.dex, def);
     this.addMethods(members, methods);
+    if (fields) members[0] = fields.toSorted((a, b) => remap.at(Ref.field, a.index) - remap.at(Ref.field, b.index));
     out.classDefs.begin();
     out.classDefs
       .u32le(remap.at(Ref.type, def.type))
-      .u32le(def.access)
+      .u32le(opens ? def.access | Access.public : def.access)
       .u32le(optional(Ref.type, def.superType))
       .pointer(out.typeLists, this.typeLists.copy(def.interfaces))
       .u32le(optional(Ref.string, def.sourceFile))
       .pointer(out.annotationDirectories, this.values.annotationDirectory(def.annotations, annotationsOf(methods)))
-      .pointer(out.classData, this.writeClassData(members, methods))
+      .pointer(out.classData, this.writeClassData(members, methods, opens))
       .pointer(out.encodedArrays, this.values.encodedArray(def.staticValues));
     if (def.hiddenApi === 0) return undefined;
     const flags = new ByteWriter();
@@ -64,7 +67,7 @@ export class ClassWriter {
     virtual.sort(byNewIndex);
   }
 
-  private writeClassData(members: Members, methods: readonly MethodDraft[]): number {
+  private writeClassData(members: Members, methods: readonly MethodDraft[], opens = false): number {
     if (members.every((list) => list.length === 0)) return NO_ITEM;
     const { remap } = this;
     const out = this.out.classData;
@@ -77,7 +80,9 @@ export class ClassWriter {
       for (const member of members[list]!) {
         const index = remap.at(isMethod ? Ref.method : Ref.field, member.index);
         const draft = isMethod ? woven?.get(member.index) : undefined;
-        out.uleb(index - previous).uleb((draft ?? member).access);
+        const { access } = draft ?? member;
+        const isConstructor = opens && isMethod && (access & (ACC_CONSTRUCTOR | Access.static)) === ACC_CONSTRUCTOR;
+        out.uleb(index - previous).uleb(isConstructor ? openedAccess({ name: '<init>', access }) : access);
         previous = index;
         if (draft) out.uleb(this.code.assemble(draft.recording));
         else if (member.code !== 0) out.uleb(this.code.copy(member.code, member.index));

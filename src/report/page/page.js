@@ -1,16 +1,14 @@
 // The script of the HTML report. It puts names into the page only as text, and only a screenful of rows at a time.
+import { $, data, element, figure } from '../common/dom.js';
+
 const PAGE_ROWS = 200;
 const CHART_BARS = 12;
 const ROW_CELLS = 4;
 
-const data = JSON.parse(document.getElementById('data').textContent);
-const $ = (selector) => document.querySelector(selector);
-const figure = (number) => number.toLocaleString('en');
-
-function element(tag, className, ...children) {
-  const made = Object.assign(document.createElement(tag), { className });
-  made.append(...children);
-  return made;
+function sitesOf(pairs) {
+  return pairs.flatMap((text, at) =>
+    at % 2 ? [] : data.texts[text] + (pairs[at + 1] ? `, line ${pairs[at + 1]}` : ''),
+  );
 }
 
 function rowsOf(cells, status) {
@@ -18,7 +16,8 @@ function rowsOf(cells, status) {
   for (let at = 0; at < cells.length; at += ROW_CELLS) {
     const [rule, owner, method] = [0, 1, 2].map((offset) => data.texts[cells[at + offset]]);
     const detail = status === 'hooked' ? `hooked, id ${cells[at + 3]}` : `skipped: ${data.texts[cells[at + 3]]}`;
-    rows.push({ rule, owner, method, status, detail, text: '' });
+    const sites = status === 'hooked' ? sitesOf(data.sites[at / ROW_CELLS] || []) : [];
+    rows.push({ rule, owner, method, status, detail, sites, text: '' });
   }
   return rows;
 }
@@ -70,13 +69,16 @@ function showTable(rows) {
   const body = $('#methods tbody');
   let found = rows;
   const showMore = () => {
-    for (const { owner, method, rule, status, detail } of found.slice(body.rows.length, body.rows.length + PAGE_ROWS)) {
+    for (const { owner, method, rule, status, detail, sites } of found.slice(
+      body.rows.length,
+      body.rows.length + PAGE_ROWS,
+    )) {
       body.append(
         element(
           'tr',
           '',
           element('td', 'code', owner),
-          element('td', 'code', method),
+          element('td', 'code', method, ...sites.map((site) => element('div', 'site', site))),
           element('td', '', rule),
           element('td', status, detail),
         ),
@@ -89,7 +91,7 @@ function showTable(rows) {
     const words = $('#search').value.toLowerCase().split(/\s+/).filter(Boolean);
     const status = $('#status').value;
     const holds = (row) => {
-      row.text ||= `${row.owner}.${row.method} ${row.rule} ${row.detail}`.toLowerCase();
+      row.text ||= `${row.owner}.${row.method} ${row.rule} ${row.detail} ${row.sites}`.toLowerCase();
       return words.every((word) => row.text.includes(word));
     };
     found = rows.filter((row) => (!status || row.status === status) && (words.length === 0 || holds(row)));

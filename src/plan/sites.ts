@@ -1,0 +1,99 @@
+// What the instruction at a site takes and does, so that a helper can do it in its place.
+import { OBJECT_CLASS } from '../hierarchy/hierarchy.js';
+import type { Value } from '../model/edit.js';
+import { type CallSite, has, incomingTypes, type MethodInfo } from '../model/program.js';
+import type { Known } from '../model/trace.js';
+import { Access, packageOf, signatureOf, typeOfClass } from '../model/types.js';
+import { declarationOfField } from '../source/uses.js';
+import type { ClassWork } from './class-work.js';
+import { invoke } from './values.js';
+
+export function isCreation({ target }: CallSite): boolean {
+  return target.name === '<init>';
+}
+
+export function resultType(site: CallSite): string {
+  return isCreation(site) ? typeOfClass(site.target.owner) : signatureOf(site.target.descriptor).returns;
+}
+
+export function perform(site: CallSite, operands: readonly Value[]): Value {
+  const { dispatch, target, access } = site;
+  if (isCreation(site)) return { kind: 'new', type: resultType(site), target, args: operands };
+  if (!access) return invoke(dispatch, target, operands);
+  const { field, writes, isStatic } = access;
+  if (writes) return { kind: 'store', type: 'V', field, args: operands };
+  return isStatic
+    ? { kind: 'staticField', type: field.descriptor, field }
+    : { kind: 'field', type: field.descriptor, field, of: operands[0]! };
+}
+
+/** Only a constructor or a static initialiser may make such a write, and no helper. */
+export function writesFinalField({ access }: CallSite, { context }: ClassWork): boolean {
+  const declared = access?.writes ? declarationOfField(access.field, context) : undefined;
+  return declared !== undefined && has(declared.field, Access.final);
+}
+
+/** `super.field` names the superclass, but a protected field may be used only on an object of the using class. */
+function fieldReceiver({ owner, context }: ClassWork, method: MethodInfo, { at, target }: CallSite): string {
+  if (has(method, Access.static) || !context.hierarchy.ancestors(owner.name).has(target.owner))
+    return typeOfClass(target.owner);
+  const { reads, writes } = method.trace();
+  const { of } = reads.get(at) ?? writes.get(at) ?? {};
+  return typeOfClass(of?.kind === 'parameter' && of.index === 0 ? owner.name : target.owner);
+}
+
+/** Nothing where the type of the receiver cannot be told. */
+export function operandTypes(
+  work: ClassWork,
+  method: MethodInfo,
+  site: CallSite,
+  known: () => readonly Known[],
+): string[] | undefined {
+  const { owner, context } = work;
+  const { dispatch, target, lambda, access } = site;
+  const { hierarchy, platform } = context;
+  const types = [...signatureOf(target.descriptor).parameters];
+  if (access && !access.isStatic) types.unshift(fieldReceiver(work, method, site));
+  else if (dispatch !== 'static' && !isCreation(site)) {
+    const declared = hierarchy.resolve(target);
+    const ofObject =
+      target.owner === OBJECT_CLASS && dispatch === 'virtual' && ['clone', 'finalize'].includes(target.name);
+    const isGuarded =
+      platform.format === 'class' &&
+      declared &&
+      has(declared.method, Access.protected) &&
+      packageOf(declared.owner.name) !== packageOf(owner.name);
+    // The verifier allows these calls only on an object of the calling class.
+    const onOwn =
+      dispatch === 'super' ||
+      dispatch === 'direct' ||
+      (isGuarded && !ofObject && hierarchy.ancestors(owner.name).has(target.owner));
+    const receiver =
+      ofObject && platform.format === 'class'
+        ? protectedReceiver(owner.name, method, known()[0])
+        : typeOfClass(onOwn ? owner.name : target.owner);
+    if (receiver === undefined) return undefined;
+    types.unshift(receiver);
+  }
+  // A lambda's factory wants exactly the types that it captures.
+  return types.map((type, index) => lambda?.captured[index] ?? type);
+}
+
+/** `Object.clone` may be called on the calling class, and on an array, for which javac names the array's type. */
+function protectedReceiver(owner: string, method: MethodInfo, receiver: Known): string | undefined {
+  const type =
+    receiver?.kind === 'parameter'
+      ? incomingTypes(owner, method)[receiver.index]
+      : receiver?.kind === 'field'
+        ? receiver.field.descriptor
+        : undefined;
+  if (type !== undefined) return type.startsWith('[') ? type : typeOfClass(owner);
+  const { types, calls, fields } = method.code();
+  const mayBeArray = [
+    method.descriptor,
+    ...types,
+    ...calls.map(({ target }) => target.descriptor),
+    ...fields.map(({ field }) => field.descriptor),
+  ].some((each) => each.includes('['));
+  return mayBeArray ? undefined : typeOfClass(owner);
+}

@@ -1,0 +1,183 @@
+// Reads and writes of fields, and `new`, described as calls. A compiler may have moved them into a helper of its own.
+import type { Declared } from '../hierarchy/hierarchy.js';
+import { cached } from '../model/cached.js';
+import {
+  type CallSite,
+  type ClassInfo,
+  type FieldAccess,
+  type FieldInfo,
+  type FieldRef,
+  has,
+  keyOfMember,
+  type MethodInfo,
+} from '../model/program.js';
+import { Access, classOfType, dotted, signatureOf } from '../model/types.js';
+import { type Callee, Callees } from './callees.js';
+import { isAccessor } from './javac.js';
+import type { Program } from './source.js';
+import { compiledOf, type Use, type Written } from './written.js';
+
+export interface UseSite {
+  readonly site: CallSite;
+  /** Equal uses share one list. */
+  readonly callees: readonly Callee[];
+}
+
+export const SHARED_HELPER = 'a compiler moved it into a helper that several methods share';
+const NONE: readonly Callee[] = [];
+
+export class Uses {
+  private readonly program: Program;
+  private readonly callees: Callees;
+  private readonly wanted: ReadonlySet<Use | undefined>;
+  private readonly known = new Map<string, readonly Callee[]>();
+
+  constructor(program: Program, callees: Callees, wanted: ReadonlySet<Use | undefined>) {
+    this.program = program;
+    this.callees = callees;
+    this.wanted = wanted;
+  }
+
+  /** `mayWant` saves following the code for a creation that no rule asks for. */
+  in(method: MethodInfo, mayWant: (callees: readonly Callee[]) => boolean = () => true): UseSite[] {
+    const inHelpers = method.code().calls.flatMap((site) => {
+      const callees = site.dispatch === 'static' && !site.lambda ? this.throughHelper(site) : NONE;
+      return callees.length > 0 ? { site, callees } : [];
+    });
+    return [...this.ownFields(method), ...this.ownCreations(method, mayWant), ...inHelpers];
+  }
+
+  /** Whether this is a helper whose uses cannot be hooked where it is called. */
+  isShared({ owner, method }: Declared): boolean {
+    const target = { owner: owner.name, name: method.name, descriptor: method.descriptor };
+    return this.throughHelper({ target }).some(({ obstacle }) => obstacle === SHARED_HELPER);
+  }
+
+  private isHelper({ owner, method }: Declared): boolean {
+    if (!has(method, Access.static) || !method.hasCode || !this.program.hierarchy.isInput(owner.name)) return false;
+    const written = this.program.source.methodsIn(owner, method);
+    const isOutline = written[0]!.kind === 'generated' && this.program.source.classes.isSynthetic(owner);
+    return written.length === 1 && (isOutline || isAccessor(compiledOf(written[0]!).name));
+  }
+
+  private ownFields(method: MethodInfo): UseSite[] {
+    return method.code().fields.flatMap((access) => {
+      const { at, field, isStatic, writes } = access;
+      if (!this.wanted.has(writes ? 'writes' : 'reads')) return [];
+      const target = { ...field, descriptor: writes ? `(${field.descriptor})V` : `()${field.descriptor}` };
+      const site: CallSite = { at, dispatch: isStatic ? 'static' : 'virtual', target, access };
+      return { site, callees: cached(this.known, keyOfMember(target), () => this.ofField(site, access)) };
+    });
+  }
+
+  private ofField({ dispatch, target }: CallSite, { field, writes }: FieldAccess): Callee[] {
+    const { names } = this.program;
+    const declared = declarationOfField(field, this.program);
+    const home = declared?.owner.name ?? field.owner;
+    const mapped = names.originalField({ ...field, owner: home });
+    const written: Written = {
+      owner: mapped?.owner ?? names.originalClass(home),
+      name: mapped?.name ?? field.name,
+      descriptor: names.originalTypes(target.descriptor),
+      kind: declared && has(declared.field, Access.synthetic) ? 'generated' : 'method',
+      use: writes ? 'writes' : 'reads',
+    };
+    const isRetyped =
+      mapped && mapped.descriptor !== names.originalTypes(field.descriptor) && field.descriptor.length === 1;
+    return [
+      {
+        dispatch,
+        target,
+        written,
+        declared: undefined,
+        via: [],
+        obstacle: isRetyped ? 'R8 changed its type' : undefined,
+      },
+    ];
+  }
+
+  private ownCreations(method: MethodInfo, mayWant: (callees: readonly Callee[]) => boolean): UseSite[] {
+    if (!this.wanted.has('creates')) return [];
+    const { calls, types } = method.code();
+    const constructions = calls.filter(({ target }) => target.name === '<init>');
+    const couldBe = (site: CallSite): string[] =>
+      this.program.names.mapping ? types.map(classOfType) : [site.target.owner];
+    const isAsked = constructions.some((site) =>
+      [site.target.owner, ...couldBe(site)].some((made) => mayWant(this.ofCreation(site, made))),
+    );
+    const trace = isAsked ? method.trace() : undefined;
+    return constructions.flatMap((site) => {
+      const object = trace?.calls.get(site.at)?.[0];
+      const type = object?.kind === 'new' ? trace!.creations.get(object.at) : undefined;
+      const isMade = site.lambda || (trace?.isComplete === false && method.name !== '<init>');
+      const made = type ? classOfType(type) : isMade ? site.target.owner : undefined;
+      return made === undefined ? [] : { site, callees: this.ofCreation(site, made) };
+    });
+  }
+
+  private ofCreation(site: CallSite, made: string): readonly Callee[] {
+    return cached(this.known, `new ${made} ${keyOfMember(site.target)}`, () => {
+      const { hierarchy, names, source } = this.program;
+      const owner = hierarchy.find(made);
+      const callee = this.callees.ofConstructor(site);
+      const as = (className: string, obstacle?: string): Callee => ({
+        ...callee,
+        written: { ...callee.written, owner: className, kind: 'method', use: 'creates', compiled: undefined },
+        obstacle,
+      });
+      if (owner && source.classes.isSynthetic(owner)) return NONE;
+      if (owner && source.classes.classIdOf(owner)) {
+        const merged = new Set([
+          names.originalClass(made),
+          ...source.makers.of(owner).flatMap(({ className }) => className ?? []),
+        ]);
+        return [...merged].map((name) => as(name, 'R8 merged its class with others'));
+      }
+      return [as(names.originalClass(made), made === site.target.owner ? undefined : 'R8 inlined its constructor')];
+    });
+  }
+
+  /** A helper that does just one of these things stands for it. */
+  private throughHelper({ target }: Pick<CallSite, 'target'>): readonly Callee[] {
+    return cached(this.known, `call ${keyOfMember(target)}`, () => {
+      const helper = this.program.hierarchy.resolve(target);
+      if (!helper || !this.isHelper(helper)) return NONE;
+      const { method } = helper;
+      const inside = [...this.ownFields(method), ...this.ownCreations(method, () => true)].flatMap(
+        ({ callees }) => callees,
+      );
+      const { calls, fields, computes } = method.code();
+      const [only] = inside;
+      const isPure =
+        only && calls.length + fields.length === 1 && !computes && only.via.length === 0 && isSameShape(method, only);
+      return isPure ? inside : inside.map((each) => ({ ...each, obstacle: SHARED_HELPER }));
+    });
+  }
+}
+
+/** The helper takes just the operands of what it does. */
+function isSameShape({ descriptor }: MethodInfo, { dispatch, target }: Callee): boolean {
+  const count = signatureOf(target.descriptor).parameters.length + (dispatch === 'virtual' ? 1 : 0);
+  return signatureOf(descriptor).parameters.length === count;
+}
+
+/** Among the classes whose members are known. */
+export function declarationOfField(
+  { owner, name, descriptor }: FieldRef,
+  { hierarchy }: Pick<Program, 'hierarchy'>,
+): { owner: ClassInfo; field: FieldInfo } | undefined {
+  for (const className of [owner, ...hierarchy.ancestors(owner)]) {
+    const holder = hierarchy.find(className);
+    const field = holder?.fields().find((each) => each.name === name && each.descriptor === descriptor);
+    if (field) return { owner: holder!, field };
+  }
+  return undefined;
+}
+
+/** All that a rule could name under this key in these methods. */
+export function namesOfUses(use: Use, methods: readonly MethodInfo[], program: Program): string[] {
+  const uses = new Uses(program, new Callees(program), new Set([use]));
+  return methods
+    .flatMap((method) => uses.in(method).flatMap(({ callees }) => callees))
+    .map(({ written }) => dotted(written.owner) + (use === 'creates' ? '' : `.${written.name}`));
+}

@@ -1,0 +1,56 @@
+// Follows each guide as a reader would: saves its files, and runs its commands in order.
+import { readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import { delimiter, join } from 'node:path';
+import { expect } from 'vitest';
+import { debianTest } from '../tools/back-ends.js';
+import { folderWith } from '../tools/files.js';
+import { execute, ROOT } from '../tools/machine.js';
+import { CLI, SAMPLE_APK, SAMPLE_JAR } from '../tools/product.js';
+import { tool } from '../tools/setup.js';
+
+/** What the commands of each guide have to print, in this order. */
+const PRINTS = {
+  'getting-started.md': ['2 hooked', 'org.example.MainActivity.onCreate', 'Added 1 class', 'Wrote clicks.conf'],
+  'guides/audit.md': ['methods selected', 'reads java.lang.System.out  (line', 'creates java.lang.StringBuilder'],
+  'guides/change-behaviour.md': ['Nothing to say', 'everyone', '!!!'],
+  'guides/record.md': [
+    'debuggable',
+    'adb exec-out run-as org.example cat',
+    'org.example.Greeter.greet',
+    'Wrote trace.json',
+    'never ran',
+  ],
+  'guides/test-build.md': ['debuggable', 'INTERNET', 'Wrote staging.apk'],
+};
+const GUIDES = ['getting-started.md', ...readdirSync(join(ROOT, 'docs/guides')).map((name) => `guides/${name}`)];
+
+debianTest.each(GUIDES)('%s', async (guide) => {
+  const [cwd, bin] = [
+    folderWith({ 'app.apk': readFileSync(SAMPLE_APK), 'app.jar': readFileSync(SAMPLE_JAR) }),
+    folderWith(),
+  ];
+  symlinkSync(CLI, join(bin, 'methodhook'));
+  const env = {
+    PATH: bin + delimiter + process.env.PATH,
+    HOME: folderWith(),
+    ANDROID_HOME: tool('sdk'),
+    FORCE_COLOR: undefined,
+  };
+  const page = readFileSync(join(ROOT, 'docs', guide), 'utf8');
+  let printed = '';
+  for (const [, file, language, text] of page.matchAll(
+    /(?:Save\s+this\s+as\s+`([^`]+)`:\n\n)?^```(\w*)\n(.*?)^```/gms,
+  )) {
+    if (file) writeFileSync(join(cwd, file), text);
+    // There is no device here.
+    for (const line of language === 'sh' ? text.split('\n').filter((each) => each && !each.startsWith('adb ')) : []) {
+      const { status, stdout, stderr } = await execute('sh', ['-c', line], { cwd, env });
+      expect([line, status, stderr]).toEqual([line, 0, expect.not.stringContaining('warning')]);
+      printed += stdout + stderr;
+    }
+  }
+  for (const text of PRINTS[guide]) {
+    expect(printed).toContain(text);
+    printed = printed.slice(printed.indexOf(text));
+  }
+});
