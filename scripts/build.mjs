@@ -25,7 +25,7 @@ await build({
 
 await build({
   absWorkingDir: root,
-  entryPoints: ['page', 'viewer'].flatMap((page) =>
+  entryPoints: ['page', 'viewer', 'changes'].flatMap((page) =>
     ['page.js', 'page.css', 'body.html'].map((name) => `src/report/${page}/${name}`),
   ),
   outdir: 'dist/report',

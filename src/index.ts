@@ -1,13 +1,30 @@
 // The library's public interface.
-import type { ViewOptions, ViewResult } from './pipeline/view.js';
+import type * as Job from './pipeline/job-types.js';
 
 export { type Diagnostic, MethodhookError } from './errors/diagnostic.js';
 export { find } from './pipeline/find.js';
 export { instrument } from './pipeline/instrument.js';
+export type {
+  CompareOptions,
+  CompareResult,
+  HotfixOptions,
+  HotfixResult,
+  ViewOptions,
+  ViewResult,
+} from './pipeline/job-types.js';
 export { loadRules } from './pipeline/load-rules.js';
 export type { FindOptions, FindResult, InstrumentOptions, InstrumentResult, LoadedRules } from './pipeline/types.js';
-export type { ViewOptions, ViewResult };
 
-// A job loads its code only when it runs.
-export const view = async (options: ViewOptions): Promise<ViewResult> =>
-  (await import('./pipeline/view.js')).view(options);
+// Each of these loads its code only when it runs.
+
+export async function view(options: Job.ViewOptions): Promise<Job.ViewResult> {
+  return (await import('./pipeline/view.js')).view(options);
+}
+
+export async function hotfix(options: Job.HotfixOptions): Promise<Job.HotfixResult> {
+  return (await import('./pipeline/hotfix.js')).hotfix(options);
+}
+
+export async function compare(options: Job.CompareOptions): Promise<Job.CompareResult> {
+  return (await import('./pipeline/compare.js')).compare(options);
+}

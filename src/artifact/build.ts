@@ -8,11 +8,9 @@ import { classesOf, type DexClass } from '../dex/read/classes.js';
 import { DexFile } from '../dex/read/file.js';
 import { DexDraft } from '../dex/weave/draft.js';
 import { partition } from '../dex/write/partition.js';
-import { MethodhookError } from '../errors/diagnostic.js';
 import { cached } from '../model/cached.js';
-import type { ClassEdit, NewClass, Refusals } from '../model/edit.js';
+import { type ClassEdit, type NewClass, type Refusals, refused } from '../model/edit.js';
 import type { ClassInfo, Platform } from '../model/program.js';
-import { dotted } from '../model/types.js';
 import { linkFitting } from './dex-code.js';
 
 export interface Blueprint {
@@ -31,17 +29,6 @@ export function buildClasses(format: Platform['format'], blueprint: Blueprint): 
 
 function check(owner: string, refusals: Refusals): void {
   if (refusals.size > 0) throw refused(owner, refusals);
-}
-
-function refused(owner: string, refusals: Refusals): Error {
-  return new MethodhookError(
-    [...refusals].map(([{ name }, reason]) => ({
-      code: 'cannot-weave',
-      message: `cannot write this method: ${reason}`,
-      class: dotted(owner),
-      method: name,
-    })),
-  );
 }
 
 function buildClassFiles(

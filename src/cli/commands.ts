@@ -33,6 +33,8 @@ export function createProgram(version: string): Command {
   addCheck(program);
   addInit(program);
   addView(program);
+  addCompare(program);
+  addHotfix(program);
   return program;
 }
 
@@ -58,14 +60,8 @@ function addInstrument(program: Command): void {
   withProgramOptions(command)
     .option('--module <apk>', "add this APK's classes, resources, assets and components (repeatable)", collect)
     .option('--whole-app', 'these class files are all of an app, so a missing hook is an error')
-    .option('--d8 <path>', 'the d8 that dexes --hooks (default: from ANDROID_HOME or the PATH)')
-    .optionsGroup('Signing (a password is pass:TEXT, env:NAME or file:PATH):')
-    .option('--ks <file>', 'a JKS or PKCS12 keystore (default: the Android debug key)')
-    .option('--ks-pass <password>', "the keystore's password")
-    .option('--ks-key-alias <alias>', 'which of its keys to use')
-    .option('--key-pass <password>', "the key's password, if it differs")
-    .option('--key <file>', 'a private key, as PEM or PKCS#8, in place of a keystore')
-    .option('--cert <file>', "that key's certificate")
+    .option('--d8 <path>', 'the d8 that dexes --hooks (default: from ANDROID_HOME or the PATH)');
+  withKeyOptions(command)
     .option('--no-sign', 'write aligned, unsigned output')
     .optionsGroup('Reporting:')
     .option('--report <file>', 'write a .json or .html report')
@@ -166,4 +162,42 @@ function addView(program: Command): void {
   withReporting(command)
     .addHelpText('after', examples('view methodhook.rec', 'view methodhook.rec -o page.html'))
     .action(async (input, flags) => (await import('./view-command.js')).runView(input, flags));
+}
+
+function withKeyOptions(command: Command): Command {
+  return command
+    .optionsGroup('Signing (a password is pass:TEXT, env:NAME or file:PATH):')
+    .option('--ks <file>', 'a JKS or PKCS12 keystore (default: the Android debug key)')
+    .option('--ks-pass <password>', "the keystore's password")
+    .option('--ks-key-alias <alias>', 'which of its keys to use')
+    .option('--key-pass <password>', "the key's password, if it differs")
+    .option('--key <file>', 'a private key, as PEM or PKCS#8, in place of a keystore')
+    .option('--cert <file>', "that key's certificate");
+}
+
+function withTwoBuilds(command: Command, old: string, next: string): Command {
+  return command
+    .argument('<old>', old)
+    .argument('<new>', next)
+    .option('--base-mapping <file>', 'the mapping.txt of the old build')
+    .option('--mapping <file>', 'the mapping.txt of the new build')
+    .option('--classpath <path>', 'classes that are there at run time (repeatable)', collect);
+}
+
+function addHotfix(program: Command): void {
+  const command = program.command('hotfix').description('make a signed fix that a released app applies while it runs');
+  withTwoBuilds(command, 'the released build, as instrument wrote it', 'the next plain build')
+    .requiredOption('-o, --output <file>', 'where to write the fix')
+    .option('--sequence <number>', 'higher than that of each earlier fix (default: 1)', Number);
+  withKeyOptions(withReporting(command))
+    .addHelpText('after', examples('hotfix released.apk fixed.apk -o fix.hotfix'))
+    .action(async (base, input, flags) => (await import('./update-commands.js')).runHotfix(base, input, flags));
+}
+
+function addCompare(program: Command): void {
+  const command = program.command('compare').description('list what changed between two builds, and how to deliver it');
+  withTwoBuilds(command, 'the old build', 'the new build').option('--report <file>', 'write an .html report');
+  withReporting(command)
+    .addHelpText('after', examples('compare old.apk new.apk --report changes.html'))
+    .action(async (base, input, flags) => (await import('./update-commands.js')).runCompare(base, input, flags));
 }

@@ -32,6 +32,10 @@ export function summaryLines(result: InstrumentResult, milliseconds: number, ver
   if (addedClasses > 0) lines.push(`Added ${counted(addedClasses, 'class', 'classes')}`);
   if (signer) lines.push(...signerLines(signer));
   else if (['apk', 'aab', 'splits'].includes(result.kind)) lines.push('Not signed');
+  if (result.trusts)
+    lines.push(
+      `Trusts code that is signed with ${KEY_SOURCES[result.trusts.source]}: ${plain(`${result.trusts.subject} (${result.trusts.file})`)}`,
+    );
   for (const [verb, names] of Object.entries({
     Kept: result.signingBlock?.kept,
     Dropped: result.signingBlock?.dropped,

@@ -1,5 +1,5 @@
 // The command "view".
-import { type ViewOptions, type ViewResult, view } from '../pipeline/view.js';
+import { type ViewOptions, type ViewResult, view } from '../index.js';
 import { type ReportingFlags, runJob } from './job.js';
 import { colorsFor, counted, figure, plain } from './terminal.js';
 

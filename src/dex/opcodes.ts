@@ -97,7 +97,7 @@ export const WIDTH = new Uint8Array(256);
 export const REF = new Uint8Array(256).fill(NO_REF);
 export const FLOW = new Uint8Array(256);
 export const THROWS = new Uint8Array(256);
-const FORMAT: string[] = [];
+export const FORMAT: string[] = [];
 export const WRITES = new Uint8Array(256);
 
 interface Traits {
@@ -197,7 +197,7 @@ export function dispatchOf(op: number): (typeof DISPATCHES)[number] | undefined 
 
 /** The register of an invoke's argument word. */
 export function argumentRegister(units: Uint16Array, at: number, word: number): number {
-  if ((units[at]! & 0xff) >= Op.invokeVirtualRange) return units[at + 2]! + word;
+  if (FORMAT[units[at]! & 0xff]![1] === 'r') return units[at + 2]! + word;
   return (word === 4 ? units[at]! >> 8 : units[at + 2]! >> (4 * word)) & 0xf;
 }
 

@@ -1,4 +1,5 @@
 // The manifests, tables and files of an app, over all its splits or modules. Each is read when it is first needed.
+
 import type { Archive } from '../artifact/archive.js';
 import type { Layout } from '../artifact/layout.js';
 import { fault, type Place } from '../errors/diagnostic.js';
@@ -22,6 +23,7 @@ import { type Definition, definitionOf, platformResources } from '../resources/p
 import { PROTO } from '../resources/proto/encoding.js';
 import type { Symbols } from '../resources/text-xml.js';
 import { REFERENCE } from '../resources/values.js';
+import type { Entry } from '../zip/entry.js';
 
 /** An APK, or a module of a bundle. */
 export class Part {
@@ -70,6 +72,10 @@ export class Part {
     return this.archive.entries.flatMap(({ name }) =>
       name.startsWith(this.prefix) && !name.endsWith('/') ? name.slice(this.prefix.length) : [],
     );
+  }
+
+  entry(path: string): Entry | undefined {
+    return this.archive.find(this.prefix + path);
   }
 
   has(path: string): boolean {
@@ -157,7 +163,7 @@ export class App implements Symbols {
     const near = [...names.filter((each) => each.endsWith(`/${name}`)), ...nearest(qualified, names, 3)];
     throw fault('no-resource', `there is no resource ${qualified}`, {
       ...place,
-      hint: didYouMean([...new Set(near)].slice(0, 3)) ?? "List them with find --resource '*'.",
+      hint: didYouMean([...new Set(near)].slice(0, 3)) ?? 'List them with find --resource "*".',
     });
   }
 

@@ -22,6 +22,8 @@ export const LIMITS = {
   mappingBytes: 2000 * MIB,
   profileBytes: 64 * MIB,
   recordingBytes: 1536 * MIB,
+  /** A hot fix, an update or a plugin. The runtime has the same limit. */
+  containerBytes: 256 * MIB,
   xmlDepth: 200,
   keyBytes: 16 * MIB,
   keyIterations: 5_000_000,

@@ -1,6 +1,8 @@
 // The seam between planning and weaving: what to inject, with no word of config or of either file format.
+
+import { MethodhookError } from '../errors/diagnostic.js';
 import type { ClassInfo, Dispatch, FieldInfo, FieldRef, Metadata, MethodInfo, MethodRef } from './program.js';
-import { Access } from './types.js';
+import { Access, dotted } from './types.js';
 
 /** An expression. `type` is the descriptor of what it gives. */
 export type Value =
@@ -135,6 +137,18 @@ export interface ClassEdit {
 
 /** Why a weaver could not write some methods. It has then changed nothing in the class. */
 export type Refusals = Map<MethodEdit, string>;
+
+/** For an edit that has to be woven whole. */
+export function refused(owner: string, refusals: Refusals): Error {
+  return new MethodhookError(
+    [...refusals].map(([{ name }, reason]) => ({
+      code: 'cannot-weave',
+      message: `cannot write this method: ${reason}`,
+      class: dotted(owner),
+      method: name,
+    })),
+  );
+}
 
 /** Thrown inside a weaver when the format or the shape of the code rules a method out. */
 export class Unweavable extends Error {}

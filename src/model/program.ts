@@ -1,5 +1,7 @@
 // What matching may know about a program: names, flags and references, never bytes. Both readers provide it lazily.
+
 import { bitsOf } from './edit.js';
+import { Listing } from './listing.js';
 import { type Assumptions, type Known, Trace } from './trace.js';
 import { Access, signatureOf, typeOfClass } from './types.js';
 
@@ -107,6 +109,7 @@ export interface MethodInfo {
   trace(assumptions?: Assumptions): Trace;
   /** Its instructions as text, without registers and jumps. Equal code in one format gives an equal list. */
   operations(): readonly string[];
+  listing(): Listing;
   metadata(): Metadata;
   annotations(): readonly Annotation[];
   parameterNames(): readonly (string | undefined)[];
@@ -131,6 +134,8 @@ export interface ClassInfo {
   annotations(): readonly Annotation[];
   /** For an annotation class: the default of one element. */
   elementDefault(name: string): AnnotationValue | undefined;
+  /** Only the classes that it names may extend it. DEX does not enforce that. */
+  isSealed(): boolean;
   /** False where no method can have a lambda among its calls. */
   makesLambdas(): boolean;
   /** The stamps that earlier runs left here. */
@@ -189,6 +194,7 @@ export function standIn(name: string, descriptor: string, access: number, like?:
     code: () => NO_CODE,
     trace: () => new Trace({}),
     operations: () => [],
+    listing: () => new Listing(),
     metadata: () =>
       like?.metadata() ?? {
         annotations: [],

@@ -9,6 +9,8 @@ export interface Renaming {
   class(name: string): string;
   method(ref: MethodRef): MethodRef;
   field(ref: FieldRef): FieldRef;
+  /** Whether a class leaves the class that it is nested in, which will not list it. */
+  detaches?(name: string): boolean;
 }
 
 /** Members keep their names. */

@@ -66,3 +66,43 @@ export interface FoundResource {
   /** The default configuration has no qualifiers. A file's value is its path. */
   values: { qualifiers: string; value: string }[];
 }
+
+export interface MethodName {
+  readonly class: string;
+  readonly method: string;
+}
+
+export interface MethodTotals extends MethodName {
+  calls: number;
+  /** A recursive call counts once, with its outermost call. */
+  totalNanos: number;
+  /** Without the time in other recorded calls. */
+  selfNanos: number;
+  /** How many of the calls ended with an exception. */
+  threw: number;
+}
+
+export type ChangeKind = 'class' | 'method' | 'field' | 'resource' | 'asset' | 'library' | 'manifest';
+
+/** The lightest way to deliver a change. */
+export type Verdict = 'same' | 'hot' | 'warm' | 'cold' | 'install';
+
+export interface Change {
+  kind: ChangeKind;
+  /** A method's is `a.B.f(int)->void`. */
+  name: string;
+  /** Only for code. */
+  package?: string;
+  /** Of the instructions, or of the content before compression. */
+  oldBytes: number;
+  newBytes: number;
+}
+
+export interface Comparison {
+  verdict: Verdict;
+  /** Why a hot fix is not enough, the heaviest first. */
+  reasons: string[];
+  added: Change[];
+  removed: Change[];
+  changed: Change[];
+}

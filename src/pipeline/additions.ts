@@ -1,4 +1,5 @@
 // The classes that a run adds: the user's hooks and methodhook's runtime, under the names of the input.
+
 import { buildClasses } from '../artifact/build.js';
 import { renameClasses } from '../artifact/rename.js';
 import { readRuntime } from '../artifact/sources.js';
@@ -8,6 +9,7 @@ import { HookRenaming } from '../match/hook-renaming.js';
 import { type ClassInfo, has, keyOfMethod } from '../model/program.js';
 import { renamingOfClasses } from '../model/renaming.js';
 import { Access, dotted } from '../model/types.js';
+import type { LiveHooks } from '../plan/live-hooks.js';
 import type { Planner } from '../plan/planner.js';
 import { KOTLIN_RUNTIME, runtimeClassesUsedBy } from '../plan/runtime.js';
 import type { Context } from '../plan/scope.js';
@@ -52,6 +54,18 @@ export function addHooks(
   }
   hierarchy.add(hooks);
   return hooks;
+}
+
+/** The planner does this for the classes of the input. */
+export function withAdapters(
+  hooks: readonly ClassInfo[],
+  liveHooks: LiveHooks | undefined,
+  { platform }: Context,
+): ClassInfo[] {
+  const edits = hooks.flatMap((target) =>
+    liveHooks?.touches(target) ? liveHooks.amend({ target, methods: [], companions: [], stamps: [] }) : [],
+  );
+  return buildClasses(platform.format, { classes: hooks, edits });
 }
 
 /** What a dexer adds differs from build to build, so only written methods count. */

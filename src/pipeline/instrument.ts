@@ -1,6 +1,8 @@
 // The whole way through: read, match, plan, weave, pack, sign, write.
+
 import { extname } from 'node:path';
 import { type Archive, openArchive } from '../artifact/archive.js';
+import { buildClasses } from '../artifact/build.js';
 import type { Code } from '../artifact/code.js';
 import { type Layout, recognise } from '../artifact/layout.js';
 import { type OutputFile, writeOutputs } from '../artifact/output.js';
@@ -15,12 +17,13 @@ import { Planner } from '../plan/planner.js';
 import type { Context } from '../plan/scope.js';
 import { type RuleSet, readRules } from '../rules/read-rules.js';
 import type { Rule } from '../rules/rule.js';
-import { addHooks, runtimeFor } from './additions.js';
+import { addHooks, runtimeFor, withAdapters } from './additions.js';
 import { checkComponents, checkModuleClasses, type Edited, edit } from './editing.js';
 import { hookOptionsOf, keyOptionsOf, programOptionsOf } from './options.js';
 import { checkApart, checkReplaceableFile, checkReplaceableFolder, outputFor } from './paths.js';
 import { programOf } from './program.js';
-import { describeSigner, describeSigningBlock, hasKey, shouldSign, signatureBeside } from './signing.js';
+import { describeKey, describeSigner, describeSigningBlock, hasKey, shouldSign, signatureBeside } from './signing.js';
+import type { Trust } from './trust.js';
 import type { InstrumentOptions, InstrumentResult } from './types.js';
 
 const NO_RULES: RuleSet = { rules: [], edits: [], files: [], warnings: [] };
@@ -48,25 +51,28 @@ async function run(options: InstrumentOptions, workspace: Workspace): Promise<In
   onProgress?.({ stage: 'reading' });
   const layout = recognise(openArchive(input, workspace));
   const output = chooseOutput(options, layout.root, [...ruleSet.files, ...modules]);
-  const signs = shouldSign(layout, options);
+  const trusts = ruleSet.rules.some(({ builtIn }) => builtIn === 'patchable');
+  const signs = shouldSign(layout, options, trusts);
 
   // These run on other threads, beside each other and beside the weaving.
   const usesCode = ruleSet.rules.length + modules.length + (options.hooks?.length ?? 0) > 0;
   const reading = usesCode ? inBackground(readCode(layout)) : undefined;
-  const loadingKey = signs
-    ? inBackground(import('../sign/keys.js').then(({ loadSigner }) => loadSigner(keyOptionsOf(options))))
-    : undefined;
+  const loadingKey =
+    signs || trusts
+      ? inBackground(import('../sign/keys.js').then(({ loadSigner }) => loadSigner(keyOptionsOf(options))))
+      : undefined;
   const code = await reading;
   const packer = new Packer(layout, signs, usesCode);
   const edited = await edit(layout, modules, ruleSet.edits);
+  const trust = trusts ? { signer: (await loadingKey)!, layout, hasEdits: edited.edits.length > 0 } : undefined;
   const { report, addedClasses } =
     usesCode || edited.components.length > 0
-      ? await changeCode(code ?? (await readCode(layout)), layout, ruleSet.rules, edited, options)
+      ? await changeCode(code ?? (await readCode(layout)), layout, ruleSet.rules, edited, trust, options)
       : { report: { version: 1, rules: [], hooked: [], skipped: [], warnings: [] } as Report, addedClasses: 0 };
   if (edited.edits.length > 0) report.edits = edited.edits;
 
   onProgress?.({ stage: 'packing' });
-  const signer = await loadingKey;
+  const signer = signs ? await loadingKey : undefined;
   const content = await packer.pack(signer);
   const beside = await signatureBeside(input, output, content, workspace);
   report.warnings = [...ruleSet.warnings, ...report.warnings, ...workspace.warnings];
@@ -96,6 +102,7 @@ async function run(options: InstrumentOptions, workspace: Workspace): Promise<In
     output,
     dryRun,
     ...signerSummary,
+    ...(trust && { trusts: await describeKey(trust.signer) }),
     ...describeSigningBlock(packer),
     addedClasses,
     ...describeRecording(ruleSet.rules, layout),
@@ -114,6 +121,7 @@ async function changeCode(
   layout: Layout,
   rules: readonly Rule[],
   edited: Edited,
+  trust: Trust | undefined,
   options: InstrumentOptions,
 ): ReturnType<typeof weave> {
   const { workspace } = layout.root;
@@ -124,7 +132,7 @@ async function changeCode(
   checkModuleClasses(edited.classes, hooks, context);
   const added = addHooks([...hooks, ...edited.classes], rules, context, workspace.warnings);
   checkComponents(edited.components, context);
-  return weave(rules, code, added, context, options, workspace);
+  return weave(rules, code, added, context, trust, options, workspace);
 }
 
 function chooseOutput(options: InstrumentOptions, root: Archive, configFiles: readonly string[]): string {
@@ -149,6 +157,7 @@ async function weave(
   code: Code,
   hooks: readonly ClassInfo[],
   context: Context,
+  trust: Trust | undefined,
   { onProgress }: InstrumentOptions,
   workspace: Workspace,
 ): Promise<{ report: Report; addedClasses: number }> {
@@ -163,7 +172,20 @@ async function weave(
   const report = planner.reportBuilder.close();
   code.checkHooksInstalled(planner.hookClasses);
 
-  const additions = [...hooks, ...(await runtimeFor(planner, hooks, context, workspace))];
+  const { liveHooks, guards } = planner;
+  if (liveHooks?.isEmpty)
+    report.warnings.push({
+      code: 'no-live-hooks',
+      message: 'no class has a hook method for the hookable methods',
+      hint: 'Add one with --hooks. If R8 removed their annotations, add the rules of methodhook.pro.',
+    });
+  const released = trust && (await import('./trust.js')).trustingClass(trust, context, rules, hooks, guards);
+  const generated = [liveHooks?.adapters() ?? [], released ?? []].flat();
+  const additions = [
+    ...withAdapters(hooks, liveHooks, context),
+    ...buildClasses(context.platform.format, { added: generated }),
+    ...(await runtimeFor(planner, hooks, context, workspace)),
+  ];
   code.finish(additions);
   return { report, addedClasses: additions.length };
 }

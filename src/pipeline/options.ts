@@ -4,7 +4,7 @@ import type { KeyOptions } from '../sign/keys.js';
 import type { ProgramOptions } from './program.js';
 import type { InstrumentOptions } from './types.js';
 
-export function keyOptionsOf({ ks, ksPass, ksKeyAlias, keyPass, key, cert }: InstrumentOptions): KeyOptions {
+export function keyOptionsOf({ ks, ksPass, ksKeyAlias, keyPass, key, cert }: KeyOptions): KeyOptions {
   return { ks, ksPass, ksKeyAlias, keyPass, key, cert };
 }
 

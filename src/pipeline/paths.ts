@@ -54,6 +54,13 @@ export function checkReplaceableFile(path: string): void {
   throw fault('cannot-write', `cannot write: ${cause}`, { file: path, hint: 'Give the path of a file.' });
 }
 
+/** For the one file that a job writes. */
+export function checkOutput(path: string, needed: readonly (string | undefined)[]): void {
+  if (!path) throw fault('usage', 'the path of the output is missing');
+  checkApart(path, needed);
+  checkReplaceableFile(path);
+}
+
 /** A folder is replaced whole, so it may hold only what an earlier run could have put there. */
 export function checkReplaceableFolder(path: string, input: Archive): void {
   if (!existsSync(path)) return;

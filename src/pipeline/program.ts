@@ -32,9 +32,11 @@ export async function programOf(
   input: readonly ClassInfo[],
   layout: Layout,
   options: ProgramOptions,
+  mayBeEmpty = false,
 ): Promise<Program> {
   const { workspace } = layout.root;
-  if (input.length === 0) throw fault('no-code', 'it holds no DEX or class files', { file: options.input });
+  if (input.length === 0 && !mayBeEmpty)
+    throw fault('no-code', 'it holds no DEX or class files', { file: options.input });
   const hierarchy = new Hierarchy({ input, onClasspath: await readClasspath(options.classpath ?? [], workspace) });
   const mapping = mappingOf(layout, options.mapping);
   const renamed = [...(mapping?.blocks ?? [])].filter(

@@ -14,11 +14,12 @@ export function hasKey(options: InstrumentOptions): boolean {
   return Object.values(keyOptionsOf(options)).some((option) => option !== undefined);
 }
 
-export function shouldSign(layout: Layout, options: InstrumentOptions): boolean {
+/** With `trusts`, the key has a use even where nothing is signed. */
+export function shouldSign(layout: Layout, options: InstrumentOptions, trusts: boolean): boolean {
   if (options.sign === false) return false;
   if (needsSignature(layout) || !hasKey(options)) return needsSignature(layout);
   const canSign = layout.root.form === 'zip' && layout.kind !== 'aar';
-  if (!canSign)
+  if (!canSign && !trusts)
     layout.root.workspace.warnings.push({
       code: 'unused-key',
       message: 'this kind of output has no signature, so the key was not used',
@@ -32,10 +33,13 @@ export async function signerOfInput({ root, dexHomes }: Layout): Promise<Certifi
   return presentSigner((dexHomes.find(({ isBase }) => isBase)?.archive ?? root).zip);
 }
 
-export async function describeSigner({ source, file, chain }: Signer, layout: Layout): Promise<SignerSummary> {
-  const { identityOf } = await import('../sign/signer.js');
-  const [own, former] = [identityOf(chain[0]!), await signerOfInput(layout)];
-  return { source, file, ...own, ...(former && former.sha256 !== own.sha256 && { replaces: former }) };
+export async function describeKey({ source, file, chain }: Signer): Promise<SignerSummary> {
+  return { source, file, ...(await import('../sign/signer.js')).identityOf(chain[0]!) };
+}
+
+export async function describeSigner(signer: Signer, layout: Layout): Promise<SignerSummary> {
+  const [own, former] = [await describeKey(signer), await signerOfInput(layout)];
+  return { ...own, ...(former && former.sha256 !== own.sha256 && { replaces: former }) };
 }
 
 export function describeSigningBlock({

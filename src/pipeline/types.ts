@@ -58,6 +58,8 @@ export interface InstrumentResult extends Report {
   dryRun: boolean;
   /** Absent when the output is not signed. */
   signer?: SignerSummary;
+  /** The key with which code that the output is to load later has to be signed. */
+  trusts?: SignerSummary;
   /** What the input's signing block held beside its signatures, in words. Absent if it held nothing else. */
   signingBlock?: { kept: string[]; dropped: string[] };
   /** How many classes were added: hooks, and methodhook's own. */

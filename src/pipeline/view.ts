@@ -6,44 +6,19 @@ import { readBounded } from '../bytes/source.js';
 import { type Diagnostic, fault } from '../errors/diagnostic.js';
 import { LIMITS } from '../errors/limits.js';
 import { endTimeOf } from '../recording/calls.js';
-import { type MethodName, type Recording, readRecording } from '../recording/format.js';
-import { type MethodTotals, totalsOf } from '../recording/totals.js';
+import { type Recording, readRecording } from '../recording/format.js';
+import { totalsOf } from '../recording/totals.js';
 import { recordingPage } from '../report/recording-page.js';
 import { traceEvents } from '../report/trace-events.js';
-import { checkApart, checkReplaceableFile } from './paths.js';
-
-export interface ViewOptions {
-  /** The recording. */
-  input: string;
-  /** A name that ends in `.html` gets the page, and one in `.json` the trace for Perfetto. */
-  output?: string;
-  signal?: AbortSignal;
-}
-
-export interface ViewResult {
-  /** Those with recorded calls, the highest self time first. */
-  methods: MethodTotals[];
-  neverRan: MethodName[];
-  /** How many methods a rule records or covers. */
-  hookedMethods: number;
-  threads: string[];
-  /** From the start of the recording to its last event. */
-  durationNanos: number;
-  /** A call has two events. */
-  droppedEvents: number;
-  /** They count until the last event. */
-  unfinishedCalls: number;
-  output?: string;
-  warnings: Diagnostic[];
-}
+import type { ViewOptions, ViewResult } from './job-types.js';
+import { checkOutput } from './paths.js';
 
 /** Throws a `MethodhookError` on a fault. A recording that is cut off gives what it has, and a warning. */
 export async function view({ input, output, signal }: ViewOptions): Promise<ViewResult> {
   if (output !== undefined) {
     if (!/^\.(?:json|html)$/i.test(extname(output)))
       throw fault('usage', 'the name of the output must end in .html or .json');
-    checkApart(output, [input]);
-    checkReplaceableFile(output);
+    checkOutput(output, [input]);
   }
   const recording = readRecording(readBounded(input, LIMITS.recordingBytes), input);
   const { totals, unfinishedCalls } = totalsOf(recording);

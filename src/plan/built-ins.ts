@@ -1,6 +1,7 @@
 // type = trace, log and safe, each as one layer.
 
 import type { Layer, Value } from '../model/edit.js';
+import { FIX_ROUTE } from '../model/listing.js';
 import type { Platform } from '../model/program.js';
 import { dotted, STRING, signatureOf, THROWABLE, withoutPackage } from '../model/types.js';
 import type { BuiltIn } from '../rules/rule.js';
@@ -21,7 +22,7 @@ const REMOVED = text('?');
 const START_TIME: Value = { kind: 'token', type: 'J' };
 
 export function builtInLayer(
-  kind: Exclude<BuiltIn, 'record' | 'cover'>,
+  kind: 'trace' | 'log' | 'safe',
   prefix: string,
   { inner, args, returns, line, className, method }: Scope,
   platform: Platform,
@@ -59,6 +60,8 @@ export function signOf(kind: BuiltIn): { owner: string; name: string }[] {
     trace: [PLATFORM_TRACE.beginSection, Runtime.beginSection],
     log: [Runtime.logEnter],
     safe: [Runtime.logSwallowed],
+    patchable: [FIX_ROUTE],
+    hookable: [Runtime.hooksOf],
     record: [{ owner: PROBES, name: 'enter' }],
     cover: [{ owner: PROBES, name: 'cover' }],
   }[kind];

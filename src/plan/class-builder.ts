@@ -56,11 +56,10 @@ export class ClassBuilder {
       if (!step.around && !step.replacement) continue;
       const outer = withoutBody(current);
       if (step.around) current = this.movedBody(current);
-      this.methods.push({
-        ...outer,
-        layers,
-        body: { kind: 'value', value: step.replacement ?? step.around!(this.callOf(current, step.scope)) },
-      });
+      const value = step.replacement ?? step.around!(this.callOf(current, step.scope));
+      const guard = step.gate && { route: step.gate, value };
+      const plain = guard ? this.invokeMoved(current, step.scope.parameters) : value;
+      this.methods.push({ ...outer, layers, body: { kind: 'value', value: plain }, guard });
       if (step.replacement) return;
       layers = [];
     }

@@ -7,6 +7,7 @@ import { Access, signatureOf } from '../model/types.js';
 import { wrapCalls } from './calls.js';
 import { ClassBuilder } from './class-builder.js';
 import { type ClassWork, scopeOf, stack, valuesOf } from './class-work.js';
+import type { Guards } from './guards.js';
 import { type Advice, hostOf, isLive, type JoinPoint } from './join-point.js';
 import { wrapLambda } from './lambdas.js';
 import { type Prepared, wrapMethod } from './methods.js';
@@ -17,19 +18,27 @@ import { parametersOf } from './values.js';
 /** Building it marks the advices that do not fit as skipped. */
 export class ClassPlan {
   readonly edit: ClassEdit;
+  /** Other rules than patchable ones change the class. */
+  readonly hasOtherEdits: boolean;
   private readonly work: ClassWork;
   /** For each method of the edit, the point that needs it. */
   private readonly authors: JoinPoint[] = [];
   private readonly canName = (type: string): boolean =>
     this.work.context.hierarchy.isAccessible(type, this.work.owner.name);
 
-  constructor(owner: ClassInfo, points: readonly JoinPoint[], context: Context, steps: StepBuilder) {
+  constructor(
+    owner: ClassInfo,
+    points: readonly JoinPoint[],
+    context: Context,
+    steps: StepBuilder,
+    guards: Guards | undefined,
+  ) {
     const builder = new ClassBuilder(owner, context.hierarchy);
     this.work = { owner, context, steps, builder, redirects: new Map() };
     const methods: Prepared[] = [];
     let looksInside = false;
     for (const point of points) {
-      if (!point.match.lambda) methods.push(this.prepare(point));
+      if (!point.match.lambda && !(guards && point.advices.every(isPatchable))) methods.push(this.prepare(point));
       for (const { match } of point.advices) if (match.calls || match.lambda) looksInside = true;
     }
     if (looksInside) this.wrapInsides(points, methods);
@@ -51,6 +60,8 @@ export class ClassPlan {
       });
       this.credit(points.find((point) => hostOf(point) === method && point.advices.some(isLive))!);
     }
+    this.hasOtherEdits = builder.methods.length > 0;
+    if (guards) this.addGuards(points, guards);
     const stamps: string[] = [];
     for (const { advices } of points)
       for (const { skip, bound } of advices) if (!skip && !stamps.includes(bound.stamp)) stamps.push(bound.stamp);
@@ -60,6 +71,24 @@ export class ClassPlan {
   /** Nothing for a method of a companion, which all points share. */
   authorOf(method: MethodEdit): JoinPoint | undefined {
     return this.authors[this.edit.methods.indexOf(method)];
+  }
+
+  private addGuards(points: readonly JoinPoint[], guards: Guards): void {
+    const { methods } = this.work.builder;
+    const guarded = new Set<MethodInfo>();
+    for (const point of points) {
+      const { method } = point.match;
+      const advices = point.advices.filter((each) => isPatchable(each) && isLive(each));
+      if (advices.length === 0 || guarded.has(method)) continue;
+      const isReplaced =
+        methods.some(({ replaces }) => replaces === method) &&
+        !methods.some(({ body }) => body.kind === 'code' && body.method === method);
+      if (isReplaced) for (const advice of advices) advice.skip = 'another rule replaces it';
+      else guards.add(this.work, method);
+      if (!isReplaced) guarded.add(method);
+      this.credit(point);
+    }
+    guards.addBridges(this.work, [...guarded]);
   }
 
   private credit(point: JoinPoint): void {
@@ -74,11 +103,7 @@ export class ClassPlan {
     const scope = scopeOf(work, point, parameters, values, signatureOf(method.descriptor).returns);
     return {
       point,
-      steps: stack(
-        work,
-        point.advices.some(isOnCalls) ? point.advices.filter((advice) => !isOnCalls(advice)) : point.advices,
-        scope,
-      ),
+      steps: stack(work, point.advices.every(isAroundBody) ? point.advices : point.advices.filter(isAroundBody), scope),
     };
   }
 
@@ -99,6 +124,10 @@ export class ClassPlan {
   }
 }
 
-function isOnCalls({ match }: Advice): boolean {
-  return match.calls !== undefined;
+function isPatchable({ bound }: Advice): boolean {
+  return bound.rule.builtIn === 'patchable';
+}
+
+function isAroundBody(advice: Advice): boolean {
+  return advice.match.calls === undefined && !isPatchable(advice);
 }

@@ -5,7 +5,7 @@ import { HookReach } from '../match/hook-reach.js';
 import type { Match } from '../match/match.js';
 import { missingOverrides } from '../match/overrides.js';
 import { cached } from '../model/cached.js';
-import type { ClassEdit, Refusals } from '../model/edit.js';
+import { type ClassEdit, type Refusals, refused } from '../model/edit.js';
 import { type ClassInfo, keyOfMember, keyOfMethod } from '../model/program.js';
 import { dotted } from '../model/types.js';
 import type { Rule } from '../rules/rule.js';
@@ -13,10 +13,13 @@ import { HELPER_PREFIX, templateOf } from '../source/methodhook.js';
 import { compiledOf, displayName } from '../source/written.js';
 import { type BoundRule, bindRules } from './bound-rule.js';
 import { ClassPlan } from './class-plan.js';
+import { type Guards, guardObstacle } from './guards.js';
 import { type Advice, ALREADY_HOOKED, giveUp, isLive, type JoinPoint } from './join-point.js';
+import type { LiveHooks } from './live-hooks.js';
 import { Probes } from './probes.js';
 import { ReportBuilder } from './report-builder.js';
-import { noteRuntimeClasses } from './runtime.js';
+import { guardsFor, liveHooksFor } from './run-time.js';
+import { HOT_FIX_RUNTIME, LIVE_RUNTIME, Runtime, visitRuntimeCalls } from './runtime.js';
 import type { Context } from './scope.js';
 import { StepBuilder } from './steps.js';
 
@@ -27,6 +30,8 @@ export class Planner {
   /** The classes of runtime/ that the woven code uses. */
   readonly runtimeClasses = new Set<string>();
   readonly probes: Probes;
+  readonly guards: Guards | undefined;
+  readonly liveHooks: LiveHooks | undefined;
   readonly hookClasses: readonly string[];
   private readonly context: Context;
   private readonly weave: Weave;
@@ -51,7 +56,11 @@ export class Planner {
     this.probes = new Probes(() =>
       [...rules.map(({ fingerprint }) => fingerprint), ...context.hierarchy.names()].join(),
     );
-    this.steps = new StepBuilder(context, this.probes);
+    this.guards = guardsFor(rules, context);
+    this.liveHooks = liveHooksFor(rules, context);
+    for (const name of [...(this.guards ? HOT_FIX_RUNTIME : []), ...(this.liveHooks ? LIVE_RUNTIME : [])])
+      this.runtimeClasses.add(name);
+    this.steps = new StepBuilder(context, this.probes, this.liveHooks?.hookables);
     if (context.platform.isApp && this.reach.brokenCalls.size > 0)
       throw new MethodhookError([...this.reach.brokenCalls.values()]);
     this.reportBuilder = new ReportBuilder(
@@ -63,7 +72,7 @@ export class Planner {
 
   plan(owner: ClassInfo): void {
     const points = this.joinPointsOf(owner);
-    if (points.length > 0) this.hook(owner, points);
+    if (points.length > 0 || this.guards?.opens(owner) || this.liveHooks?.touches(owner)) this.hook(owner, points);
     // What outlives a class's turn has to be copied by the garbage collector, which would take a quarter of the time.
     owner.forget();
   }
@@ -72,18 +81,32 @@ export class Planner {
     this.number(owner, points);
     // Each round gives up on at least one point, so this ends.
     for (;;) {
-      const plan = new ClassPlan(owner, points, this.context, this.steps);
-      const refusals = plan.edit.methods.length > 0 ? this.weave(plan.edit) : undefined;
+      const plan = new ClassPlan(owner, points, this.context, this.steps, this.guards);
+      const isLiveHook = this.liveHooks?.touches(owner) ?? false;
+      const opened = this.guards?.opens(owner) ? { ...plan.edit, opens: true } : plan.edit;
+      const edit = isLiveHook ? this.liveHooks!.amend(opened) : opened;
+      const refusals = edit.methods.length > 0 || edit.opens ? this.weave(edit) : undefined;
       if (!refusals?.size) {
-        if (this.mayUseRuntime) noteRuntimeClasses(plan.edit, this.runtimeClasses, this.probes);
-        this.reportBuilder.record(points, plan.edit);
+        if (this.mayUseRuntime) this.noteRuntime(edit);
+        if (plan.hasOtherEdits || isLiveHook) this.guards?.noteMixed(owner, edit.methods);
+        this.reportBuilder.record(points, edit);
         return;
       }
+      if (!points.some(({ advices }) => advices.some(isLive))) throw refused(owner.name, refusals);
       for (const [method, reason] of refusals) {
         const author = plan.authorOf(method);
         for (const { advices } of author ? [author] : points) giveUp(advices, reason);
       }
     }
+  }
+
+  private noteRuntime(edit: ClassEdit): void {
+    if (edit.companions.length > 0) this.runtimeClasses.add(Runtime.run.owner);
+    visitRuntimeCalls(edit, (call) => {
+      this.runtimeClasses.add(call.target.owner);
+      this.probes.note(call);
+      this.liveHooks?.hookables.note(call);
+    });
   }
 
   private joinPointsOf(owner: ClassInfo): JoinPoint[] {
@@ -93,14 +116,24 @@ export class Planner {
     for (const bound of this.rules) {
       const matches = bound.matcher.matchesIn(owner);
       if (bound.rule.selector.createIfMissing) matches.push(...missingOverrides(bound.matcher, owner, this.context));
+      const isPatchable = bound.rule.builtIn === 'patchable';
       for (const match of matches) {
+        // A lambda's code is in a method of its own.
+        if (isPatchable && match.lambda) continue;
         points ??= new Map();
         stamps ??= owner.stamps();
-        const skip =
-          match.skip ??
-          this.reach.excuse(owner, match.lambda?.host ?? match.method) ??
-          (stamps.length > 0 ? this.repeats(bound, match, stamps) : undefined);
-        const advice: Advice = { bound, match, skip, trouble: match.loss && { severity: 'loss', ...match.loss } };
+        // A fix may change any code, also a compiler's own and a hook's.
+        const skip = isPatchable
+          ? guardObstacle(owner, match.method, this.context)
+          : (match.skip ??
+            this.reach.excuse(owner, match.lambda?.host ?? match.method) ??
+            (stamps.length > 0 ? this.repeats(bound, match, stamps) : undefined));
+        const advice: Advice = {
+          bound,
+          match,
+          skip,
+          trouble: isPatchable ? undefined : match.loss && { severity: 'loss', ...match.loss },
+        };
         const key = keyOf(owner, match);
         let point = points.get(key);
         if (!point) {

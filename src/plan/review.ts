@@ -7,7 +7,7 @@ import { missedFields } from '../match/missed-fields.js';
 import type { UnusedItems } from '../match/unused.js';
 import { append } from '../model/cached.js';
 import type { ClassEdit } from '../model/edit.js';
-import { has } from '../model/program.js';
+import { type ClassInfo, has } from '../model/program.js';
 import type { SkippedMethod } from '../model/report.js';
 import { Access, dotted } from '../model/types.js';
 import { hooksOf } from '../rules/rule.js';
@@ -49,7 +49,8 @@ export function review(tally: Tally, context: Context, unused: UnusedItems, note
   // A replaced body or a redirected call no longer matches.
   if (tally.hooked === 0 && context.hierarchy.input.some((owner) => owner.stamps().includes(stamp)))
     tally.repeated ||= 1;
-  reviewLosses(tally, context, warn);
+  // A fix replaces the method that the code was inlined into.
+  if (rule.builtIn !== 'patchable') reviewLosses(tally, context, warn);
   const isExplained = warnings.length > 0;
   if (rule.builtIn === 'trace' && tally.hooked > 0 && context.platform.format === 'class' && !usesAndroid(context))
     warn(
@@ -151,22 +152,32 @@ function listOf(names: readonly string[]): string {
   );
 }
 
-/** Without a serialVersionUID, Java derives one from all members that are not private. */
-export function changesSerialForm({ target, methods }: ClassEdit, { hierarchy, names }: Context): boolean {
-  if (
-    has(target, Access.interface) ||
-    !methods.some((method) => method.access !== method.replaces?.access && !has(method, Access.private))
-  )
-    return false;
-  const ancestors = hierarchy.ancestors(target.name);
-  // Each coroutine is serializable in name only.
-  const isExempt = ['java/lang/Enum', 'java/lang/Record', names.residualClass(CONTINUATION_IMPL)].some((name) =>
-    ancestors.has(name),
-  );
+export function changesSerialForm({ target, methods }: ClassEdit, context: Context): boolean {
   return (
+    methods.some((method) => method.access !== method.replaces?.access && !has(method, Access.private)) &&
+    hasDefaultSerialVersion(target, context)
+  );
+}
+
+/** Without a serialVersionUID, Java derives one from the class's flags and all members that are not private. */
+export function hasDefaultSerialVersion(
+  owner: ClassInfo,
+  { hierarchy, names }: Pick<Context, 'hierarchy' | 'names'>,
+): boolean {
+  const ancestors = hierarchy.ancestors(owner.name);
+  // Kotlin's coroutines and lambdas are serializable in name only.
+  const exempt = [
+    'java/lang/Enum',
+    'java/lang/Record',
+    ...[CONTINUATION_IMPL, 'kotlin/jvm/internal/Lambda', 'kotlin/jvm/internal/CallableReference'].map((name) =>
+      names.residualClass(name),
+    ),
+  ];
+  return (
+    !has(owner, Access.interface) &&
     ancestors.has('java/io/Serializable') &&
-    !isExempt &&
-    !target.fields().some(({ name }) => name === 'serialVersionUID')
+    !exempt.some((name) => ancestors.has(name)) &&
+    !owner.fields().some(({ name }) => name === 'serialVersionUID')
   );
 }
 

@@ -1,17 +1,15 @@
 // The methods of the classes in runtime/, as woven code calls them.
 
-import { type ClassEdit, operandsOf, type Value, valuesOfCases } from '../model/edit.js';
-import type { ClassInfo, MethodRef } from '../model/program.js';
+import { type ClassEdit, type Invoke, operandsOf, type Value, valuesOfCases } from '../model/edit.js';
+import { type ClassInfo, classesUsedBy, type MethodRef } from '../model/program.js';
 import { descriptorOf, isReference, OBJECT, OBJECT_ARRAY, PRIMITIVE_NAMES, STRING, THROWABLE } from '../model/types.js';
 import { CALL_TYPE, RUNTIME_PACKAGE } from '../source/methodhook.js';
-import type { Probes } from './probes.js';
 import { boxed, cast, invoke } from './values.js';
 
 function method(className: string, name: string, parameters: readonly string[], returns: string): MethodRef {
   return { owner: RUNTIME_PACKAGE + className, name, descriptor: descriptorOf(parameters, returns) };
 }
 
-const CALL_CLASS = `${RUNTIME_PACKAGE}Call`;
 /** Which body to run, the target, the arguments, and the body's other parameters. */
 export const PROCEED_PARAMETERS = ['I', OBJECT, OBJECT_ARRAY, OBJECT_ARRAY];
 
@@ -30,7 +28,22 @@ export const Runtime = {
   same: method('Suspension', 'same', [OBJECT], OBJECT),
   watch: method('Suspension', 'watch', [CALL_TYPE, CALL_TYPE, 'Z', 'Z'], OBJECT),
   aroundSuspending: method('SuspendingCall', 'around', [CALL_TYPE, CALL_TYPE, 'Z'], OBJECT),
+  takeRoute: method('Route', 'take', [OBJECT, OBJECT_ARRAY], OBJECT),
+  takeLockedRoute: method('Route', 'takeLocked', [OBJECT, OBJECT_ARRAY, OBJECT], OBJECT),
+  newRoute: method('Route', '<init>', ['I'], 'V'),
+  callMember: method('Members', 'call', [OBJECT, OBJECT, OBJECT_ARRAY], OBJECT),
+  getField: method('Members', 'get', [OBJECT, OBJECT], OBJECT),
+  setField: method('Members', 'set', [OBJECT, OBJECT, OBJECT], 'V'),
+  hooksOf: method('Guard', 'hooks', ['I'], OBJECT),
+  runChain: method('live/Chain', 'run', [OBJECT, CALL_TYPE], OBJECT),
+  hooker: method('live/Hooker', 'instance', [], `L${RUNTIME_PACKAGE}live/Hooker;`),
+  register: method('live/Hooker', 'register', [OBJECT], 'V'),
+  unregister: method('live/Hooker', 'unregister', [OBJECT], 'V'),
 } as const;
+
+/** A fix may call any of these, though the released code does not. */
+export const HOT_FIX_RUNTIME = ['HotFix', 'Route', 'Members', 'Unbox'].map((name) => RUNTIME_PACKAGE + name);
+export const LIVE_RUNTIME = [Runtime.hooker.owner, Runtime.runChain.owner, Runtime.nothing.owner];
 
 /** These use Kotlin's library, and each other. */
 export const KOTLIN_RUNTIME = [Runtime.watch.owner, Runtime.aroundSuspending.owner];
@@ -48,25 +61,22 @@ export function fromObject(value: Value, type: string): Value {
     : invoke('static', method('Unbox', `${PRIMITIVE_NAMES[type]}Of`, [OBJECT], type), [value]);
 }
 
-export function noteRuntimeClasses({ methods, companions }: ClassEdit, used: Set<string>, probes: Probes): void {
+/** Visits each call of the runtime in an edit. */
+export function visitRuntimeCalls({ methods }: ClassEdit, visitCall: (call: Invoke) => void): void {
   const visit = (value: Value | undefined): void => {
     if (!value) return;
-    if (value.kind === 'invoke' && value.target.owner.startsWith(RUNTIME_PACKAGE)) {
-      used.add(value.target.owner);
-      probes.note(value);
-    }
+    if (value.kind === 'invoke' && value.target.owner.startsWith(RUNTIME_PACKAGE)) visitCall(value);
     for (const operand of operandsOf(value)) visit(operand);
   };
-  for (const { body, layers } of methods) {
+  for (const { body, layers, guard } of methods) {
     if (body.kind === 'value') visit(body.value);
     if (body.kind === 'choice') valuesOfCases(body.cases).forEach(visit);
+    if (guard) [guard.route, guard.value].forEach(visit);
     for (const { enter, exit, fail } of layers) [enter, exit, fail].forEach(visit);
   }
-  if (companions.length > 0) used.add(Runtime.run.owner);
 }
 
 /** A class with an around hook names `Call`, even where no rule uses that hook. */
 export function runtimeClassesUsedBy(classes: readonly ClassInfo[]): string[] {
-  const takesCall = classes.some((each) => each.methods().some(({ descriptor }) => descriptor.includes(CALL_TYPE)));
-  return takesCall ? [CALL_CLASS] : [];
+  return classes.flatMap((each) => [...classesUsedBy(each)].filter((name) => name.startsWith(RUNTIME_PACKAGE)));
 }

@@ -12,6 +12,7 @@ import type { BoundRule } from './bound-rule.js';
 import { builtInLayer } from './built-ins.js';
 import { constantOf } from './constants.js';
 import { type BoundHook, callHook, type Operands } from './hook-calls.js';
+import type { Hookables } from './hookable.js';
 import type { Probes } from './probes.js';
 import { fromObject } from './runtime.js';
 import type { Context, Scope } from './scope.js';
@@ -27,6 +28,8 @@ export interface Step {
   readonly layers: readonly Layer[];
   /** Gives what to compute in place of the body, from the `Call` that runs it. */
   readonly around?: (call: Value) => Value;
+  /** With this, `around` counts only while this gives an object, which is then its first operand. */
+  readonly gate?: Invoke;
   /** Takes the place of the body and of all steps further in. */
   readonly replacement?: Value;
 }
@@ -39,8 +42,10 @@ export class StepBuilder {
   private readonly arguments: Arguments;
   private readonly wholeCalls: WholeCalls;
   private readonly probes: Probes;
+  private readonly hookables: Hookables | undefined;
 
-  constructor(context: Context, probes: Probes) {
+  constructor(context: Context, probes: Probes, hookables: Hookables | undefined) {
+    this.hookables = hookables;
     this.probes = probes;
     this.context = context;
     this.arguments = new Arguments(context);
@@ -51,12 +56,14 @@ export class StepBuilder {
   build({ rule, hooks }: BoundRule, scope: Scope, annotation: Annotation | undefined): Step[] {
     const { hierarchy, platform } = this.context;
     const { priority, wholeCall, builtIn } = rule;
+    if (builtIn === 'hookable') return [this.hookable(scope, priority)];
     const moment: Moment = { rule, scope, annotation };
     const suspends = (wholeCall || hasAction(rule) || builtIn === 'safe') && !scope.inner.use && isSuspend(scope.inner);
     const resultType = suspends ? this.wholeCalls.resultType(scope) : scope.returns;
     const layers = hooks.begin || hooks.end ? [this.beginAndEnd(hooks.begin, hooks.end, moment)] : [];
     if (builtIn === 'record' || builtIn === 'cover') layers.push(this.probes.layer(builtIn, scope));
-    else if (builtIn) layers.push(builtInLayer(builtIn, rule.msgPrefix, scope, platform, resultType));
+    else if (builtIn && builtIn !== 'patchable')
+      layers.push(builtInLayer(builtIn, rule.msgPrefix, scope, platform, resultType));
     if (suspends && (wholeCall || hooks.around)) this.checkAround(scope);
     const steps: Step[] =
       suspends && wholeCall
@@ -77,6 +84,14 @@ export class StepBuilder {
       ? this.replacement(hooks.replaceWith, scope)
       : constantOf(rule.returns!, resultType, hierarchy);
     return [...steps, { scope, priority, layers: [], replacement }];
+  }
+
+  private hookable(scope: Scope, priority: number): Step {
+    if (isInitializer(scope.inner.name)) throw new Misfit('a constructor or a static initialiser cannot be hookable');
+    if (scope.result !== 'kept') throw new Lost('R8 changed its result', keepRule(scope.inner));
+    this.checkAround(scope);
+    allArguments(scope);
+    return { scope, priority, layers: [], ...this.hookables!.step(scope) };
   }
 
   private operands({ use }: BoundHook, moment: Moment): Operands {

@@ -1,6 +1,8 @@
 // Reads a recording's blocks, and lays out the names that the runtime copies into it. docs/formats.md has the format.
+
 import { corrupt, fault } from '../errors/diagnostic.js';
 import { cached } from '../model/cached.js';
+import type { MethodName } from '../model/report.js';
 
 export const BLOCK = 4096;
 export const ID_BITS = 22;
@@ -12,11 +14,6 @@ const Names = { firstId: 4, count: 8, textLength: 12, marks: 16 } as const;
 const Events = { thread: 4, before: 8, baseTime: 16, overwritten: 24, name: 32, first: 128 } as const;
 /** In characters, so that a class and a method always fit in one block. */
 const LONGEST_NAME = 600;
-
-export interface MethodName {
-  readonly class: string;
-  readonly method: string;
-}
 
 export interface EventBlock {
   /** How many events its thread had before these. */

@@ -1,16 +1,8 @@
 // Sums up the calls of each method.
-import { Ending, visitCalls } from './calls.js';
-import type { MethodName, Recording } from './format.js';
 
-export interface MethodTotals extends MethodName {
-  calls: number;
-  /** A recursive call counts once, with its outermost call. */
-  totalNanos: number;
-  /** Without the time in other recorded calls. */
-  selfNanos: number;
-  /** How many of the calls ended with an exception. */
-  threw: number;
-}
+import type { MethodTotals } from '../model/report.js';
+import { Ending, visitCalls } from './calls.js';
+import type { Recording } from './format.js';
 
 /** One for each of the recording's methods, in their order. */
 export function totalsOf(recording: Recording): { totals: MethodTotals[]; unfinishedCalls: number } {

@@ -1,7 +1,8 @@
 // The page of `view`.
+
+import type { MethodTotals } from '../model/report.js';
 import type { Recording } from '../recording/format.js';
 import { flameOf, timelineOf } from '../recording/pictures.js';
-import type { MethodTotals } from '../recording/totals.js';
 import { framePage } from './page-frame.js';
 
 export function recordingPage(

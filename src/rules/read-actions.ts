@@ -7,7 +7,7 @@ import { type Actions, type Argument, type Constant, type HookUse, PLAIN_ARGUMEN
 
 export const ACTION_KEYS = ['begin', 'end', 'enter', 'exit', 'around', 'replaceWith', 'returns'] as const;
 
-const TYPES = ['default', 'descriptor', 'trace', 'log', 'safe', 'record', 'cover'] as const;
+const TYPES = ['default', 'descriptor', 'trace', 'log', 'safe', 'record', 'cover', 'hookable', 'patchable'] as const;
 const ONLY_WITH: Partial<Record<Argument['kind'], readonly string[]>> = {
   receiver: SITE_KEYS,
   callee: SITE_KEYS,
@@ -52,6 +52,13 @@ export function readActions(fields: FieldReader): Actions {
       'Add begin, end, around, replaceWith, returns, or type = log, record, cover, trace or safe.',
     );
   }
+  const other = [...ACTION_KEYS, ...SITE_KEYS, 'createIfMissing', 'wholeCall'].find((key) => fields.has(key));
+  if (other && (builtIn === 'hookable' || builtIn === 'patchable'))
+    fields.report(
+      `a rule of type = ${builtIn} cannot have ${other}`,
+      fields.originOf(other),
+      'Write a second rule for that.',
+    );
   if (fields.has('msgPrefix') && !fields.has('type'))
     fields.report('msgPrefix needs type = trace or log', fields.originOf('msgPrefix'));
   const wholeCall = fields.flag('wholeCall') || undefined;

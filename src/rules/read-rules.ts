@@ -1,13 +1,15 @@
 // From config files to checked rules.
+
 import { type Diagnostic, describePlace, fault, MethodhookError } from '../errors/diagnostic.js';
 import { LIMITS } from '../errors/limits.js';
 import { loadConfig, type Repeat } from '../hocon/load.js';
 import { type ConfigObject, type ConfigValue, configFault, type Origin } from '../hocon/values.js';
 import { EDIT_KEYS, type EditRule, editTypeOf, readEditRule } from './edit-rule.js';
 import { FieldReader } from './fields.js';
+import { everyMethod } from './patterns.js';
 import { ACTION_KEYS, readActions } from './read-actions.js';
 import { readSelector, SELECTOR_KEYS, SITE_KEYS } from './read-selector.js';
-import { type Rule, SHARING_HINT } from './rule.js';
+import { type Rule, type Selector, SHARING_HINT } from './rule.js';
 
 export interface RuleSet {
   /** In file order. */
@@ -126,19 +128,28 @@ function readRule(name: string, object: ConfigObject, origin: Origin, faults: Di
       'Add superClass, exactClass, interfaces, annotatedWith or class ("*" for all).',
     );
   }
-  if (!hasAny(['methods', ...BY_CONTENT]))
+  const actions = readActions(fields);
+  const isPatchable = actions.builtIn === 'patchable';
+  if (!hasAny(['methods', ...BY_CONTENT]) && !isPatchable)
     fields.report(`the rule ${name} has no methods`, origin, 'Add methods = ["name"], or ["*"] for all.');
   return {
     name,
     origin,
-    selector: readSelector(fields),
-    ...readActions(fields),
+    selector: isPatchable ? withConstructors(readSelector(fields)) : readSelector(fields),
+    ...actions,
     priority:
       fields.one('priority', 'a whole number', (text) => (/^-?\d{1,15}$/.test(text) ? Number(text) : undefined)) ?? 0,
     isOptional: fields.flag('optional') ?? false,
     shares: hasAny(['priority', 'type']),
     fingerprint: fingerprintOf(name + canonical(object)),
   };
+}
+
+/** For a fix, every method includes the constructors. */
+function withConstructors(selector: Selector): Selector {
+  const isEvery =
+    selector.methods?.some(({ name, parameters }) => name.matchesAll && !parameters) ?? !selector.annotatedWith;
+  return isEvery ? { ...selector, methods: everyMethod().filter(({ text }) => text !== '<clinit>') } : selector;
 }
 
 function canonical(value: ConfigValue): string {

@@ -69,7 +69,7 @@ export interface Constant {
   readonly text: string;
 }
 
-export type BuiltIn = 'trace' | 'log' | 'safe' | 'record' | 'cover';
+export type BuiltIn = 'trace' | 'log' | 'safe' | 'record' | 'cover' | 'hookable' | 'patchable';
 
 export interface Actions {
   readonly begin?: HookUse;

@@ -6,10 +6,13 @@ export const RUNTIME_PACKAGE = 'methodhook/';
 export const CALL_TYPE = `L${RUNTIME_PACKAGE}Call;`;
 export const HELPER_PREFIX = 'methodhook$';
 export const COMPANION_SUFFIX = '$$methodhook';
+export const LIVE_PACKAGE = `${RUNTIME_PACKAGE}live/`;
+export const RELEASED = `${RUNTIME_PACKAGE}Released`;
 export const PROBES = `${RUNTIME_PACKAGE}Probes`;
 
-const RUNTIME_CLASS =
-  /^methodhook\/(?:Call|Invocation|Unbox|Logger|Tracer|Names|Suspension|SuspendingCall|Probes|Recording|Track)(?:$|\$)/;
+const RUNTIME_NAMES = `Call Invocation Unbox Logger Tracer Names Suspension SuspendingCall Probes Recording Track
+  Guard Route Members Signed Disk Starts MemoryLoader DexLoader HotFix Released live/\\w+`;
+const RUNTIME_CLASS = new RegExp(`^methodhook/(?:${RUNTIME_NAMES.replace(/\s+/g, '|')})(?:$|\\$)`);
 
 /** Each run names its copy of `Probes` differently. Any other class stands for itself. */
 export function templateOf(name: string): string {

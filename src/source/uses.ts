@@ -62,11 +62,9 @@ export class Uses {
 
   private ownFields(method: MethodInfo): UseSite[] {
     return method.code().fields.flatMap((access) => {
-      const { at, field, isStatic, writes } = access;
-      if (!this.wanted.has(writes ? 'writes' : 'reads')) return [];
-      const target = { ...field, descriptor: writes ? `(${field.descriptor})V` : `()${field.descriptor}` };
-      const site: CallSite = { at, dispatch: isStatic ? 'static' : 'virtual', target, access };
-      return { site, callees: cached(this.known, keyOfMember(target), () => this.ofField(site, access)) };
+      if (!this.wanted.has(access.writes ? 'writes' : 'reads')) return [];
+      const site = siteOfAccess(access);
+      return { site, callees: cached(this.known, keyOfMember(site.target), () => this.ofField(site, access)) };
     });
   }
 
@@ -153,6 +151,18 @@ export class Uses {
       return isPure ? inside : inside.map((each) => ({ ...each, obstacle: SHARED_HELPER }));
     });
   }
+}
+
+export function siteOfAccess(access: FieldAccess): CallSite {
+  const { at, field, isStatic, writes } = access;
+  const target = { ...field, descriptor: writes ? `(${field.descriptor})V` : `()${field.descriptor}` };
+  return { at, dispatch: isStatic ? 'static' : 'virtual', target, access };
+}
+
+/** Its calls, and its reads and writes as calls. */
+export function sitesIn(method: MethodInfo): CallSite[] {
+  const { calls, fields } = method.code();
+  return [...calls, ...fields.map(siteOfAccess)];
 }
 
 /** The helper takes just the operands of what it does. */

@@ -208,6 +208,7 @@ describe('find', () => {
         class: 'org.example.MainActivity',
         method: 'onCreate(Bundle)->void',
         calls: ['android.widget.TextView.setText(CharSequence)->void'],
+        sites: [{ kind: 'calls', callee: 'android.widget.TextView.setText(CharSequence)->void', line: 11 }],
       },
     ]);
   });

@@ -12,7 +12,8 @@ const OPENED = ['lang', 'lang.invoke', 'net', 'nio.charset', 'util', 'util.concu
   .concat('java.prefs/java.util.prefs')
   .map((name) => `--add-opens=${name}=ALL-UNNAMED`);
 const COMMON = ['--offline', '--console=plain'];
-const home = once(folderWith);
+// Without this file the Android plugin writes it in the first build, which voids that build's configuration cache.
+const home = once(() => folderWith({ 'analytics.settings': '{"userId":"test","hasOptedIn":false}' }));
 
 function gradle(name, start) {
   const run = (cwd, ...args) => execute(...start(args), { cwd, env: { ANDROID_USER_HOME: home() } });

@@ -4,7 +4,7 @@ import { basename, join } from 'node:path';
 import { folderWith, scratch } from './files.js';
 import { execute, ROOT } from './machine.js';
 
-export const { instrument, find, loadRules, view, MethodhookError } = createRequire(import.meta.url)(
+export const { instrument, find, loadRules, view, hotfix, compare, MethodhookError } = createRequire(import.meta.url)(
   '../../dist/index.cjs',
 );
 

@@ -1,6 +1,8 @@
 // A class file and its methods, as matching sees them.
+
 import { ByteReader } from '../../bytes/reader.js';
 import { corrupt } from '../../errors/diagnostic.js';
+import { Listing } from '../../model/listing.js';
 import {
   type Annotation,
   type AnnotationValue,
@@ -15,13 +17,14 @@ import {
   STAMP_PREFIX,
 } from '../../model/program.js';
 import { type Assumptions, type Known, Trace } from '../../model/trace.js';
-import { Access } from '../../model/types.js';
+import { Access, wordsOfAll } from '../../model/types.js';
 import { annotationsIn, parameterAnnotationsIn, readElement } from './annotations.js';
 import { type Attribute, findAttribute, readAttributes, readerOf } from './attributes.js';
 import { Code } from './code.js';
 import { lineAt, parameterNames } from './debug-tables.js';
 import { type FrameType, frameTypeOf, Item, readFrames } from './frames.js';
 import { BootstrapMethods } from './lambdas.js';
+import { listCode } from './listing.js';
 import { Pool } from './pool.js';
 import { followStack } from './stack-flow.js';
 import { operationsOf, summarize } from './summary.js';
@@ -155,6 +158,10 @@ export class ClassFile implements ClassInfo {
     return attribute && readElement(this.pool, readerOf(this.pool, attribute), 0);
   }
 
+  isSealed(): boolean {
+    return findAttribute(this.layout.attributes, 'PermittedSubclasses') !== undefined;
+  }
+
   makesLambdas(): boolean {
     return this.bootstraps.count > 0;
   }
@@ -234,6 +241,12 @@ export class JvmMethod implements MethodInfo {
 
   operations(): string[] {
     return this.hasCode ? operationsOf(this.readCode(), this.code()) : [];
+  }
+
+  listing(): Listing {
+    return this.hasCode
+      ? listCode(this.readCode(), wordsOfAll(incomingTypes('', this)), () => this.owner.bootstraps)
+      : new Listing();
   }
 
   metadata(): Metadata {

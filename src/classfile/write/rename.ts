@@ -11,6 +11,8 @@ import { PoolBuilder } from './pool-builder.js';
 /** A class in a descriptor or in a generic signature. */
 const CLASS_IN_TYPE = /(?<=^|[()[;<>:+\-*^ZBCSIJFD])L([^;<>.[()]+)(?=[;<])/g;
 
+const NESTING = ['InnerClasses', 'EnclosingMethod', 'NestHost'];
+
 export function renameClassFile(source: ClassFile, renaming: Renaming): ClassFile {
   const { pool, layout, bytes } = source;
   const appended = new ByteWriter();
@@ -19,9 +21,12 @@ export function renameClassFile(source: ClassFile, renaming: Renaming): ClassFil
   const indexes = Array.from({ length: pool.count }, (_, index) => index).filter((index) => pool.tagOf(index) !== 0);
   // Descriptors are renamed where they are, since attributes refer to them too. A string that shares one gets a copy.
   const inTypes = (text: string): string =>
-    text.endsWith(';') || text.includes(')')
-      ? text.replace(CLASS_IN_TYPE, (_, name: string) => `L${renaming.class(name)}`)
-      : text;
+    // A JVM passes over an attribute that it does not know.
+    NESTING.includes(text) && renaming.detaches?.(source.name)
+      ? `Former${text}`
+      : text.endsWith(';') || text.includes(')')
+        ? text.replace(CLASS_IN_TYPE, (_, name: string) => `L${renaming.class(name)}`)
+        : text;
   for (const [position, index] of indexes.entries()) {
     const tag = pool.tagOf(index);
     const start = pool.offsetOf(index, tag);

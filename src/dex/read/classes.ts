@@ -1,4 +1,5 @@
 // The classes and methods of a DEX file, as matching sees them.
+import { Listing } from '../../model/listing.js';
 import {
   type Annotation,
   type AnnotationValue,
@@ -22,6 +23,7 @@ import { CodeItem } from './code.js';
 import { analyzeConstructor } from './constructor-flow.js';
 import { lineAt, parameterNames } from './debug-info.js';
 import type { DexFile } from './file.js';
+import { listCode } from './listing.js';
 import { operationsOf, summarize } from './summary.js';
 import { traceCode } from './trace.js';
 
@@ -90,6 +92,10 @@ export class DexClass implements ClassInfo {
     return defaults?.kind === 'annotation' ? defaults.annotation.elements.get(name) : undefined;
   }
 
+  isSealed(): boolean {
+    return false;
+  }
+
   makesLambdas(): boolean {
     return false;
   }
@@ -134,6 +140,10 @@ export class DexMethod implements MethodInfo {
 
   operations(): string[] {
     return this.hasCode ? operationsOf(this.codeItem()) : [];
+  }
+
+  listing(): Listing {
+    return this.hasCode ? listCode(this.codeItem()) : new Listing();
   }
 
   metadata(): Metadata {

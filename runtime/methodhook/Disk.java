@@ -1,0 +1,59 @@
+package methodhook;
+
+import java.io.File;
+import java.io.FileOutputStream;
+import java.io.IOException;
+import java.io.RandomAccessFile;
+
+/** Whole files, with what Android has had from the start. */
+final class Disk {
+  private Disk() {}
+
+  static byte[] read(File file, int mostBytes) throws IOException {
+    RandomAccessFile in = new RandomAccessFile(file, "r");
+    try {
+      if (in.length() > mostBytes) throw new IOException(file + " is too large");
+      byte[] bytes = new byte[(int) in.length()];
+      in.readFully(bytes);
+      return bytes;
+    } catch (OutOfMemoryError tooLarge) {
+      throw new IOException(file + " is too large for this heap");
+    } finally {
+      in.close();
+    }
+  }
+
+  /** The file is afterwards either whole or as it was. */
+  static void write(File file, byte[] bytes, int start, int length) throws IOException {
+    File temporary = beside(file);
+    try {
+      FileOutputStream out = new FileOutputStream(temporary);
+      try {
+        out.write(bytes, start, length);
+        out.getFD().sync();
+      } finally {
+        out.close();
+      }
+      publish(temporary, file);
+    } finally {
+      temporary.delete();
+    }
+  }
+
+  static File beside(File file) throws IOException {
+    return File.createTempFile("methodhook", ".tmp", file.getAbsoluteFile().getParentFile());
+  }
+
+  /** Only Windows has to delete first. */
+  static void publish(File temporary, File file) throws IOException {
+    if (!temporary.renameTo(file) && !(file.isFile() && file.delete() && temporary.renameTo(file))) {
+      throw new IOException("cannot write " + file);
+    }
+  }
+
+  static IOException failure(String message, Throwable cause) {
+    IOException failure = new IOException(message + ": " + cause);
+    failure.initCause(cause);
+    return failure;
+  }
+}

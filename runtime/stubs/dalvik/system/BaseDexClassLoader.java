@@ -1,0 +1,3 @@
+package dalvik.system;
+
+public class BaseDexClassLoader extends ClassLoader {}

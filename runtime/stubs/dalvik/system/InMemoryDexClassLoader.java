@@ -1,0 +1,5 @@
+package dalvik.system;
+
+public final class InMemoryDexClassLoader extends BaseDexClassLoader {
+  public InMemoryDexClassLoader(java.nio.ByteBuffer dexBuffer, ClassLoader parent) {}
+}

@@ -1,0 +1,52 @@
+// The commands that work on two builds.
+import { compare, hotfix } from '../index.js';
+import type { CompareOptions, CompareResult, HotfixOptions, HotfixResult } from '../pipeline/job-types.js';
+import { tuneEngine } from './engine.js';
+import { type ReportingFlags, runJob } from './job.js';
+import { colorsFor, counted, figure, plain } from './terminal.js';
+
+type Flags<Options> = Omit<Options, 'base' | 'input'> & ReportingFlags;
+
+const MOST_LISTED = 30;
+const VERDICTS = {
+  same: 'nothing differs but packing, signature and line numbers',
+  hot: 'a hot fix can carry this',
+  warm: 'an Activity has to restart',
+  cold: 'the process has to restart',
+  install: 'it has to be installed',
+} as const;
+
+function listed(lines: readonly string[]): string[] {
+  return [
+    ...lines.slice(0, MOST_LISTED).map(plain),
+    ...(lines.length > MOST_LISTED ? [`  --json lists ${figure(lines.length - MOST_LISTED)} more`] : []),
+  ];
+}
+
+function wrote({ output, bytes }: { output: string; bytes: number }): string {
+  return `Wrote ${colorsFor(process.stdout).bold(plain(output))}, ${counted(bytes, 'byte')}`;
+}
+
+export function runHotfix(base: string, input: string, flags: Flags<HotfixOptions>): Promise<void> {
+  tuneEngine();
+  const linesOf = (result: HotfixResult): string[] => [
+    ...listed([
+      ...result.methods.map((name) => `fixes ${name}`),
+      ...result.addedClasses.map((name) => `adds  ${name}`),
+    ]),
+    `${wrote(result)}, sequence ${result.sequence}`,
+  ];
+  return runJob(flags, (signal) => hotfix({ ...flags, base, input, signal }), linesOf);
+}
+
+export function runCompare(base: string, input: string, flags: Flags<CompareOptions>): Promise<void> {
+  tuneEngine();
+  const linesOf = (result: CompareResult): string[] => [
+    ...(['added', 'removed', 'changed'] as const).flatMap((verb) =>
+      listed(result[verb].map(({ kind, name }) => `${verb.padEnd(8)}${kind.padEnd(9)}${name}`)),
+    ),
+    `${colorsFor(process.stdout).bold(result.verdict)}: ${VERDICTS[result.verdict]}`,
+    ...listed(result.reasons.map((reason) => `  ${reason}`)),
+  ];
+  return runJob(flags, (signal) => compare({ ...flags, base, input, signal }), linesOf);
+}

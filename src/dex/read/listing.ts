@@ -1,0 +1,191 @@
+// Lists a method's code for comparing. Registers are numbered in the order in which they come up.
+import {
+  FIX_ROUTE_KEY,
+  Listing,
+  memberReference,
+  type Reference,
+  textReference,
+  typeReference,
+} from '../../model/listing.js';
+import {
+  argumentRegister,
+  FLOW,
+  Flow,
+  FORMAT,
+  firstRegister,
+  int32At,
+  literalAt,
+  moveSource,
+  NO_REF,
+  Op,
+  REF,
+  Ref,
+  THROWS,
+} from '../opcodes.js';
+import type { CodeItem } from './code.js';
+import type { DexFile } from './file.js';
+
+const knownReferences = new WeakMap<DexFile, Reference[][]>();
+const FILLED_NEW_ARRAY = 0x24;
+
+function referenceAt(code: CodeItem, at: number): Reference {
+  const { dex } = code;
+  const op = code.unit(at) & 0xff;
+  const [table, index] = [
+    REF[op]!,
+    op === Op.constStringJumbo ? int32At(dex.units, code.base + at + 1) : code.unit(at + 1),
+  ];
+  let tables = knownReferences.get(dex);
+  if (!tables) {
+    tables = dex.counts.map((count) => new Array(count));
+    knownReferences.set(dex, tables);
+  }
+  const known = tables[table]!;
+  if (table === Ref.string) known[index] ??= textReference(code.stringAt(at));
+  else if (table === Ref.type) known[index] ??= typeReference(dex.type(index));
+  else if (table === Ref.proto) known[index] ??= typeReference(dex.descriptor(index));
+  else
+    known[index] ??=
+      table === Ref.field ? memberReference('field', dex.field(index)) : memberReference('method', dex.method(index));
+  return known[index]!;
+}
+
+export function listCode(code: CodeItem): Listing {
+  return new Lister(code).list();
+}
+
+class Lister {
+  private readonly code: CodeItem;
+  private readonly listing = new Listing();
+  private readonly numbers: number[] = [];
+  private count = 0;
+  /** By register: the word of the parameters that it starts with, from 1. */
+  private readonly holds: number[] = [];
+
+  constructor(code: CodeItem) {
+    this.code = code;
+    for (let word = 0; word < code.ins; word++) this.holds[code.registers - code.ins + word] = word + 1;
+  }
+
+  list(): Listing {
+    const { code, listing } = this;
+    // A weaver copies the parameters first. Such moves only say where the parameters are, unless a jump leads to them.
+    let isAtStart = true;
+    for (let at = 0, next = 0; at < code.size; at = next) {
+      next = code.next(at);
+      const op = code.unit(at) & 0xff;
+      if (op >= Op.const4 && op <= Op.const && this.isGuard(next)) {
+        listing.guard = Number(literalAt(code.dex.units, code.base + at));
+        next = this.endOfGuard(next);
+      } else if (op === Op.nop) continue;
+      else if (isAtStart && op <= Op.moveObject16 && !this.isTarget(at)) this.copy(at, op);
+      else {
+        isAtStart = false;
+        this.instruction(at, op);
+      }
+    }
+    return listing.close();
+  }
+
+  private isGuard(at: number): boolean {
+    const { code } = this;
+    return at < code.size && REF[code.unit(at) & 0xff] === Ref.method && referenceAt(code, at).key === FIX_ROUTE_KEY;
+  }
+
+  private endOfGuard(start: number): number {
+    let at = start;
+    while (FLOW[this.code.unit(at) & 0xff] !== Flow.branch) at = this.code.next(at);
+    if (this.code.target(at) <= at) throw this.code.corrupt(at, 'is not a guard');
+    return this.code.target(at);
+  }
+
+  private isTarget(address: number): boolean {
+    const { code } = this;
+    for (let at = address; at < code.size; at = code.next(at)) {
+      const flow = FLOW[code.unit(at) & 0xff]!;
+      if (flow >= Flow.branch && flow <= Flow.switch && code.successors(at).includes(address)) return true;
+    }
+    return false;
+  }
+
+  private copy(at: number, op: number): void {
+    const { holds, code } = this;
+    const [to, from] = [firstRegister(code.dex.units, code.base + at), moveSource(code.dex.units, code.base + at)];
+    const [low = 0, high = 0] = [holds[from], holds[from + 1]];
+    holds[to] = low;
+    if (op >= Op.moveWide && op < Op.moveObject) holds[to + 1] = high;
+  }
+
+  private register(register: number): void {
+    const known = this.numbers[register];
+    if (known === undefined) this.numbers[register] = this.count++;
+    this.listing.numbers.push(known ?? -1 - (this.holds[register] ?? 0));
+  }
+
+  private instruction(at: number, op: number): void {
+    const { code, listing } = this;
+    const { units } = code.dex;
+    const [format, start, unit] = [FORMAT[op]!, code.base + at, code.unit(at)];
+    listing.instruction(at, plainOperation(op));
+    if (op === Op.newInstance) listing.leaveStraight();
+    if (format.endsWith('5c') || format.endsWith('rc') || format.endsWith('cc')) {
+      const count = format[1] === 'r' ? unit >> 8 : unit >> 12;
+      listing.numbers.push(count);
+      for (let word = 0; word < count; word++) this.register(argumentRegister(units, start, word));
+    } else if (format[1] !== '0') this.registers(at, op, format);
+    const literal =
+      op >= Op.const4 && (op < Op.constString || op >= Op.addIntLit16) ? literalAt(units, start) : undefined;
+    if (literal !== undefined) listing.numbers.push(Number(BigInt.asIntN(32, literal)), Number(literal >> 32n));
+    if (REF[op] === Ref.callSite || REF[op] === Ref.methodHandle) listing.isOpaque = true;
+    else if (REF[op] !== NO_REF) listing.refer(referenceAt(code, at));
+    if (format.endsWith('cc')) listing.refer(typeReference(code.dex.descriptor(code.unit(at + 3))));
+    this.targets(at, op);
+  }
+
+  private registers(at: number, op: number, format: string): void {
+    const { code } = this;
+    const first = format === '22t' ? (code.unit(at) >> 8) & 0xf : firstRegister(code.dex.units, code.base + at);
+    this.register(first);
+    if (op >= Op.addInt2addr && op < Op.addIntLit16) this.register(first);
+    if (op <= Op.moveObject16) this.register(moveSource(code.dex.units, code.base + at));
+    else if (format === '23x' || format === '22b') this.register(code.unit(at + 1) & 0xff);
+    else if (format[1] === '2') this.register(code.unit(at) >> 12);
+    if (format === '23x') this.register(code.unit(at + 1) >> 8);
+  }
+
+  private targets(at: number, op: number): void {
+    const { code, listing } = this;
+    const flow = FLOW[op];
+    if (flow === Flow.branch || flow === Flow.goto) listing.jump(code.target(at));
+    else if (flow === Flow.switch || flow === Flow.data) {
+      const targets = flow === Flow.switch ? code.switchTargets(at) : [];
+      const payload = code.target(at);
+      for (let unit = payload, end = code.next(payload) - targets.length * 2; unit < end; unit++)
+        listing.numbers.push(code.unit(unit));
+      for (const target of targets) listing.jump(target);
+    }
+    const handlers = THROWS[op] ? code.handlersAt(at) : undefined;
+    if (!handlers) return;
+    listing.numbers.push(-handlers.typed.length);
+    for (let index = 0; index < handlers.typed.length; index += 2) {
+      listing.jump(handlers.typed[index + 1]!);
+      listing.refer(typeReference(code.dex.type(handlers.typed[index]!)));
+    }
+    if (handlers.catchAll >= 0) listing.jump(handlers.catchAll);
+  }
+}
+
+/** One number for all the encodings of an operation, beyond those of any operand. */
+function plainOperation(op: number): number {
+  let plain = op;
+  if (op <= Op.moveObject16) plain = op - ((op - 1) % 3);
+  else if (op >= Op.const4 && op <= Op.constWideHigh16) plain = op < Op.constWide16 ? Op.const : Op.constWide;
+  else if (op === Op.constStringJumbo || op === FILLED_NEW_ARRAY + 1 || op === Op.invokePolymorphicRange)
+    plain = op - 1;
+  else if (FLOW[op] === Flow.goto) plain = Op.goto;
+  else if (op >= Op.invokeVirtualRange && op <= Op.invokeInterfaceRange)
+    plain = op - Op.invokeVirtualRange + Op.invokeVirtual;
+  else if (op >= Op.addInt2addr && op < Op.addIntLit16) plain = op - Op.addInt2addr + Op.addInt;
+  else if (op >= Op.addIntLit16 && op < Op.addIntLit8) plain = op - Op.addIntLit16 + Op.addIntLit8;
+  return 0x10000 + plain;
+}

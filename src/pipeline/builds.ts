@@ -1,0 +1,115 @@
+// Reads two builds, and finds what differs between them. `compare` and `hotfix` both start here.
+import { openArchive } from '../artifact/archive.js';
+import { type Layout, recognise } from '../artifact/layout.js';
+import { classesOfBytes } from '../artifact/loose-code.js';
+import { readCode } from '../artifact/sources.js';
+import type { Workspace } from '../artifact/workspace.js';
+import { Build } from '../compare/build.js';
+import { type CodeChanges, codeChangesOf } from '../compare/code-changes.js';
+import { contentsOf, digestsByKind, type Item } from '../compare/contents.js';
+import { type Released, readReleased } from '../compare/released.js';
+import { fault } from '../errors/diagnostic.js';
+import { type Carried, carry } from '../hotfix/carrier.js';
+import { assumedRelease, patchableRelease } from '../hotfix/release.js';
+import type { ClassInfo } from '../model/program.js';
+import { isGeneratedClass } from '../source/methodhook.js';
+import type { TwoBuilds } from './job-types.js';
+import { programOf } from './program.js';
+
+export interface Artifact {
+  readonly path: string;
+  readonly layout: Layout;
+  readonly classes: readonly ClassInfo[];
+  readonly released: Released | undefined;
+}
+
+export interface ItemChange {
+  readonly before: Item | undefined;
+  readonly after: Item | undefined;
+}
+
+export interface CodeDifference {
+  readonly builds: readonly [Build, Build];
+  readonly changes: CodeChanges;
+  /** Its obstacles include those of the changes. */
+  readonly carried: Carried;
+}
+
+export async function openBuilds({ base, input }: TwoBuilds, workspace: Workspace): Promise<[Artifact, Artifact]> {
+  const open = async (path: string): Promise<Artifact> => {
+    const layout = recognise(openArchive(path, workspace));
+    const { classes } = await readCode(layout);
+    return { path, layout, classes, released: readReleased(classes) };
+  };
+  const [old, next] = await Promise.all([open(base), open(input)]);
+  if (old.layout.platform.format !== next.layout.platform.format)
+    throw fault('unsupported', 'one of the two builds is DEX, and the other class files', {
+      file: input,
+      hint: 'Give two builds of the same kind.',
+    });
+  return [old, next];
+}
+
+/** Its classes as they were before methodhook changed them, apart from guards. */
+async function buildOf(
+  { path, layout, classes, released }: Artifact,
+  mapping: string | undefined,
+  classpath: TwoBuilds['classpath'],
+): Promise<Build> {
+  const { plainCode = [], added = [] } = released?.notes ?? {};
+  const plain = new Map(
+    classesOfBytes(
+      plainCode.map((each) => Buffer.from(each, 'base64')),
+      path,
+    ).map((each) => [each.name, each]),
+  );
+  const all = classes.map((each) => plain.get(each.name) ?? each);
+  const isAdded = new Set(added);
+  const program = await programOf(all, layout, { input: path, mapping, classpath }, true);
+  return new Build(
+    program,
+    all.filter((each) => !isGeneratedClass(each) && !isAdded.has(each.name)),
+  );
+}
+
+export async function compareCode(
+  [old, next]: readonly [Artifact, Artifact],
+  options: TwoBuilds,
+): Promise<CodeDifference> {
+  const builds = [
+    await buildOf(old, options.baseMapping, options.classpath),
+    await buildOf(next, options.mapping, options.classpath),
+  ] as const;
+  const { platform } = old.layout;
+  const release = old.released?.notes.isPatchable
+    ? patchableRelease(old.classes, old.released.notes)
+    : assumedRelease(builds[0], platform);
+  const changes = codeChangesOf(builds, (method) => release.guardOf(method) !== undefined);
+  const carried = carry(builds, changes, release, platform);
+  const obstacles = new Map(
+    [...changes.obstacles, ...carried.obstacles].map((each) => [each.place + each.reason, each]),
+  );
+  return { builds, changes, carried: { ...carried, obstacles: [...obstacles.values()] } };
+}
+
+/** What methodhook itself changed in the old build is no difference. */
+export function compareContents([old, next]: readonly [Artifact, Artifact]): {
+  changes: ItemChange[];
+  items: Map<string, Item>[];
+} {
+  const [before, after] = [contentsOf(old.layout), contentsOf(next.layout)];
+  const plain = old.released?.notes.plainContents;
+  const digests = plain && (next.released?.notes.plainContents ?? digestsByKind(after));
+  const changes = [...new Set([...before.keys(), ...after.keys()])].flatMap((key) => {
+    const change = { before: before.get(key), after: after.get(key) };
+    const { kind } = (change.before ?? change.after)!;
+    return change.before?.digest === change.after?.digest || (plain && plain[kind] === digests![kind]) ? [] : change;
+  });
+  return { changes, items: [before, after] };
+}
+
+/** `asset assets/a.txt is new` */
+export function describeItemChange({ before, after }: ItemChange): string {
+  const { kind, name } = (after ?? before)!;
+  return `${kind === 'manifest' ? `the manifest's ${name}` : `the ${kind} ${name}`} ${before ? (after ? 'changed' : 'is removed') : 'is new'}`;
+}

@@ -1,0 +1,115 @@
+// Makes a signed hot fix from a released build and the next one.
+import { writeOutputs } from '../artifact/output.js';
+import { Workspace } from '../artifact/workspace.js';
+import type { Released } from '../compare/released.js';
+import { type Diagnostic, fault, MethodhookError } from '../errors/diagnostic.js';
+import { contentsOfFix, HOTFIX_MAGIC } from '../hotfix/fix.js';
+import { type Content, signedContainer } from '../sign/container.js';
+import { checkKeyOptions, loadSigner } from '../sign/keys.js';
+import type { Signer } from '../sign/signer.js';
+import { CONTINUATION } from '../source/kotlinc.js';
+import { type Artifact, compareCode, compareContents, describeItemChange, openBuilds } from './builds.js';
+import type { HotfixOptions, HotfixResult } from './job-types.js';
+import { keyOptionsOf } from './options.js';
+import { checkOutput } from './paths.js';
+
+export interface Made {
+  readonly magic: string;
+  readonly contents: Content[];
+  readonly methods: string[];
+  readonly addedClasses: string[];
+}
+
+const MOST_REASONS = 50;
+const HIGHEST_SEQUENCE = 2 ** 31 - 1;
+
+/** Throws a `MethodhookError` with every reason why the change cannot be carried, and has then written nothing. */
+export async function hotfix(options: HotfixOptions): Promise<HotfixResult> {
+  const { base, input, output, sequence = 1 } = options;
+  if (!Number.isInteger(sequence) || sequence < 1 || sequence > HIGHEST_SEQUENCE)
+    throw fault('usage', `the sequence has to be a whole number from 1 to ${HIGHEST_SEQUENCE}`);
+  checkKeyOptions(keyOptionsOf(options));
+  checkOutput(output, [base, input, options.mapping, options.baseMapping, options.ks, options.key, options.cert]);
+  return Workspace.during(options.signal, async (workspace) => {
+    const [artifacts, signer] = await Promise.all([openBuilds(options, workspace), loadSigner(keyOptionsOf(options))]);
+    const { released } = artifacts[0];
+    if (!released?.notes.isPatchable)
+      throw fault('not-patchable', 'this build is not patchable', {
+        file: base,
+        hint: 'Give the output of instrument with a rule of type = patchable.',
+      });
+    checkTrusted(released, signer, base);
+    const { magic, contents, ...made } = await makeFix(artifacts, options, sequence, workspace.warnings);
+    const bytes = signedContainer(magic, contents, signer, output);
+    await writeOutputs([{ path: output, content: { pieces: [bytes] } }], workspace);
+    return { output, sequence, bytes: bytes.length, ...made, warnings: workspace.warnings };
+  });
+}
+
+export function checkTrusted(released: Released, signer: Signer, file: string): void {
+  if (!released.key.equals(signer.publicKey))
+    throw fault('untrusted-key', `it does not trust the key in ${signer.file}`, {
+      file,
+      hint: 'Give the key that instrument was given.',
+    });
+}
+
+export function refusal(code: string, reasons: readonly string[], file: string, hint: string): MethodhookError {
+  const shown =
+    reasons.length > MOST_REASONS
+      ? [...reasons.slice(0, MOST_REASONS), `and ${reasons.length - MOST_REASONS} more, which compare lists`]
+      : reasons;
+  return new MethodhookError(
+    shown.map((message, index) => ({ code, message, file, ...(index === shown.length - 1 && { hint }) })),
+  );
+}
+
+async function makeFix(
+  artifacts: readonly [Artifact, Artifact],
+  options: HotfixOptions,
+  sequence: number,
+  warnings: Diagnostic[],
+): Promise<Made> {
+  const [old, next] = artifacts;
+  if (next.released)
+    throw fault('not-plain', 'methodhook has already prepared this build', {
+      file: next.path,
+      hint: 'Give the plain build.',
+    });
+  const { builds, changes, carried } = await compareCode(artifacts, options);
+  const reasons = [
+    ...carried.obstacles.map(({ place, reason }) => `${place}: ${reason}`),
+    ...compareContents(artifacts).changes.map(describeItemChange),
+  ];
+  if (reasons.length > 0)
+    throw refusal(
+      'cannot-carry',
+      reasons.map((each) => `a hot fix cannot carry this: ${each}`),
+      next.path,
+      'Leave these changes out, or deliver the whole build.',
+    );
+  const methods = changes.fixed.map((each) => builds[1].nameOf(each));
+  if (methods.length === 0)
+    warnings.push({
+      code: 'empty-fix',
+      message: 'no released method changes, so this fix only undoes earlier ones',
+      file: next.path,
+    });
+  const { names } = builds[1].program;
+  const suspending = changes.fixed.find(
+    ({ info, original }) =>
+      original === 'invokeSuspend' || names.originalTypes(info.descriptor).includes(`${CONTINUATION})`),
+  );
+  if (suspending)
+    warnings.push({
+      code: 'suspended-calls',
+      message: `a call of ${builds[1].nameOf(suspending)} that is suspended when the fix is applied resumes in the new code, which may not fit its state`,
+      hint: 'Apply this fix when the app starts.',
+    });
+  return {
+    magic: HOTFIX_MAGIC,
+    contents: contentsOfFix(carried, old.layout.platform.format, old.released!.build, sequence),
+    methods,
+    addedClasses: carried.classes.map(({ name }) => builds[1].nameOf(builds[1].classes.get(name)!)),
+  };
+}

@@ -1,0 +1,69 @@
+// The options and results of the library's jobs beside `instrument` and `find`. Each option is the flag of its name.
+import type { Diagnostic } from '../errors/diagnostic.js';
+import type { Comparison, MethodName, MethodTotals } from '../model/report.js';
+import type { InstrumentOptions } from './types.js';
+
+interface Job {
+  /** Stops the job, which then writes nothing. */
+  signal?: AbortSignal;
+}
+
+interface Outcome {
+  warnings: Diagnostic[];
+}
+
+export type SigningOptions = Pick<InstrumentOptions, 'ks' | 'ksPass' | 'ksKeyAlias' | 'keyPass' | 'key' | 'cert'>;
+
+export interface ViewOptions extends Job {
+  /** The recording. */
+  input: string;
+  /** A name that ends in `.html` gets the page, and one in `.json` the trace for Perfetto. */
+  output?: string;
+}
+
+export interface ViewResult extends Outcome {
+  /** Those with recorded calls, the highest self time first. */
+  methods: MethodTotals[];
+  neverRan: MethodName[];
+  /** How many methods a rule records or covers. */
+  hookedMethods: number;
+  threads: string[];
+  /** From the start of the recording to its last event. */
+  durationNanos: number;
+  /** A call has two events. */
+  droppedEvents: number;
+  /** They count until the last event. */
+  unfinishedCalls: number;
+  output?: string;
+}
+
+export interface TwoBuilds extends Job {
+  /** The old build. */
+  base: string;
+  /** The new one. */
+  input: string;
+  baseMapping?: string;
+  mapping?: string;
+  classpath?: readonly string[];
+}
+
+export interface HotfixOptions extends TwoBuilds, SigningOptions {
+  output: string;
+  /** Default: 1. */
+  sequence?: number;
+}
+
+export interface HotfixResult extends Outcome {
+  output: string;
+  sequence: number;
+  bytes: number;
+  /** The released methods that it changes. */
+  methods: string[];
+  addedClasses: string[];
+}
+
+export interface CompareOptions extends TwoBuilds {
+  report?: string;
+}
+
+export interface CompareResult extends Comparison, Outcome {}
