@@ -302,6 +302,7 @@ class Carrier {
       info.name === '<init>' &&
       isCreation(site) &&
       !site.lambda &&
+      !info.hasThisAt(site.at) &&
       info.trace().calls.get(site.at)?.[0]?.kind !== 'new';
     return sitesIn(info).flatMap(
       (site) => (isChaining(site) ? this.chainingCall(site, user) : this.redirectAt(site, method, user)) ?? [],

@@ -1,4 +1,5 @@
 // How code in a fix's class loader reaches what it names: as it is, in the fix, through a bridge, or by reflection.
+import { canOpen } from '../plan/guards.js';
 import type { Build, Class, Field, Member, Method } from '../compare/build.js';
 import { isPlatformClass } from '../hierarchy/framework.js';
 import type { Value } from '../model/edit.js';
@@ -137,8 +138,9 @@ export class Reach {
     const { next, release } = this.around;
     const known = next.classes.get(name);
     const outside = known ? undefined : next.program.hierarchy.find(name);
-    if (known?.partner ? !release.isPublic(known.partner) : outside && !has(outside, Access.public))
-      throw new Misfit(`it uses ${dotted(known?.original ?? name)}, which is not public in the released build`);
+    if (known?.partner ? release.isPublic(known.partner) : !outside || has(outside, Access.public)) return;
+    const why = known && !canOpen(known.info, next.program) ? ', and is Serializable without a serialVersionUID' : '';
+    throw new Misfit(`it uses ${dotted(known?.original ?? name)}, which is not public in the released build${why}`);
   }
 }
 

@@ -27,6 +27,7 @@ import type { DexFile } from './file.js';
 
 const knownReferences = new WeakMap<DexFile, Reference[][]>();
 const FILLED_NEW_ARRAY = 0x24;
+const MOST_SAVED = 3;
 
 function referenceAt(code: CodeItem, at: number): Reference {
   const { dex } = code;
@@ -74,10 +75,9 @@ class Lister {
     for (let at = 0, next = 0; at < code.size; at = next) {
       next = code.next(at);
       const op = code.unit(at) & 0xff;
-      if (op >= Op.const4 && op <= Op.const && this.isGuard(next)) {
-        listing.guard = Number(literalAt(code.dex.units, code.base + at));
-        next = this.endOfGuard(next);
-      } else if (op === Op.nop) continue;
+      const afterGuard = op <= Op.const ? this.skipGuard(at) : undefined;
+      if (afterGuard !== undefined) next = afterGuard;
+      else if (op === Op.nop) continue;
       else if (isAtStart && op <= Op.moveObject16 && !this.isTarget(at)) this.copy(at, op);
       else {
         isAtStart = false;
@@ -87,9 +87,20 @@ class Lister {
     return listing.close();
   }
 
-  private isGuard(at: number): boolean {
+  /** In a large frame the guard moves its id up, and in a constructor it saves low registers and puts them back. */
+  private skipGuard(start: number): number | undefined {
     const { code } = this;
-    return at < code.size && REF[code.unit(at) & 0xff] === Ref.method && referenceAt(code, at).key === FIX_ROUTE_KEY;
+    const opAt = (at: number): number => (at < code.size ? code.unit(at) & 0xff : Op.nop);
+    const isMove = (at: number): boolean => opAt(at) !== Op.nop && opAt(at) <= Op.moveObject16;
+    let [id, saved] = [start, 0];
+    for (; saved < MOST_SAVED && isMove(id); saved++) id = code.next(id);
+    if (opAt(id) < Op.const4 || opAt(id) > Op.const) return undefined;
+    const call = isMove(code.next(id)) ? code.next(code.next(id)) : code.next(id);
+    if (REF[opAt(call)] !== Ref.method || referenceAt(code, call).key !== FIX_ROUTE_KEY) return undefined;
+    this.listing.guard = Number(literalAt(code.dex.units, code.base + id));
+    let end = this.endOfGuard(call);
+    for (; saved > 0 && isMove(end); saved--) end = code.next(end);
+    return end;
   }
 
   private endOfGuard(start: number): number {
