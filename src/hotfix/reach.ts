@@ -1,11 +1,12 @@
 // How code in a fix's class loader reaches what it names: as it is, in the fix, through a bridge, or by reflection.
-import { canOpen } from '../plan/guards.js';
+
 import type { Build, Class, Field, Member, Method } from '../compare/build.js';
 import { isPlatformClass } from '../hierarchy/framework.js';
 import type { Value } from '../model/edit.js';
 import { type CallSite, type FieldRef, has, type Platform } from '../model/program.js';
 import { Access, dotted, OBJECT, packageOf, signatureOf } from '../model/types.js';
 import { declarerOf, needsBridge } from '../plan/bridges.js';
+import { canOpen } from '../plan/guards.js';
 import { fromObject, Runtime } from '../plan/runtime.js';
 import { isCreation, perform, resultType } from '../plan/sites.js';
 import { boxed, invoke, Misfit, objectArray, zeroOf } from '../plan/values.js';

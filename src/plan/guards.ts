@@ -39,6 +39,8 @@ export interface Woven {
 }
 
 const NULL_CHECK = /^(?:checkNotNullParameter|checkParameterIsNotNull|requireNonNull|getClass)$/;
+/** R8 may move that ahead of super(...). */
+const BOXING = /^method java\/lang\/(?!String)\w+\.valueOf \([ZBSCIJFD]\)/;
 const ROUTE: Value = { kind: 'result', type: OBJECT };
 
 /**
@@ -46,7 +48,9 @@ const ROUTE: Value = { kind: 'result', type: OBJECT };
  * and include `super(...)`, or nothing.
  */
 export function repeatableStart({ references, straightFor }: Listing): number | undefined {
-  const index = references.findIndex((each) => each.kind === 'method' && !NULL_CHECK.test(each.member.name));
+  const index = references.findIndex(
+    (each) => each.kind === 'method' && !NULL_CHECK.test(each.member.name) && !BOXING.test(each.key),
+  );
   const call = references[index];
   return call?.kind === 'method' && call.member.name === '<init>' && index < straightFor ? index + 1 : undefined;
 }
@@ -69,7 +73,8 @@ export function guardObstacle(
 
 /** A fix can name only public classes. Opening one would change its default serialVersionUID. */
 export function canOpen(owner: ClassInfo, context: Pick<Context, 'hierarchy' | 'names'>): boolean {
-  return !hasDefaultSerialVersion(owner, context);
+  // The stored form of a class that R8 has renamed differs from build to build anyway.
+  return context.names.originalClass(owner.name) !== owner.name || !hasDefaultSerialVersion(owner, context);
 }
 
 export class Guards {

@@ -22,7 +22,8 @@ async function expectSameAsFixed(builds, libraries = []) {
 }
 
 const testOf = (build) => (/minSdk/.test(build) ? debianTest : test);
-const javaPair = (text, options) => Promise.all(versionsOf(text).map((each) => compileJar({ 'Main.java': each }, options)));
+const javaPair = (text, options) =>
+  Promise.all(versionsOf(text).map((each) => compileJar({ 'Main.java': each }, options)));
 const buildAll = (name, jars, keep) => Promise.all(jars.map((jar) => buildOf(name, [jar], keep)));
 
 /** R8 may otherwise change the shape of a class from one build to the next, which no fix can carry. */
@@ -43,15 +44,26 @@ for (const [build, javaVersion] of [
   });
 }
 
-const kotlinPair = once(() => Promise.all(versionsOf(fixture('hotfix/kotlin/Main.kt')).map((text) => kotlinc({ 'Main.kt': text }))));
+const kotlinPair = once(() =>
+  Promise.all(versionsOf(fixture('hotfix/kotlin/Main.kt')).map((text) => kotlinc({ 'Main.kt': text }))),
+);
 
 for (const build of ['kotlinc', 'D8 9, minSdk 26', 'R8 9, minSdk 21']) {
   testOf(build)(`Kotlin through ${build}`, async () => {
     const library = KOTLIN[2.4]('kotlin-stdlib.jar');
     const jars = await kotlinPair();
-    if (build === 'kotlinc') return expectSameAsFixed(await buildAll(build, jars), [library]);
-    if (build.startsWith('D8')) return expectSameAsFixed(await buildAll(build, jars), [library]);
-    await expectSameAsFixed(await Promise.all(jars.map((jar) => buildOf(build, [jar, library], `${STEADY.replace('class * ', 'class !kotlin.**, * ')}\n-keep,allowobfuscation,allowshrinking class kotlin.** { *; }`))));
+    if (!build.startsWith('R8')) return expectSameAsFixed(await buildAll(build, jars), [library]);
+    await expectSameAsFixed(
+      await Promise.all(
+        jars.map((jar) =>
+          buildOf(
+            build,
+            [jar, library],
+            `${STEADY.replace('class * ', 'class !kotlin.**, * ')}\n-keep,allowobfuscation,allowshrinking class kotlin.** { *; }`,
+          ),
+        ),
+      ),
+    );
   });
 }
 
@@ -61,7 +73,9 @@ for (const [seed, build] of ['javac', 'D8 8, minSdk 21', 'R8 9, minSdk 21'].entr
     // Every third constant and comparison changes, and each run starts afresh.
     let count = 0;
     const pair = text
-      .replace(/\(-?\d\)|(?<= )==(?= )/g, (found) => (count++ % 3 > 0 ? found : `[[${found}||${found === '==' ? '<=' : '(11)'}]]`))
+      .replace(/\(-?\d\)|(?<= )==(?= )/g, (found) =>
+        count++ % 3 > 0 ? found : `[[${found}||${found === '==' ? '<=' : '(11)'}]]`,
+      )
       .replace('main(String[] args) {', '$& ticks = 0;');
     await expectSameAsFixed(await buildAll(build, await javaPair(pair), STEADY));
   });

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { ART, debianTest, JVM, onBackEnds, program } from '../tools/back-ends.js';
+import { onBackEnds, program } from '../tools/back-ends.js';
 import { keepMain } from '../tools/builds.js';
 import { compileJar, KOTLIN, kotlinc, RUNTIME_JAR, shrink } from '../tools/compile.js';
 import { fixturePath, once } from '../tools/files.js';
@@ -39,7 +39,10 @@ const kotlinApp = once(() =>
 
 onBackEnds('hooks at run time', (backEnd) => {
   const shrunk = async (jars) => {
-    const { input, mapping } = await shrink(jars, KEEP, { minApi: backEnd.isDex ? 24 : undefined, libraries: [RUNTIME_JAR] });
+    const { input, mapping } = await shrink(jars, KEEP, {
+      minApi: backEnd.isDex ? 24 : undefined,
+      libraries: [RUNTIME_JAR],
+    });
     return backEnd.run((await hook(input, PRESET, { mapping })).output, 'Main');
   };
 
@@ -69,7 +72,7 @@ onBackEnds('hooks at run time', (backEnd) => {
 
   test('may come from --hooks, and name a method that has no mark', async () => {
     const hooks = await hooksOf(`public static void start() { Hooker.instance().register(new Hooks()); }
-      @Hook("Main.twice") private int more(HookedMethod<Integer> method, @Param("n") int n) { return method.proceed(n + 1); }`);
+      @Hook("Main.twice") private int more(HookedMethod<Integer> method, int n) { return method.proceed(n + 1); }`);
     const rules = `${RULES}\nstart { class = Main, methods = start, begin { hook = Hooks.start, args = [] } }`;
     expect(await backEnd.run((await plain.hook(backEnd, rules, { hooks: [hooks] })).output, 'Main')).toEqual(['10']);
   });

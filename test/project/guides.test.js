@@ -1,9 +1,11 @@
 // Follows each guide as a reader would: saves its files, and runs its commands in order.
+
 import { readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { expect } from 'vitest';
 import { debianTest } from '../tools/back-ends.js';
-import { folderWith } from '../tools/files.js';
+import { javac } from '../tools/compile.js';
+import { folderWith, once, readFolder, unzip, zipOf } from '../tools/files.js';
 import { execute, ROOT } from '../tools/machine.js';
 import { CLI, SAMPLE_APK, SAMPLE_JAR } from '../tools/product.js';
 import { tool } from '../tools/setup.js';
@@ -13,6 +15,8 @@ const PRINTS = {
   'getting-started.md': ['2 hooked', 'org.example.MainActivity.onCreate', 'Added 1 class', 'Wrote clicks.conf'],
   'guides/audit.md': ['methods selected', 'reads java.lang.System.out  (line', 'creates java.lang.StringBuilder'],
   'guides/change-behaviour.md': ['Nothing to say', 'everyone', '!!!'],
+  'guides/hot-fix.md': ['Running as released', 'Hello, world', 'fixes org.example.Greeter.greet', 'Howdy, world'],
+  'guides/live-hooks.md': ['Hello, dear world!!!'],
   'guides/record.md': [
     'debuggable',
     'adb exec-out run-as org.example cat',
@@ -24,9 +28,21 @@ const PRINTS = {
 };
 const GUIDES = ['getting-started.md', ...readdirSync(join(ROOT, 'docs/guides')).map((name) => `guides/${name}`)];
 
+/** The sample with another greeting. */
+const nextJar = once(async () => {
+  const sources = readFolder(join(ROOT, 'samples/jvm/src'));
+  const name = 'org/example/Greeter.java';
+  const classes = await javac({ ...sources, [name]: String(sources[name]).replace('Hello', 'Howdy') });
+  return zipOf({ ...(await unzip(SAMPLE_JAR)), ...readFolder(classes) });
+});
+
 debianTest.each(GUIDES)('%s', async (guide) => {
   const [cwd, bin] = [
-    folderWith({ 'app.apk': readFileSync(SAMPLE_APK), 'app.jar': readFileSync(SAMPLE_JAR) }),
+    folderWith({
+      'app.apk': readFileSync(SAMPLE_APK),
+      'app.jar': readFileSync(SAMPLE_JAR),
+      'next.jar': await nextJar(),
+    }),
     folderWith(),
   ];
   symlinkSync(CLI, join(bin, 'methodhook'));

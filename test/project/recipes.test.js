@@ -120,8 +120,8 @@ const appJar = once(async () =>
 
 test('every recipe has a test and a place in the docs', () => {
   const names = filesIn(join(ROOT, 'configs/recipes')).map((file) => /([\w-]+)\.conf$/.exec(file)[1]);
-  // These need no hook class, and run in the tests of the manifest, of sites and of the guides.
-  const elsewhere = ['inspect', 'threads', 'privacy', 'record', 'coverage'];
+  // These need no hook class, and run in the tests of the manifest, of sites, of live hooks, of fixes and of the guides.
+  const elsewhere = ['inspect', 'threads', 'privacy', 'record', 'coverage', 'live', 'patchable'];
   expect([...Object.keys(RECIPES), ...elsewhere].sort()).toEqual(names.sort());
   const page = readFileSync(join(ROOT, 'docs/recipes.md'), 'utf8');
   expect(names.filter((name) => !page.includes(`${name}.conf`))).toEqual([]);

@@ -20,7 +20,7 @@ export const buildOf = (name, jars, keep = keepMain('Main')) =>
 export async function drive(backEnd, files, ...steps) {
   const flags = steps.filter((step) => step.startsWith('-D'));
   const driver = await backEnd.build(await driverJar());
-  return backEnd.run([files, driver].flat(), ...flags, 'Driver', ...steps.slice(flags.length));
+  return backEnd.run([files, driver].flat(), ...flags, 'driver.Driver', ...steps.slice(flags.length));
 }
 
 /** Releases `old`, and gives a way to make fixes for it. */

@@ -110,6 +110,12 @@ export function fromMaven(artifact, work) {
   return join(work, 'copy', readdirSync(join(work, 'copy'))[0]);
 }
 
+/** Gives the path of a Maven artifact in the cache, which it fetches on first use. */
+export function mavenTool(artifact, name) {
+  provide(name, (work) => fromMaven(artifact, work));
+  return tool(name);
+}
+
 /** Gives a folder with an artifact and all that it needs. */
 function withDependencies(artifact, work, ...flags) {
   const [group, name, version] = artifact.split(':');
@@ -196,7 +202,7 @@ export function setup() {
   if (!onPath('javac') || !onPath('mvn')) throw new Error('The tests need a JDK, version 17, and Maven.');
   mkdirSync(CACHE, { recursive: true });
   for (const [spec, path, name] of DOWNLOADS) provide(name, (work) => download(spec, path, work));
-  for (const [artifact, name] of MAVEN_ARTIFACTS) provide(name, (work) => fromMaven(artifact, work));
+  for (const [artifact, name] of MAVEN_ARTIFACTS) mavenTool(artifact, name);
   provide('java-api.jar', javaApi);
   if (!IS_DEBIAN) return;
   provideArt();

@@ -1,0 +1,61 @@
+import { existsSync } from 'node:fs';
+import { expect, test } from 'vitest';
+import { onBackEnds } from '../tools/back-ends.js';
+import { keepMain } from '../tools/builds.js';
+import { compileJar, shrink } from '../tools/compile.js';
+import { scratch } from '../tools/files.js';
+import { release, versionsOf } from '../tools/fixes.js';
+import { compare, faultOf, faultsOf, hotfix } from '../tools/product.js';
+
+const STRUCTURE = `public class Main {
+  static class Field { [[||int count;]] }
+  static class Override { [[||public String toString() { return ""; }]] }
+  static class Parent [[||extends Thread]] {}
+  static class Start { static Object made = [[new Object()||new Thread()]]; }
+  static class Early extends Exception { Early() { super([["a"||"b"]]); } }
+  static class Closed { int f() { return [[1||2]]; } }
+  static int fine() { return [[1||2]]; }
+}`;
+const INLINED = `public class Main {
+  static int small(int n) { return [[1||2]] / n; }
+  public static void main(String[] args) { System.out.println(small(args.length)); }
+}`;
+const jarsOf = (text) => Promise.all(versionsOf(text).map((each) => compileJar({ 'Main.java': each })));
+
+onBackEnds('hotfix', (backEnd) => {
+  test('gives each reason and its place, as compare does, and writes nothing', async () => {
+    const [old, next] = await Promise.all(
+      (await jarsOf(STRUCTURE)).map(async (jar) => ({ input: await backEnd.build(jar) })),
+    );
+    const { fixTo, pairWith } = await release(old, 'r { type = patchable, class = "*", exclude = "Main$Closed" }');
+    const output = scratch('fix.hotfix');
+    const reasons = (await faultsOf(fixTo(next, { output }))).map(({ message }) =>
+      message.replace('a hot fix cannot carry this: ', ''),
+    );
+    expect(reasons).toEqual(
+      expect.arrayContaining([
+        'Main$Field.count: it is a new instance field',
+        'Main$Override.toString()->String: it is a new override',
+        'Main$Parent: its superclass or its interfaces changed',
+        'Main$Start.<clinit>()->void: the static initialiser changed',
+        'Main$Early.<init>()->void: it changed before super(...) has returned',
+        'Main$Closed.f()->int: it changed, and is not patchable',
+      ]),
+    );
+    expect(reasons.join()).not.toContain('fine');
+    expect(existsSync(output)).toBe(false);
+    expect(await compare(pairWith(next))).toMatchObject({ verdict: 'cold', reasons });
+    expect((await faultOf(hotfix({ base: old.input, input: next.input, output }))).code).toBe('not-patchable');
+  });
+
+  test('names what R8 inlined into a method that is not patchable', async () => {
+    const keep = `${keepMain('Main')}\n-keepattributes LineNumberTable\n-keep class Main { <init>(); }`;
+    const [old, next] = await Promise.all(
+      (await jarsOf(INLINED)).map((jar) => shrink(jar, keep, { minApi: backEnd.isDex ? 24 : undefined })),
+    );
+    const { fixTo } = await release(old, 'r { type = patchable, class = Main, methods = "<init>" }');
+    expect((await faultOf(fixTo(next))).message).toMatch(
+      /Main.main.* what R8 inlined into it did \(Main.small\), and is not patchable/,
+    );
+  });
+});
