@@ -7,8 +7,12 @@ export { instrument } from './pipeline/instrument.js';
 export type {
   CompareOptions,
   CompareResult,
+  DiffOptions,
+  DiffResult,
   HotfixOptions,
   HotfixResult,
+  PatchOptions,
+  PatchResult,
   ViewOptions,
   ViewResult,
 } from './pipeline/job-types.js';
@@ -27,4 +31,12 @@ export async function hotfix(options: Job.HotfixOptions): Promise<Job.HotfixResu
 
 export async function compare(options: Job.CompareOptions): Promise<Job.CompareResult> {
   return (await import('./pipeline/compare.js')).compare(options);
+}
+
+export async function diff(options: Job.DiffOptions): Promise<Job.DiffResult> {
+  return (await import('./pipeline/delta.js')).diff(options);
+}
+
+export async function patch(options: Job.PatchOptions): Promise<Job.PatchResult> {
+  return (await import('./pipeline/delta.js')).patch(options);
 }

@@ -35,6 +35,8 @@ export function createProgram(version: string): Command {
   addView(program);
   addCompare(program);
   addHotfix(program);
+  addDiff(program);
+  addPatch(program);
   return program;
 }
 
@@ -200,4 +202,28 @@ function addCompare(program: Command): void {
   withReporting(command)
     .addHelpText('after', examples('compare old.apk new.apk --report changes.html'))
     .action(async (base, input, flags) => (await import('./update-commands.js')).runCompare(base, input, flags));
+}
+
+function addDiff(program: Command): void {
+  const command = program
+    .command('diff')
+    .description('write a small delta that turns one file into another')
+    .argument('<old>', 'the file that users have')
+    .argument('<new>', 'the file that they should get')
+    .requiredOption('-o, --output <file>', 'where to write the delta');
+  withReporting(command)
+    .addHelpText('after', examples('diff old.apk new.apk -o update.delta'))
+    .action(async (base, input, flags) => (await import('./update-commands.js')).runDiff(base, input, flags));
+}
+
+function addPatch(program: Command): void {
+  const command = program
+    .command('patch')
+    .description('rebuild the new file from the old one and a delta, byte for byte')
+    .argument('<old>', 'the file that the delta was made from')
+    .argument('<delta>', 'the file that diff wrote')
+    .requiredOption('-o, --output <file>', 'where to write the new file');
+  withReporting(command)
+    .addHelpText('after', examples('patch old.apk update.delta -o new.apk'))
+    .action(async (base, delta, flags) => (await import('./update-commands.js')).runPatch(base, delta, flags));
 }

@@ -1,11 +1,18 @@
 // The commands that work on two builds.
-import { compare, hotfix } from '../index.js';
-import type { CompareOptions, CompareResult, HotfixOptions, HotfixResult } from '../pipeline/job-types.js';
+import { compare, diff, hotfix, patch } from '../index.js';
+import type {
+  CompareOptions,
+  CompareResult,
+  DiffOptions,
+  HotfixOptions,
+  HotfixResult,
+  PatchOptions,
+} from '../pipeline/job-types.js';
 import { tuneEngine } from './engine.js';
 import { type ReportingFlags, runJob } from './job.js';
 import { colorsFor, counted, figure, plain } from './terminal.js';
 
-type Flags<Options> = Omit<Options, 'base' | 'input'> & ReportingFlags;
+type Flags<Options> = Omit<Options, 'base' | 'input' | 'delta'> & ReportingFlags;
 
 const MOST_LISTED = 30;
 const VERDICTS = {
@@ -49,4 +56,20 @@ export function runCompare(base: string, input: string, flags: Flags<CompareOpti
     ...listed(result.reasons.map((reason) => `  ${reason}`)),
   ];
   return runJob(flags, (signal) => compare({ ...flags, base, input, signal }), linesOf);
+}
+
+export function runDiff(base: string, input: string, flags: Flags<DiffOptions>): Promise<void> {
+  return runJob(
+    flags,
+    (signal) => diff({ ...flags, base, input, signal }),
+    (result) => [`${wrote(result)}, for a new file of ${figure(result.newBytes)}`],
+  );
+}
+
+export function runPatch(base: string, delta: string, flags: Flags<PatchOptions>): Promise<void> {
+  return runJob(
+    flags,
+    (signal) => patch({ ...flags, base, delta, signal }),
+    (result) => [wrote(result)],
+  );
 }

@@ -24,6 +24,8 @@ export const LIMITS = {
   recordingBytes: 1536 * MIB,
   /** A hot fix, an update or a plugin. The runtime has the same limit. */
   containerBytes: 256 * MIB,
+  /** A delta, and each of its two files. The runtime has the same limit. */
+  deltaBytes: 2000 * MIB,
   xmlDepth: 200,
   keyBytes: 16 * MIB,
   keyIterations: 5_000_000,

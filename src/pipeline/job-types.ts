@@ -67,3 +67,31 @@ export interface CompareOptions extends TwoBuilds {
 }
 
 export interface CompareResult extends Comparison, Outcome {}
+
+interface Written extends Outcome {
+  output: string;
+  bytes: number;
+}
+
+export interface DiffOptions extends Job {
+  /** The old file. */
+  base: string;
+  /** The new one. */
+  input: string;
+  output: string;
+}
+
+export interface DiffResult extends Written {
+  newBytes: number;
+}
+
+export interface PatchOptions extends Job {
+  /** The old file. */
+  base: string;
+  delta: string;
+  output: string;
+}
+
+export interface PatchResult extends Written {
+  sha256: string;
+}

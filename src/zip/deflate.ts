@@ -4,9 +4,9 @@ import { inMemory } from '../bytes/source.js';
 import { Method, type Packed } from './entry.js';
 
 /** Level 5 takes a fifth less time than the default, and its output is within 0.4%. */
-const LEVEL = 5;
-const CHUNK_BYTES = 1 << 19;
-const WINDOW_BYTES = 1 << 15;
+export const LEVEL = 5;
+export const CHUNK_BYTES = 1 << 19;
+export const WINDOW_BYTES = 1 << 15;
 
 export function stored(bytes: Buffer): Packed {
   return { method: Method.stored, crc: bytes.length > 0 ? crc32(bytes) : 0, size: bytes.length, data: inMemory(bytes) };

@@ -44,6 +44,8 @@ export interface Packed {
   readonly crc: number | undefined;
   readonly size: number;
   readonly data: Source;
+  /** Where the data starts, in an archive that was read. */
+  readonly start?: number;
 }
 
 /** What an entry keeps when its content changes. */

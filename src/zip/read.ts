@@ -162,7 +162,13 @@ function readEntry(reader: ByteReader, source: Source, directory: Directory): [e
     centralExtra: withoutLayoutFields(centralExtra),
     comment,
   };
-  const content = { method, crc: bytes.readUInt32LE(at + 16), size, data: slice(source, dataStart, packedSize) };
+  const content = {
+    method,
+    crc: bytes.readUInt32LE(at + 16),
+    size,
+    data: slice(source, dataStart, packedSize),
+    start: dataStart,
+  };
   return [{ name, file, header, content }, offset];
 }
 

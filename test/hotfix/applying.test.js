@@ -13,7 +13,7 @@ import { faultOf } from '../tools/product.js';
 
 const sourceOf = (a, b) => `public class Main {
   static String a() { return "${a}"; }
-  static String b() { return "${b}".trim(); }
+  static String b() { return new StringBuilder("${b}").toString().trim(); }
   public static void main(String[] args) { System.out.println(a() + " " + b()); }
 }`;
 const jars = once(() =>

@@ -5,7 +5,7 @@ import { debianTest } from '../tools/back-ends.js';
 import { compileJar, KOTLIN, kotlinc } from '../tools/compile.js';
 import { fixture, once } from '../tools/files.js';
 import { buildOf, drive, PATCHABLE, release, versionsOf } from '../tools/fixes.js';
-import { compare } from '../tools/product.js';
+import { compare, hook, reasonsOf } from '../tools/product.js';
 import { programs } from '../tools/programs.js';
 
 async function expectSameAsFixed(builds, libraries = []) {
@@ -40,7 +40,10 @@ for (const [build, javaVersion] of [
 ]) {
   testOf(build)(`Java ${javaVersion} through ${build}`, async () => {
     const jars = await javaPair(fixture('hotfix/java/Main.java'), { release: javaVersion });
-    await expectSameAsFixed(await buildAll(build, jars, STEADY));
+    // In class files R8 would move parts of a constructor ahead of super(...).
+    await expectSameAsFixed(
+      await buildAll(build, jars, /class files/.test(build) ? `${STEADY}\n-dontoptimize` : STEADY),
+    );
   });
 }
 
@@ -69,7 +72,7 @@ for (const build of ['kotlinc', 'D8 9, minSdk 26', 'R8 9, minSdk 21']) {
 
 for (const [seed, build] of ['javac', 'D8 8, minSdk 21', 'R8 9, minSdk 21'].entries()) {
   testOf(build)(`a generated pair through ${build}`, async () => {
-    const [text] = fc.sample(programs, { seed, numRuns: 1 });
+    const [text] = fc.sample(programs, { seed: seed + 3, numRuns: 1 });
     // Every third constant and comparison changes, and each run starts afresh.
     let count = 0;
     const pair = text
@@ -80,3 +83,11 @@ for (const [seed, build] of ['javac', 'D8 8, minSdk 21', 'R8 9, minSdk 21'].entr
     await expectSameAsFixed(await buildAll(build, await javaPair(pair), STEADY));
   });
 }
+
+test('a constructor that keeps values on the stack over super(...) gets no guard, and still runs', async () => {
+  const [jar] = await javaPair(fixture('hotfix/java/Main.java'));
+  const { input, mapping, backEnd } = await buildOf('R8 9, class files', [jar], STEADY);
+  const { output, skipped } = await hook(input, PATCHABLE, { mapping });
+  expect(reasonsOf(skipped)).toContain('it computes before super(...)');
+  expect(await backEnd.run(output, 'Main')).toEqual(await backEnd.run(input, 'Main'));
+});

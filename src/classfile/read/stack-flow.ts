@@ -18,6 +18,8 @@ export interface StackFlow {
   /** The instructions that run before `this` is built, the calls that build it included. */
   readonly before: ReadonlySet<number>;
   readonly superCalls: ReadonlySet<number>;
+  /** Values wait on the stack under such a call, as R8 arranges it. */
+  readonly keepsStack: boolean;
   /** Some instruction runs both before and after. */
   readonly tangled: boolean;
 }
@@ -58,6 +60,7 @@ class Walk implements StackFlow {
   readonly returnStacks = new Map<number, readonly number[]>();
   readonly before = new Set<number>();
   readonly superCalls = new Set<number>();
+  keepsStack = false;
   tangled = false;
   private readonly code: Code;
   private readonly number = ++walks;
@@ -157,6 +160,7 @@ class Walk implements StackFlow {
     const words = bytes[cursor] === VOID ? 0 : bytes[cursor] === LONG || bytes[cursor] === DOUBLE ? 2 : 1;
     if (op === Op.invokespecial && stack[stack.length - pops] === Word.unbuiltThis && this.unbuilt) {
       this.superCalls.add(at);
+      this.keepsStack ||= stack.length > pops;
       this.unbuilt = undefined;
     }
     if (op === Op.putstatic || op === Op.putfield) this.replace(at, pops + words, 0);

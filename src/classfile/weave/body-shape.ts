@@ -47,6 +47,7 @@ export function shapeOf(code: Code, frames: readonly Frame[], { name, body, laye
     returnStacks: flow?.returnStacks,
     before: isConstructor ? flow?.before : undefined,
     superCalls: isConstructor ? flow?.superCalls : undefined,
+    keepsStack: flow?.keepsStack,
     tangled,
   };
 }

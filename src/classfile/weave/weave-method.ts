@@ -85,6 +85,7 @@ class MethodWeaver {
     const { body } = edit;
     const shape = code && shapeOf(code, this.frames, edit);
     if (shape?.tangled) throw new Unweavable(TANGLED_CONSTRUCTOR);
+    if (shape?.keepsStack && edit.guard) throw new Unweavable('it computes before super(...)');
     // Jumps only ever grow, so this settles.
     do {
       assembler.reset();
