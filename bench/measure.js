@@ -15,16 +15,18 @@ async function runOnce([command, ...args]) {
   return { seconds: (performance.now() - start) / 1000, megabytes: (Number(readFileSync(usage, 'utf8')) * 1024) / 1e6 };
 }
 
-/** The commands take turns, so that a slow spell of the machine hits all of them. The first round is not counted. */
-export async function compare(commands, rounds) {
+/** The commands take turns, so that a slow spell of the machine hits all of them. */
+export async function compare(commands, rounds, uncounted = 1) {
   const samples = commands.map(() => []);
-  for (let round = 0; round <= rounds; round++) {
+  for (let round = 0; round < rounds + uncounted; round++) {
     for (const [index, command] of commands.entries()) samples[index].push(await runOnce(command));
   }
-  return samples.map(([, ...runs]) => ({
-    seconds: median(runs.map(({ seconds }) => seconds)),
-    megabytes: median(runs.map(({ megabytes }) => megabytes)),
-  }));
+  return samples
+    .map((runs) => runs.slice(uncounted))
+    .map((runs) => ({
+      seconds: median(runs.map(({ seconds }) => seconds)),
+      megabytes: median(runs.map(({ megabytes }) => megabytes)),
+    }));
 }
 
 export const cost = ({ seconds, megabytes }) => `${seconds.toFixed(2)} s, ${megabytes.toFixed(0)} MB`;

@@ -2,6 +2,7 @@
 
 import { availableParallelism, cpus } from 'node:os';
 import { IS_DEBIAN, setup } from '../test/tools/setup.js';
+import { deltas } from './deltas.js';
 import { prepare } from './fixtures.js';
 import { growth } from './growth.js';
 import { guards, library } from './guards.js';
@@ -11,7 +12,7 @@ import { resources } from './resources.js';
 import { speed, startup } from './speed.js';
 
 const ROUNDS = 7;
-const PARTS = { speed, resources, startup, growth, size, calls, recording, guards, library };
+const PARTS = { speed, resources, startup, growth, size, calls, recording, guards, library, deltas };
 
 const wanted = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
 if (!IS_DEBIAN) throw new Error('The peers need the libraries of Debian 12.');

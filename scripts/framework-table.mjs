@@ -1,4 +1,4 @@
-// Writes data/framework.table and data/framework-methods.table: the ancestors and the methods of Android and JDK
+// Writes data/framework*.table: the ancestors, the methods and the fields of Android and JDK
 // classes. Needs npm, Maven and a JDK. Android's real classes include hidden ones, so the declarations of
 // @nativescript/types-android, which merge API 21 to 37, say which names are public.
 import { execFileSync } from 'node:child_process';
@@ -60,6 +60,9 @@ function parse(bytes) {
     superName: read.super_class ? nameAt(read.super_class) : undefined,
     interfaces: read.interfaces.map(nameAt),
     methods,
+    fields: read.fields
+      .filter((each) => each.access_flags & (PUBLIC | PROTECTED))
+      .map((each) => (each.access_flags & PROTECTED ? '#' : '') + text(each.name_index)),
   };
 }
 
@@ -81,8 +84,12 @@ async function androidClasses(work) {
       const methods = found.methods.filter(
         (each) => api.get(name)?.has(each.name) || (each.access & (FINAL | STATIC)) === FINAL,
       );
-      if (classes.has(name)) classes.get(name).methods.push(...methods);
-      else classes.set(name, { ...found, methods });
+      const newer = classes.get(name) ?? { ...found, methods: [], fields: [] };
+      classes.set(name, {
+        ...newer,
+        methods: [...newer.methods, ...methods],
+        fields: [...newer.fields, ...found.fields],
+      });
     }
   }
   return [...classes.values()];
@@ -116,6 +123,11 @@ function methodsLine({ name, methods }) {
   return [name, ...[...merged].map(([key, access]) => `${key}:${access}`).sort()].join(' ');
 }
 
+/** A protected one starts with #. Names in capitals are left out: they are most of them, and compilers copy their values. */
+function fieldsLine({ name, fields }) {
+  return [name, ...new Set(fields.filter((field) => /[a-z]/.test(field)).sort())].join(' ');
+}
+
 function write(name, lines) {
   writeFileSync(join(import.meta.dirname, '../data', name), deflateSync(`${lines.sort().join('\n')}\n`, { level: 9 }));
 }
@@ -132,6 +144,10 @@ try {
     ),
   );
   write('framework-methods.table', classes.map(methodsLine));
+  write(
+    'framework-fields.table',
+    classes.map(fieldsLine).filter((line) => line.includes(' ')),
+  );
   console.log(`${classes.length} classes`);
 } finally {
   rmSync(work, { recursive: true });

@@ -5,12 +5,16 @@ export { type Diagnostic, MethodhookError } from './errors/diagnostic.js';
 export { find } from './pipeline/find.js';
 export { instrument } from './pipeline/instrument.js';
 export type {
+  CheckPluginsOptions,
+  CheckPluginsResult,
   CompareOptions,
   CompareResult,
   DiffOptions,
   DiffResult,
   HotfixOptions,
   HotfixResult,
+  PackPluginOptions,
+  PackPluginResult,
   PatchOptions,
   PatchResult,
   ViewOptions,
@@ -39,4 +43,12 @@ export async function diff(options: Job.DiffOptions): Promise<Job.DiffResult> {
 
 export async function patch(options: Job.PatchOptions): Promise<Job.PatchResult> {
   return (await import('./pipeline/delta.js')).patch(options);
+}
+
+export async function checkPlugins(options: Job.CheckPluginsOptions): Promise<Job.CheckPluginsResult> {
+  return (await import('./pipeline/plugins.js')).checkPlugins(options);
+}
+
+export async function packPlugin(options: Job.PackPluginOptions): Promise<Job.PackPluginResult> {
+  return (await import('./pipeline/plugins.js')).packPlugin(options);
 }

@@ -19,8 +19,7 @@ final class DexLoader {
         Disk.write(file, dex, 0, dex.length);
         File optimized = new File(file.getParent(), "methodhook-optimized");
         optimized.mkdirs();
-        File[] stale = optimized.listFiles();
-        for (int index = 0; stale != null && index < stale.length; index++) stale[index].delete();
+        for (File stale : Disk.list(optimized)) stale.delete();
         return new DexClassLoader(file.getPath(), optimized.getPath(), null, parent);
       } finally {
         file.delete();

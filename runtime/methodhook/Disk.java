@@ -3,7 +3,11 @@ package methodhook;
 import java.io.File;
 import java.io.FileOutputStream;
 import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
 import java.io.RandomAccessFile;
+import java.security.MessageDigest;
+import java.security.NoSuchAlgorithmException;
 
 /** Whole files, with what Android has had from the start. */
 final class Disk {
@@ -49,6 +53,28 @@ final class Disk {
     if (!temporary.renameTo(file) && !(file.isFile() && file.delete() && temporary.renameTo(file))) {
       throw new IOException("cannot write " + file);
     }
+  }
+
+  static File[] list(File folder) {
+    File[] files = folder.listFiles();
+    return files == null ? new File[0] : files;
+  }
+
+  static void copy(InputStream in, OutputStream out) throws IOException {
+    byte[] block = new byte[1 << 14];
+    for (int count; (count = in.read(block)) > 0; ) out.write(block, 0, count);
+  }
+
+  static MessageDigest sha256() {
+    try {
+      return MessageDigest.getInstance("SHA-256");
+    } catch (NoSuchAlgorithmException impossible) {
+      throw new IllegalStateException("every platform has SHA-256");
+    }
+  }
+
+  static int intAt(byte[] bytes, int at) {
+    return bytes[at] << 24 | (bytes[at + 1] & 0xff) << 16 | (bytes[at + 2] & 0xff) << 8 | bytes[at + 3] & 0xff;
   }
 
   static IOException failure(String message, Throwable cause) {

@@ -48,8 +48,7 @@ final class Signed {
   }
 
   int readInt() throws IOException {
-    int at = skip(4);
-    return bytes[at] << 24 | (bytes[at + 1] & 0xff) << 16 | (bytes[at + 2] & 0xff) << 8 | bytes[at + 3] & 0xff;
+    return Disk.intAt(bytes, skip(4));
   }
 
   byte[] readBytes() throws IOException {

@@ -48,6 +48,7 @@ export class Archive {
   /** Null for an entry to leave out. */
   private readonly changes = new Map<Entry, Packed | null>();
   private readonly added: Entry[] = [];
+  private manifest: Buffer | undefined = undefined;
   private byName: Map<string, Entry> | undefined = undefined;
 
   constructor(zip: Zip, form: Form, workspace: Workspace, depth: number) {
@@ -78,6 +79,11 @@ export class Archive {
     return readEntry(entry, this.workspace.budget);
   }
 
+  /** With the changes so far, since several steps change it. */
+  readManifest(entry: Entry): Buffer {
+    return this.manifest ?? this.read(entry);
+  }
+
   open(entry: Entry): Archive {
     let inner = this.nested.get(entry);
     if (inner) return inner;
@@ -95,13 +101,24 @@ export class Archive {
     return inner;
   }
 
+  replaceManifest(entry: Entry, bytes: Buffer): void {
+    this.manifest = bytes;
+    this.replace(entry, bytes);
+  }
+
   /** A stored entry stays stored. Borrowed bytes may change once this has returned. */
   replace(entry: Entry, bytes: Buffer, isBorrowed = false): void {
     if (entry.content.method === Method.stored)
       this.changes.set(entry, stored(isBorrowed ? Buffer.from(bytes) : bytes));
     else {
-      this.changes.set(entry, entry.content);
-      this.workspace.compressor.compress(bytes, isBorrowed, (packed) => this.changes.set(entry, packed));
+      const pending = { ...entry.content };
+      this.changes.set(entry, pending);
+      // A later change wins.
+      this.workspace.compressor.compress(
+        bytes,
+        isBorrowed,
+        (packed) => this.changes.get(entry) === pending && this.changes.set(entry, packed),
+      );
     }
     this.onContent?.(entry.name, bytes);
   }

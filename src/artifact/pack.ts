@@ -6,7 +6,6 @@ import { formatManifest, isManifest, isSignatureFile, type JarManifest, parseMan
 import type { JarDigest } from '../sign/jar-signature.js';
 import type { Signer } from '../sign/signer.js';
 import { inheritedFrom } from '../sign/signing-block.js';
-import { deflated } from '../zip/deflate.js';
 import { type Entry, isFolder, newHeader } from '../zip/entry.js';
 import { checkEntries } from '../zip/inflate.js';
 import { layOutZip, partsOf } from '../zip/write.js';
@@ -190,7 +189,7 @@ export class Packer {
 
 function jarManifestOf(archive: Archive): JarManifest {
   const entry = archive.entries.find(({ name }) => isManifest(name));
-  return parseManifest(entry && archive.read(entry));
+  return parseManifest(entry && archive.readManifest(entry));
 }
 
 async function withJarSignature(
@@ -224,7 +223,7 @@ async function withJarSignature(
       name,
       file: `${archive.zip.file}!/${name}`,
       header: newHeader(name),
-      content: await deflated(bytes),
+      content: await archive.workspace.compressor.compressOne(bytes),
     }),
   );
   return [...(await Promise.all(front)), ...kept];

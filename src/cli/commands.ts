@@ -1,19 +1,14 @@
 // The commands, their flags and their help. A command's code loads only when it runs.
+
 import { Command, Option } from 'commander';
+import { addDeliveryCommands } from './delivery-commands.js';
+import { collect, examples, withKeyOptions, withReporting } from './flags.js';
 import { presetNames } from './presets.js';
 import { plain, withoutPasswords } from './terminal.js';
 
-function collect(value: string, earlier: string[] = []): string[] {
-  return [...earlier, value];
-}
-
-function examples(...lines: string[]): string {
-  return `\nExamples:\n${lines.map((line) => `  methodhook ${line}`).join('\n')}`;
-}
-
 export function createProgram(version: string): Command {
   const program = new Command('methodhook')
-    .description('Injects calls into the methods of a finished Android or JVM artifact.')
+    .description('Changes a finished Android or JVM artifact, and delivers changes to it.')
     .version(version)
     .exitOverride()
     .configureOutput({
@@ -28,16 +23,15 @@ export function createProgram(version: string): Command {
         'find app.apk --super-class android.app.Activity --method "on*"',
       ),
     );
+  program.commandsGroup('Change an artifact:');
   addInstrument(program);
-  addFind(program);
-  addCheck(program);
   addInit(program);
+  addCheck(program);
+  program.commandsGroup('See what it holds and does:');
+  addFind(program);
   addView(program);
-  addCompare(program);
-  addHotfix(program);
-  addDiff(program);
-  addPatch(program);
-  return program;
+  addDeliveryCommands(program.commandsGroup('Deliver a change:'));
+  return program.commandsGroup('More:').helpCommand(true);
 }
 
 function withProgramOptions(command: Command): Command {
@@ -61,7 +55,10 @@ function addInstrument(program: Command): void {
     );
   withProgramOptions(command)
     .option('--module <apk>', "add this APK's classes, resources, assets and components (repeatable)", collect)
+    .option('--updatable', 'let the app take a whole new build at its next start')
+    .option('--plugin-host', 'let the app load signed plugins')
     .option('--whole-app', 'these class files are all of an app, so a missing hook is an error')
+    .option('--standard-deflate', 'compress as Gradle does: slower, but stores then make small updates')
     .option('--d8 <path>', 'the d8 that dexes --hooks (default: from ANDROID_HOME or the PATH)');
   withKeyOptions(command)
     .option('--no-sign', 'write aligned, unsigned output')
@@ -151,10 +148,6 @@ function addInit(program: Command): void {
     .action(async (input, flags) => (await import('./init-command.js')).runInit(input, flags));
 }
 
-function withReporting(command: Command): Command {
-  return command.option('--json', 'print JSON').option('-q, --quiet', 'print only warnings and errors');
-}
-
 function addView(program: Command): void {
   const command = program
     .command('view')
@@ -164,66 +157,4 @@ function addView(program: Command): void {
   withReporting(command)
     .addHelpText('after', examples('view methodhook.rec', 'view methodhook.rec -o page.html'))
     .action(async (input, flags) => (await import('./view-command.js')).runView(input, flags));
-}
-
-function withKeyOptions(command: Command): Command {
-  return command
-    .optionsGroup('Signing (a password is pass:TEXT, env:NAME or file:PATH):')
-    .option('--ks <file>', 'a JKS or PKCS12 keystore (default: the Android debug key)')
-    .option('--ks-pass <password>', "the keystore's password")
-    .option('--ks-key-alias <alias>', 'which of its keys to use')
-    .option('--key-pass <password>', "the key's password, if it differs")
-    .option('--key <file>', 'a private key, as PEM or PKCS#8, in place of a keystore')
-    .option('--cert <file>', "that key's certificate");
-}
-
-function withTwoBuilds(command: Command, old: string, next: string): Command {
-  return command
-    .argument('<old>', old)
-    .argument('<new>', next)
-    .option('--base-mapping <file>', 'the mapping.txt of the old build')
-    .option('--mapping <file>', 'the mapping.txt of the new build')
-    .option('--classpath <path>', 'classes that are there at run time (repeatable)', collect);
-}
-
-function addHotfix(program: Command): void {
-  const command = program.command('hotfix').description('make a signed fix that a released app applies while it runs');
-  withTwoBuilds(command, 'the released build, as instrument wrote it', 'the next plain build')
-    .requiredOption('-o, --output <file>', 'where to write the fix')
-    .option('--sequence <number>', 'higher than that of each earlier fix (default: 1)', Number);
-  withKeyOptions(withReporting(command))
-    .addHelpText('after', examples('hotfix released.apk fixed.apk -o fix.hotfix'))
-    .action(async (base, input, flags) => (await import('./update-commands.js')).runHotfix(base, input, flags));
-}
-
-function addCompare(program: Command): void {
-  const command = program.command('compare').description('list what changed between two builds, and how to deliver it');
-  withTwoBuilds(command, 'the old build', 'the new build').option('--report <file>', 'write an .html report');
-  withReporting(command)
-    .addHelpText('after', examples('compare old.apk new.apk --report changes.html'))
-    .action(async (base, input, flags) => (await import('./update-commands.js')).runCompare(base, input, flags));
-}
-
-function addDiff(program: Command): void {
-  const command = program
-    .command('diff')
-    .description('write a small delta that turns one file into another')
-    .argument('<old>', 'the file that users have')
-    .argument('<new>', 'the file that they should get')
-    .requiredOption('-o, --output <file>', 'where to write the delta');
-  withReporting(command)
-    .addHelpText('after', examples('diff old.apk new.apk -o update.delta'))
-    .action(async (base, input, flags) => (await import('./update-commands.js')).runDiff(base, input, flags));
-}
-
-function addPatch(program: Command): void {
-  const command = program
-    .command('patch')
-    .description('rebuild the new file from the old one and a delta, byte for byte')
-    .argument('<old>', 'the file that the delta was made from')
-    .argument('<delta>', 'the file that diff wrote')
-    .requiredOption('-o, --output <file>', 'where to write the new file');
-  withReporting(command)
-    .addHelpText('after', examples('patch old.apk update.delta -o new.apk'))
-    .action(async (base, delta, flags) => (await import('./update-commands.js')).runPatch(base, delta, flags));
 }

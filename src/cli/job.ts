@@ -3,7 +3,7 @@ import { constants } from 'node:os';
 import type { Diagnostic } from '../errors/diagnostic.js';
 import { toJson } from '../report/json.js';
 import { printDiagnostics } from './diagnostics.js';
-import { print } from './terminal.js';
+import { colorsFor, counted, plain, print } from './terminal.js';
 
 export interface ReportingFlags {
   json?: boolean;
@@ -36,4 +36,8 @@ export function runJob<Result extends { warnings: readonly Diagnostic[] }>(
     if (json) process.stdout.write(toJson(result));
     else if (!quiet) print(linesOf(result));
   });
+}
+
+export function wrote({ output, bytes }: { output: string; bytes: number }): string {
+  return `Wrote ${colorsFor(process.stdout).bold(plain(output))}, ${counted(bytes, 'byte')}`;
 }

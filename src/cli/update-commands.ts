@@ -9,8 +9,8 @@ import type {
   PatchOptions,
 } from '../pipeline/job-types.js';
 import { tuneEngine } from './engine.js';
-import { type ReportingFlags, runJob } from './job.js';
-import { colorsFor, counted, figure, plain } from './terminal.js';
+import { type ReportingFlags, runJob, wrote } from './job.js';
+import { colorsFor, figure, plain } from './terminal.js';
 
 type Flags<Options> = Omit<Options, 'base' | 'input' | 'delta'> & ReportingFlags;
 
@@ -28,10 +28,6 @@ function listed(lines: readonly string[]): string[] {
     ...lines.slice(0, MOST_LISTED).map(plain),
     ...(lines.length > MOST_LISTED ? [`  --json lists ${figure(lines.length - MOST_LISTED)} more`] : []),
   ];
-}
-
-function wrote({ output, bytes }: { output: string; bytes: number }): string {
-  return `Wrote ${colorsFor(process.stdout).bold(plain(output))}, ${counted(bytes, 'byte')}`;
 }
 
 export function runHotfix(base: string, input: string, flags: Flags<HotfixOptions>): Promise<void> {

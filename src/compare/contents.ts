@@ -33,10 +33,14 @@ export function isAndroidApp({ kind }: Layout): boolean {
   return kind === 'apk' || kind === 'aab' || kind === 'splits';
 }
 
-/** By kind and name. */
-export function contentsOf(layout: Layout): Map<string, Item> {
+/** By kind and name. `replaced` is the main class or the factory to see in the place of ours. */
+export function contentsOf(layout: Layout, replaced?: string): Map<string, Item> {
   const items = new Map<string, Item>();
-  for (const item of isAndroidApp(layout) ? itemsOfApp(new App(layout)) : itemsOfArchive(layout.root, '')) {
+  for (const found of isAndroidApp(layout) ? itemsOfApp(new App(layout)) : itemsOfArchive(layout.root, '')) {
+    const item =
+      replaced === undefined || found.kind !== 'manifest'
+        ? found
+        : { ...found, digest: asBefore(found.digest, replaced) };
     const key = `${item.kind} ${item.name}`;
     const earlier = items.get(key);
     const uses = [...(earlier?.uses ?? []), ...(item.uses ?? [])];
@@ -48,6 +52,13 @@ export function contentsOf(layout: Layout): Map<string, Item> {
     );
   }
   return items;
+}
+
+function asBefore(digest: string, replaced: string): string {
+  const ours = /methodhook\.(?:Launcher|AndroidFactory|AndroidUpdates)/;
+  return replaced
+    ? digest.replace(ours, () => replaced)
+    : digest.replace(new RegExp(`"appComponentFactory=${ours.source}",?`), '').replace(/,\]/, ']');
 }
 
 export function digestsByKind(items: ReadonlyMap<string, Item>): Record<string, string> {

@@ -21,6 +21,12 @@ export interface Notes {
   readonly woven: Readonly<Record<string, Readonly<Record<string, Woven>>>>;
   /** The classes that the run added. */
   readonly added: readonly string[];
+  readonly isUpdatable?: boolean;
+  readonly hostsPlugins?: boolean;
+  /** The main class or the factory that the input had, where ours took its place. Empty for none. */
+  readonly replaced?: string;
+  /** Rules, hooks or modules changed it too. */
+  readonly hasRules?: boolean;
   /** Where the run changed more than code: a digest for each kind of the input's other contents. */
   readonly plainContents?: Readonly<Record<string, string>>;
 }

@@ -75,49 +75,60 @@ export class Walk {
   item(table: Table): void {
     switch (table) {
       case Table.stringData:
-        return this.text();
+        this.text();
+        return;
       case Table.string:
-        return this.pointer(Table.stringData);
+        this.pointer(Table.stringData);
+        return;
       case Table.type:
-        return this.step(Table.string, Form.u32);
+        this.step(Table.string, Form.u32);
+        return;
       case Table.proto:
         this.index(Table.string, Form.u32);
         this.step(Table.type, Form.u32);
-        return this.pointer(Table.typeList);
+        this.pointer(Table.typeList);
+        return;
       case Table.field:
       case Table.method:
         this.step(Table.type, Form.u16);
         this.index(table === Table.field ? Table.type : Table.proto, Form.u16);
-        return this.index(Table.string, Form.u32);
+        this.index(Table.string, Form.u32);
+        return;
       case Table.callSite:
-        return this.pointer(Table.array);
+        this.pointer(Table.array);
+        return;
       case Table.methodHandle:
-        return this.index(
-          (this.number(Form.u32) & 0xffff) < FIRST_METHOD_HANDLE_KIND ? Table.field : Table.method,
-          Form.u32,
-        );
+        this.index((this.number(Form.u32) & 0xffff) < FIRST_METHOD_HANDLE_KIND ? Table.field : Table.method, Form.u32);
+        return;
       case Table.typeList:
         for (let left = this.number(Form.u32); left > 0; left--) this.index(Table.type, Form.u16);
         return;
       case Table.annotation:
         this.byte();
-        return this.annotation(0);
+        this.annotation(0);
+        return;
       case Table.annotationSet:
       case Table.annotationSetList:
         for (let left = this.number(Form.u32); left > 0; left--) this.pointer(table - 1);
         return;
       case Table.directory:
-        return this.directory();
+        this.directory();
+        return;
       case Table.array:
-        return this.values(0);
+        this.values(0);
+        return;
       case Table.debugInfo:
-        return this.debugInfo();
+        this.debugInfo();
+        return;
       case Table.code:
-        return this.code();
+        this.code();
+        return;
       case Table.classData:
-        return this.classData();
+        this.classData();
+        return;
       case Table.classDef:
-        return this.classDef();
+        this.classDef();
+        return;
     }
   }
 
@@ -202,7 +213,10 @@ export class Walk {
       return;
     }
     const number = isShared ? this.getIndex() + 1 : this.from.uleb();
-    if (number === 0) return this.write(form, 0);
+    if (number === 0) {
+      this.write(form, 0);
+      return;
+    }
     const rank = isShared ? number - 1 : this.last[table]! + unfold(number - 1);
     if (!(rank >= 0 && rank < this.tables.count(table))) throw corrupt(this.tables.file, 'an item is missing');
     this.last[table] = rank;
@@ -352,14 +366,21 @@ export class Walk {
     if (op === Op.nop && unit !== 0) {
       const size = from.u16le();
       out.u16le(size);
-      if (unit !== Payload.arrayData) return this.copy(unit === Payload.packedSwitch ? 4 + size * 4 : size * 8);
+      if (unit !== Payload.arrayData) {
+        this.copy(unit === Payload.packedSwitch ? 4 + size * 4 : size * 8);
+        return;
+      }
       const count = from.u32le();
       out.u32le(count);
-      return this.copy(2 * Math.ceil((size * count) / 2));
+      this.copy(2 * Math.ceil((size * count) / 2));
+      return;
     }
     if (WIDTH[op] === 0) throw corrupt(from.file, 'it has an unknown instruction');
     const table = REF[op]!;
-    if (table === NO_REF) return this.copy(2 * WIDTH[op]! - 2);
+    if (table === NO_REF) {
+      this.copy(2 * WIDTH[op]! - 2);
+      return;
+    }
     const isJumbo = op === Op.constStringJumbo;
     if (this.toPlain) {
       const rank = this.rankOf(table, isJumbo ? from.u32le() : from.u16le());

@@ -1,6 +1,8 @@
 // The entries of two archives that differ, each with the old ones that it resembles.
+
 import { basename } from 'node:path/posix';
 import type { Source } from '../bytes/source.js';
+import { isDex } from '../dex/read/file.js';
 import { MethodhookError } from '../errors/diagnostic.js';
 import { LIMITS, MIB } from '../errors/limits.js';
 import { append } from '../model/cached.js';
@@ -28,10 +30,13 @@ export interface Changes {
 
 export const ARCHIVE_NAME = /\.(?:jar|apk|aar|war|zip)$/i;
 /** A larger stored entry is diffed in windows, like any other bytes. */
-const MOST_STORED = 16 * MIB;
+const MOST_STORED = 8 * MIB;
+const MOST_INFLATED = 64 * MIB;
 
 /** None for what is no sound ZIP. A stored archive gives its own entries. */
 function entriesOf(source: Source, offset = 0, prefix = '', depth = 0): Placed[] {
+  if (depth === 0 && source.length <= MOST_INFLATED && isDex(source.read(0, Math.min(8, source.length))))
+    return [{ name: 'classes.dex', crc: 0, start: 0, length: source.length, size: 0 }];
   try {
     return (looksLikeZip(source) ? readZip(source, '').entries : []).flatMap(({ name, content }): Placed[] => {
       const [start, isStored] = [offset + content.start!, content.method === Method.stored];
@@ -40,7 +45,7 @@ function entriesOf(source: Source, offset = 0, prefix = '', depth = 0): Placed[]
           ? entriesOf(content.data, start, `${prefix}${name}!/`, depth + 1)
           : [];
       if (inner.length > 0) return inner;
-      const most = isStored && !name.endsWith('.dex') ? MOST_STORED : LIMITS.entryBytes / 4;
+      const most = isStored && !name.endsWith('.dex') ? MOST_STORED : MOST_INFLATED;
       return content.size === 0 || content.size > most
         ? []
         : [

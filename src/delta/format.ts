@@ -1,7 +1,6 @@
 // The header of a delta, and the parts of its body that both ends code alike. docs/formats.md describes them.
 import { createHash } from 'node:crypto';
-import { crc32 } from 'node:zlib';
-import { blocks, type Source, slice } from '../bytes/source.js';
+import { blocks, inMemory, type Source, slice } from '../bytes/source.js';
 import { ByteWriter } from '../bytes/writer.js';
 import { corrupt, fault } from '../errors/diagnostic.js';
 import { LIMITS, mebibytes, pastLimit } from '../errors/limits.js';
@@ -58,10 +57,14 @@ export function identityOf(source: Source): Identity {
   return { length: source.length, sha256: digest.digest() };
 }
 
+function checkOf(delta: Source): number {
+  return identityOf(slice(delta, CHECKED_FROM, delta.length - CHECKED_FROM)).sha256.readUInt32BE();
+}
+
 export function writeDelta(old: Identity, next: Identity, body: Buffer): Buffer {
   const out = new ByteWriter(HEADER_BYTES + body.length).copy(Buffer.from(MAGIC)).u32be(VERSION).u32be(0);
   for (const { length, sha256 } of [old, next]) out.u32be(length).copy(sha256);
-  out.setU32be(CHECKED_FROM - 4, crc32(out.copy(body).view().subarray(CHECKED_FROM)));
+  out.setU32be(CHECKED_FROM - 4, checkOf(inMemory(out.copy(body).view())));
   return out.view();
 }
 
@@ -78,9 +81,7 @@ export function readDelta(source: Source, file: string): Delta {
   }));
   if (Math.max(old!.length, next!.length, source.length) > LIMITS.deltaBytes)
     throw pastLimit('the delta claims too large a file', mebibytes(LIMITS.deltaBytes), { file });
-  let check = 0;
-  for (const block of blocks([slice(source, CHECKED_FROM, source.length - CHECKED_FROM)])) check = crc32(block, check);
-  if (check !== header.readUInt32BE(CHECKED_FROM - 4)) throw corrupt(file, 'the delta is damaged or cut off');
+  if (checkOf(source) !== header.readUInt32BE(CHECKED_FROM - 4)) throw corrupt(file, 'the delta is damaged or cut off');
   return { old: old!, next: next!, body: slice(source, HEADER_BYTES, source.length - HEADER_BYTES) };
 }
 

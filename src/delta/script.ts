@@ -89,7 +89,7 @@ export function codeContent({ coder, literals }: Models, content: Content, steps
       Kind.copy,
       step.length,
       bytes.length - at,
-      from === anchors.at(0, count) ? 1 + Math.min(31, widthOf(length)) : 0,
+      from === anchors.at(0, count) ? 1 + widthOf(length) : 0,
     );
     if (from < 0 || from >= at || length === 0) throw coder.damaged();
     if (from + length <= at) bytes.copyWithin(at, from, from + length);

@@ -1,9 +1,11 @@
 // Applies all that changes the manifest and the resources, and lists resources.
+
 import type { Layout } from '../artifact/layout.js';
 import type { Edit, FoundResource } from '../model/report.js';
 import { showValue } from '../resources/values.js';
 import type { EditRule } from '../rules/edit-rule.js';
 import { App } from './app.js';
+import { componentsOf, replaceFactory } from './entry-point.js';
 import { editManifest } from './manifest.js';
 import type { Component } from './merge.js';
 import { addModule } from './module.js';
@@ -14,7 +16,8 @@ export async function applyEdits(
   layout: Layout,
   modules: readonly Layout[],
   rules: readonly EditRule[],
-): Promise<{ edits: Edit[]; components: Component[] }> {
+  factory: string | undefined,
+): Promise<{ edits: Edit[]; components: Component[]; replaced?: string; declared?: string[] }> {
   const app = new App(layout);
   // Each base of a set of APKs gets the same edit, which counts once.
   const edits = new Map<string, Edit>();
@@ -26,8 +29,9 @@ export async function applyEdits(
   for (const rule of rules)
     if (rule.type === 'resource') await editResource(app, rule, noteFor(rule.name));
     else components.push(...(await editManifest(app, rule, noteFor(rule.name), layout.root.workspace.warnings)));
+  const start = factory && { replaced: replaceFactory(app, factory), declared: [...componentsOf(app).keys()] };
   for (const part of app.parts) part.save();
-  return { edits: [...edits.values()], components };
+  return { edits: [...edits.values()], components, ...start };
 }
 
 /** A pattern without a type is for the name alone. `*` is any text. */

@@ -41,7 +41,7 @@ export function addToRoot(manifest: XmlElement, element: XmlElement): void {
   manifest.children.splice(manifest.children.indexOf(applicationOf(manifest)), 0, element);
 }
 
-function qualified(name: string, packageName: string): string {
+export function qualified(name: string, packageName: string): string {
   return name.startsWith('.') ? packageName + name : name.includes('.') ? name : `${packageName}.${name}`;
 }
 

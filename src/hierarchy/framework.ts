@@ -17,7 +17,7 @@ export interface Outline {
 const tables = new Map<string, string>();
 
 /** Sorted lines that start with the name of a class. */
-function load(table: 'framework' | 'framework-methods'): string {
+function load(table: 'framework' | 'framework-methods' | 'framework-fields'): string {
   return cached(tables, table, () => inflateSync(readFileSync(dataFile(`${table}.table`))).toString('latin1'));
 }
 
@@ -47,6 +47,12 @@ export function frameworkMethods(className: string): MethodInfo[] {
     const [open, colon] = [word.indexOf('('), word.lastIndexOf(':')];
     return standIn(word.slice(0, open), word.slice(open, colon), Number(word.slice(colon + 1)));
   });
+}
+
+/** The access of a field. The table leaves out names without a small letter, which are those of constants. */
+export function frameworkField(className: string, name: string): Access | undefined {
+  const names = lookUp(load('framework-fields'), className) ?? [];
+  return names.includes(name) ? Access.public : names.includes(`#${name}`) ? Access.protected : undefined;
 }
 
 export function isFrameworkMethodName(name: string): boolean {

@@ -237,6 +237,17 @@ export function classesUsedBy(owner: ClassInfo): Set<string> {
   return used;
 }
 
+/** What a dexer adds differs from build to build, so only written methods count. */
+export function isSameWritten(one: ClassInfo, other: ClassInfo): boolean {
+  const codeOf = (owner: ClassInfo): string[] =>
+    owner
+      .methods()
+      .filter((method) => !has(method, Access.synthetic))
+      .map((method) => [keyOfMethod(method), ...[...new Set(method.operations())].sort()].join('\n'))
+      .sort();
+  return has(one, Access.synthetic) || codeOf(one).join() === codeOf(other).join();
+}
+
 /** What an instruction does, as far as it matters for telling a getter or setter from real work. */
 export type Effect = 'none' | 'field' | 'work';
 

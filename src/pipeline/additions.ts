@@ -6,9 +6,9 @@ import { readRuntime } from '../artifact/sources.js';
 import type { Workspace } from '../artifact/workspace.js';
 import { type Diagnostic, MethodhookError } from '../errors/diagnostic.js';
 import { HookRenaming } from '../match/hook-renaming.js';
-import { type ClassInfo, has, keyOfMethod } from '../model/program.js';
+import { type ClassInfo, isSameWritten } from '../model/program.js';
 import { renamingOfClasses } from '../model/renaming.js';
-import { Access, dotted } from '../model/types.js';
+import { dotted } from '../model/types.js';
 import type { LiveHooks } from '../plan/live-hooks.js';
 import type { Planner } from '../plan/planner.js';
 import { KOTLIN_RUNTIME, runtimeClassesUsedBy } from '../plan/runtime.js';
@@ -28,7 +28,8 @@ export function addHooks(
 ): ClassInfo[] {
   const { hierarchy, names } = context;
   const stale = given.filter(
-    (each) => hierarchy.isInput(each.name) && !isGeneratedClass(each) && !isSameCode(each, hierarchy.find(each.name)!),
+    (each) =>
+      hierarchy.isInput(each.name) && !isGeneratedClass(each) && !isSameWritten(each, hierarchy.find(each.name)!),
   );
   if (stale.length > 0) {
     const others = stale.length > MOST_NAMED ? ` and ${stale.length - MOST_NAMED} more` : '';
@@ -66,17 +67,6 @@ export function withAdapters(
     liveHooks?.touches(target) ? liveHooks.amend({ target, methods: [], companions: [], stamps: [] }) : [],
   );
   return buildClasses(platform.format, { classes: hooks, edits });
-}
-
-/** What a dexer adds differs from build to build, so only written methods count. */
-function isSameCode(one: ClassInfo, other: ClassInfo): boolean {
-  const codeOf = (owner: ClassInfo): string[] =>
-    owner
-      .methods()
-      .filter((method) => !has(method, Access.synthetic))
-      .map((method) => [keyOfMethod(method), ...[...new Set(method.operations())].sort()].join('\n'))
-      .sort();
-  return has(one, Access.synthetic) || codeOf(one).join() === codeOf(other).join();
 }
 
 /** The classes of the runtime that woven code and the hooks use, unless they will be there anyway. */

@@ -97,7 +97,10 @@ export function compareContents([old, next]: readonly [Artifact, Artifact]): {
   changes: ItemChange[];
   items: Map<string, Item>[];
 } {
-  const [before, after] = [contentsOf(old.layout), contentsOf(next.layout)];
+  const [before, after] = [
+    contentsOf(old.layout, old.released?.notes.replaced),
+    contentsOf(next.layout, next.released?.notes.replaced),
+  ];
   const plain = old.released?.notes.plainContents;
   const digests = plain && (next.released?.notes.plainContents ?? digestsByKind(after));
   const changes = [...new Set([...before.keys(), ...after.keys()])].flatMap((key) => {

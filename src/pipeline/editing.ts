@@ -16,12 +16,25 @@ export interface Edited {
   readonly components: readonly Component[];
   /** Those of the modules. */
   readonly classes: readonly ClassInfo[];
+  /** The main class or the factory that the input had, where ours took its place. */
+  readonly replaced?: string;
+  /** With a factory of ours: the classes of all components. */
+  readonly declared?: readonly string[];
 }
 
-export async function edit(layout: Layout, paths: readonly string[], rules: readonly EditRule[]): Promise<Edited> {
-  if (paths.length + rules.length === 0) return { edits: [], components: [], classes: [] };
+/** `entryPoint` is a class of ours at which the platform is to start. */
+export async function edit(
+  layout: Layout,
+  paths: readonly string[],
+  rules: readonly EditRule[],
+  entryPoint: string | undefined,
+): Promise<Edited> {
+  if (paths.length + rules.length === 0 && (!entryPoint || layout.kind === 'jar')) {
+    const replaced = entryPoint && (await import('../edits/entry-point.js')).replaceMainClass(layout, entryPoint);
+    return { edits: [], components: [], classes: [], replaced };
+  }
   const modules = paths.map((path) => recognise(openArchive(path, layout.root.workspace)));
-  const edited = await (await import('../edits/edits.js')).applyEdits(layout, modules, rules);
+  const edited = await (await import('../edits/edits.js')).applyEdits(layout, modules, rules, entryPoint);
   return { ...edited, classes: (await Promise.all(modules.map(readCode))).flatMap(({ classes }) => classes) };
 }
 

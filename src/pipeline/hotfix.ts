@@ -1,26 +1,18 @@
 // Makes a signed hot fix from a released build and the next one.
+
 import { writeOutputs } from '../artifact/output.js';
 import { Workspace } from '../artifact/workspace.js';
-import type { Released } from '../compare/released.js';
-import { type Diagnostic, fault, MethodhookError } from '../errors/diagnostic.js';
+import { type Diagnostic, fault } from '../errors/diagnostic.js';
 import { contentsOfFix, HOTFIX_MAGIC } from '../hotfix/fix.js';
-import { type Content, signedContainer } from '../sign/container.js';
+import { signedContainer } from '../sign/container.js';
 import { checkKeyOptions, loadSigner } from '../sign/keys.js';
-import type { Signer } from '../sign/signer.js';
 import { CONTINUATION } from '../source/kotlinc.js';
 import { type Artifact, compareCode, compareContents, describeItemChange, openBuilds } from './builds.js';
 import type { HotfixOptions, HotfixResult } from './job-types.js';
 import { keyOptionsOf } from './options.js';
 import { checkOutput } from './paths.js';
+import { checkTrusted, type Made, refusal } from './signed-code.js';
 
-export interface Made {
-  readonly magic: string;
-  readonly contents: Content[];
-  readonly methods: string[];
-  readonly addedClasses: string[];
-}
-
-const MOST_REASONS = 50;
 const HIGHEST_SEQUENCE = 2 ** 31 - 1;
 
 /** Throws a `MethodhookError` with every reason why the change cannot be carried, and has then written nothing. */
@@ -33,35 +25,24 @@ export async function hotfix(options: HotfixOptions): Promise<HotfixResult> {
   return Workspace.during(options.signal, async (workspace) => {
     const [artifacts, signer] = await Promise.all([openBuilds(options, workspace), loadSigner(keyOptionsOf(options))]);
     const { released } = artifacts[0];
-    if (!released?.notes.isPatchable)
+    if (options.atRestart && !released?.notes.isUpdatable)
+      throw fault('not-updatable', 'this build is not updatable', {
+        file: base,
+        hint: 'Give the output of instrument --updatable.',
+      });
+    if (!released || !(options.atRestart || released.notes.isPatchable))
       throw fault('not-patchable', 'this build is not patchable', {
         file: base,
         hint: 'Give the output of instrument with a rule of type = patchable.',
       });
     checkTrusted(released, signer, base);
-    const { magic, contents, ...made } = await makeFix(artifacts, options, sequence, workspace.warnings);
+    const { magic, contents, ...made } = options.atRestart
+      ? await (await import('./update.js')).makeUpdate(artifacts, sequence, workspace)
+      : await makeFix(artifacts, options, sequence, workspace.warnings);
     const bytes = signedContainer(magic, contents, signer, output);
     await writeOutputs([{ path: output, content: { pieces: [bytes] } }], workspace);
     return { output, sequence, bytes: bytes.length, ...made, warnings: workspace.warnings };
   });
-}
-
-export function checkTrusted(released: Released, signer: Signer, file: string): void {
-  if (!released.key.equals(signer.publicKey))
-    throw fault('untrusted-key', `it does not trust the key in ${signer.file}`, {
-      file,
-      hint: 'Give the key that instrument was given.',
-    });
-}
-
-export function refusal(code: string, reasons: readonly string[], file: string, hint: string): MethodhookError {
-  const shown =
-    reasons.length > MOST_REASONS
-      ? [...reasons.slice(0, MOST_REASONS), `and ${reasons.length - MOST_REASONS} more, which compare lists`]
-      : reasons;
-  return new MethodhookError(
-    shown.map((message, index) => ({ code, message, file, ...(index === shown.length - 1 && { hint }) })),
-  );
 }
 
 async function makeFix(
@@ -86,7 +67,7 @@ async function makeFix(
       'cannot-carry',
       reasons.map((each) => `a hot fix cannot carry this: ${each}`),
       next.path,
-      'Leave these changes out, or deliver the whole build.',
+      'Leave these changes out, or deliver the whole build, as --at-restart does.',
     );
   const methods = changes.fixed.map((each) => builds[1].nameOf(each));
   if (methods.length === 0)

@@ -17,6 +17,7 @@ import { Planner } from '../plan/planner.js';
 import type { Context } from '../plan/scope.js';
 import { type RuleSet, readRules } from '../rules/read-rules.js';
 import type { Rule } from '../rules/rule.js';
+import { entryPointFor, runtimeOf } from './abilities.js';
 import { addHooks, runtimeFor, withAdapters } from './additions.js';
 import { checkComponents, checkModuleClasses, type Edited, edit } from './editing.js';
 import { hookOptionsOf, keyOptionsOf, programOptionsOf } from './options.js';
@@ -47,15 +48,19 @@ async function checkOptions(options: InstrumentOptions): Promise<void> {
 async function run(options: InstrumentOptions, workspace: Workspace): Promise<InstrumentResult> {
   const { input, dryRun = false, onProgress } = options;
   const [configs, modules] = [[options.config ?? []].flat(), options.module ?? []];
-  const ruleSet = configs.length === 0 && modules.length > 0 ? NO_RULES : readRules(configs);
+  const takesCode = Boolean(options.updatable || options.pluginHost);
+  const ruleSet = configs.length === 0 && (modules.length > 0 || takesCode) ? NO_RULES : readRules(configs);
+  if (options.standardDeflate)
+    workspace.compressor.standard = (await import('../zip/standard-deflate.js')).standardDeflated;
   onProgress?.({ stage: 'reading' });
   const layout = recognise(openArchive(input, workspace));
   const output = chooseOutput(options, layout.root, [...ruleSet.files, ...modules]);
-  const trusts = ruleSet.rules.some(({ builtIn }) => builtIn === 'patchable');
+  const trusts = takesCode || ruleSet.rules.some(({ builtIn }) => builtIn === 'patchable');
+  const entryPoint = entryPointFor(options, layout);
   const signs = shouldSign(layout, options, trusts);
 
   // These run on other threads, beside each other and beside the weaving.
-  const usesCode = ruleSet.rules.length + modules.length + (options.hooks?.length ?? 0) > 0;
+  const usesCode = takesCode || ruleSet.rules.length + modules.length + (options.hooks?.length ?? 0) > 0;
   const reading = usesCode ? inBackground(readCode(layout)) : undefined;
   const loadingKey =
     signs || trusts
@@ -63,8 +68,8 @@ async function run(options: InstrumentOptions, workspace: Workspace): Promise<In
       : undefined;
   const code = await reading;
   const packer = new Packer(layout, signs, usesCode);
-  const edited = await edit(layout, modules, ruleSet.edits);
-  const trust = trusts ? { signer: (await loadingKey)!, layout, hasEdits: edited.edits.length > 0 } : undefined;
+  const edited = await edit(layout, modules, ruleSet.edits, entryPoint);
+  const trust = trusts ? { signer: (await loadingKey)!, layout, abilities: options, edited } : undefined;
   const { report, addedClasses } =
     usesCode || edited.components.length > 0
       ? await changeCode(code ?? (await readCode(layout)), layout, ruleSet.rules, edited, trust, options)
@@ -131,7 +136,8 @@ async function changeCode(
   const hooks = await readHooks(hookOptionsOf(options), context, workspace);
   checkModuleClasses(edited.classes, hooks, context);
   const added = addHooks([...hooks, ...edited.classes], rules, context, workspace.warnings);
-  checkComponents(edited.components, context);
+  // A host declares the components of its plugins.
+  if (!options.pluginHost) checkComponents(edited.components, context);
   return weave(rules, code, added, context, trust, options, workspace);
 }
 
@@ -172,6 +178,7 @@ async function weave(
   const report = planner.reportBuilder.close();
   code.checkHooksInstalled(planner.hookClasses);
 
+  for (const name of trust ? runtimeOf(trust.abilities, trust.layout) : []) planner.runtimeClasses.add(name);
   const { liveHooks, guards } = planner;
   if (liveHooks?.isEmpty)
     report.warnings.push({

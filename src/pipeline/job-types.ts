@@ -51,13 +51,15 @@ export interface HotfixOptions extends TwoBuilds, SigningOptions {
   output: string;
   /** Default: 1. */
   sequence?: number;
+  /** Makes an update, which brings the whole build at the next start. */
+  atRestart?: boolean;
 }
 
 export interface HotfixResult extends Outcome {
   output: string;
   sequence: number;
   bytes: number;
-  /** The released methods that it changes. */
+  /** The released methods that it changes. An update lists none, and no classes. */
   methods: string[];
   addedClasses: string[];
 }
@@ -94,4 +96,46 @@ export interface PatchOptions extends Job {
 
 export interface PatchResult extends Written {
   sha256: string;
+}
+
+export interface PluginOptions extends Job {
+  host: string;
+  hostMapping?: string;
+  /** Classes that are there at run time, and packed plugins that are needed. */
+  classpath?: readonly string[];
+  id?: string;
+  entry?: string;
+  pluginVersion?: number;
+  needs?: readonly string[];
+  share?: readonly string[];
+}
+
+export interface CheckPluginsOptions extends PluginOptions {
+  /** APKs, JARs or packed plugins. The options that describe a plugin are for the first. */
+  inputs: readonly string[];
+}
+
+export interface PluginSummary {
+  id: string;
+  version: number;
+  entry?: string;
+  needs: string[];
+  /** Those that the host or a needed plugin has too. `differs` is absent where R8 has changed the host's. */
+  commonClasses: { name: string; differs?: boolean }[];
+  /** What only its libraries use, and may do without. */
+  absentClasses: string[];
+}
+
+export interface CheckPluginsResult extends Outcome {
+  plugins: PluginSummary[];
+}
+
+export interface PackPluginOptions extends PluginOptions, SigningOptions {
+  input: string;
+  output: string;
+}
+
+export interface PackPluginResult extends PluginSummary, Written {
+  /** By leaving out the common classes. */
+  savedBytes: number;
 }

@@ -6,22 +6,27 @@ import { contentsOf, digestsByKind } from '../compare/contents.js';
 import { type Notes, releasedClass } from '../compare/released.js';
 import { fault } from '../errors/diagnostic.js';
 import type { NewClass } from '../model/edit.js';
-import type { ClassInfo } from '../model/program.js';
+import { type ClassInfo, has } from '../model/program.js';
+import { Access, STRING, slashed } from '../model/types.js';
+import { staticMethod } from '../plan/generated.js';
 import type { Guards } from '../plan/guards.js';
 import type { Context } from '../plan/scope.js';
+import { text } from '../plan/values.js';
 import type { Rule } from '../rules/rule.js';
 import type { Signer } from '../sign/signer.js';
 import { RELEASED } from '../source/methodhook.js';
+import type { Abilities } from './abilities.js';
+import type { Edited } from './editing.js';
 
 export interface Trust {
   readonly signer: Signer;
   readonly layout: Layout;
-  /** The run changes the manifest or the resources too. */
-  readonly hasEdits: boolean;
+  readonly abilities: Abilities;
+  readonly edited: Edited;
 }
 
 export function trustingClass(
-  { signer, layout, hasEdits }: Trust,
+  { signer, layout, abilities, edited }: Trust,
   { hierarchy }: Context,
   rules: readonly Rule[],
   hooks: readonly ClassInfo[],
@@ -32,6 +37,11 @@ export function trustingClass(
       file: layout.root.zip.file,
       hint: 'Start from the plain build, and give all rules and flags to one run.',
     });
+  const { replaced, declared = [] } = edited;
+  const hasEdits = edited.edits.length > 0;
+  const main = { owner: slashed(replaced ?? ''), name: 'main', descriptor: `([${STRING})V` };
+  if (layout.kind === 'jar' && replaced && !has(hierarchy.resolve(main)?.method ?? { access: 0 }, Access.static))
+    throw fault('unsupported', `it has no static ${replaced}.main(String[])`, { file: layout.root.zip.file });
   const mixed = [...(guards?.mixed ?? [])];
   const notes: Notes = {
     version: 1,
@@ -39,11 +49,21 @@ export function trustingClass(
     plainCode: bytesOfClasses(mixed.map(([owner]) => owner)).map((bytes) => bytes.toString('base64')),
     woven: Object.fromEntries(mixed.map(([{ name }, woven]) => [name, woven])),
     added: hooks.map(({ name }) => name),
+    isUpdatable: abilities.updatable,
+    hostsPlugins: abilities.pluginHost,
+    replaced,
+    hasRules: hasEdits || rules.length + hooks.length > 0,
     ...(hasEdits && { plainContents: digestsByKind(contentsOf(layout)) }),
   };
   const id = createHash('sha256').update(
     JSON.stringify([notes, rules.map(({ fingerprint }) => fingerprint), [...(guards?.ids.keys() ?? [])]]),
   );
   for (const bytes of filesOfClasses([...hierarchy.input, ...hooks])) id.update(bytes);
-  return releasedClass(signer, id.digest('hex'), notes, guards?.shapeMethods() ?? []);
+  const forPlugins = declared.filter((name) => abilities.pluginHost && !hierarchy.find(slashed(name)));
+  return releasedClass(signer, id.digest('hex'), notes, [
+    staticMethod('replaced', `()${STRING}`, text(replaced ?? '')),
+    staticMethod('hostsPlugins', '()Z', { kind: 'number', type: 'Z', number: abilities.pluginHost ? 1 : 0 }),
+    staticMethod('pluginComponents', `()${STRING}`, text(` ${forPlugins.join(' ')} `)),
+    ...(guards?.shapeMethods() ?? []),
+  ]);
 }

@@ -5,7 +5,7 @@ import type { ArtifactKind, FoundResource, Report, Site } from '../model/report.
 /** Each is the flag of the same name. A password is `pass:TEXT`, `env:NAME` or `file:PATH`. */
 export interface InstrumentOptions {
   input: string;
-  /** It may be an empty list with `module`. */
+  /** It may be an empty list with `module`, `updatable` or `pluginHost`. */
   config: string | readonly string[];
   module?: readonly string[];
   output?: string;
@@ -14,6 +14,9 @@ export interface InstrumentOptions {
   classpath?: readonly string[];
   mapping?: string;
   wholeApp?: boolean;
+  standardDeflate?: boolean;
+  updatable?: boolean;
+  pluginHost?: boolean;
   d8?: string;
   ks?: string;
   ksPass?: string;

@@ -1,8 +1,16 @@
 // What only a class itself can do, and not even reflection. A patchable class gets a private method for each.
-import { isPlatformClass } from '../hierarchy/framework.js';
+import { frameworkField, isPlatformClass } from '../hierarchy/framework.js';
 import type { Hierarchy } from '../hierarchy/hierarchy.js';
 import { cached } from '../model/cached.js';
-import { type CallSite, type ClassInfo, has, type Invocation, keyOfMethod, type MethodInfo } from '../model/program.js';
+import {
+  type CallSite,
+  type ClassInfo,
+  type FieldRef,
+  has,
+  type Invocation,
+  keyOfMethod,
+  type MethodInfo,
+} from '../model/program.js';
 import { Access, isInitializer } from '../model/types.js';
 import { declarationOfField, siteOfAccess } from '../source/uses.js';
 import type { Context } from './scope.js';
@@ -22,10 +30,15 @@ export function needsBridge(site: CallSite, user: ClassInfo, { hierarchy, platfo
   if (target.owner !== user.name && !above.has(target.owner) && !hierarchy.ancestors(target.owner).has(user.name))
     return false;
   if (!access) return isProtectedInJdk(site, hierarchy);
-  const line = [target.owner, ...hierarchy.superclasses(hierarchy.outline(target.owner) ?? user)];
-  const firstUnknown = line.find((name) => !hierarchy.find(name) || isPlatformClass(name));
-  const declared = declarationOfField(access.field, { hierarchy });
-  return (!declared || isPlatformClass(declared.owner.name)) && isPlatformClass(firstUnknown ?? '');
+  return isProtectedFieldInJdk(access.field, hierarchy);
+}
+
+export function isProtectedFieldInJdk(field: FieldRef, hierarchy: Hierarchy): boolean {
+  const declared = declarationOfField(field, { hierarchy });
+  if (declared) return isPlatformClass(declared.owner.name) && has(declared.field, Access.protected);
+  return [field.owner, ...hierarchy.ancestors(field.owner)].some(
+    (each) => frameworkField(each, field.name) === Access.protected,
+  );
 }
 
 function isProtectedInJdk(call: Invocation, hierarchy: Hierarchy): boolean {

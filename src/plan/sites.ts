@@ -1,10 +1,12 @@
 // What the instruction at a site takes and does, so that a helper can do it in its place.
+
 import { OBJECT_CLASS } from '../hierarchy/hierarchy.js';
 import type { Value } from '../model/edit.js';
 import { type CallSite, has, incomingTypes, type MethodInfo } from '../model/program.js';
 import type { Known } from '../model/trace.js';
 import { Access, packageOf, signatureOf, typeOfClass } from '../model/types.js';
 import { declarationOfField } from '../source/uses.js';
+import { declarerOf } from './bridges.js';
 import type { ClassWork } from './class-work.js';
 import { invoke } from './values.js';
 
@@ -55,14 +57,14 @@ export function operandTypes(
   const types = [...signatureOf(target.descriptor).parameters];
   if (access && !access.isStatic) types.unshift(fieldReceiver(work, method, site));
   else if (dispatch !== 'static' && !isCreation(site)) {
-    const declared = hierarchy.resolve(target);
+    const declared = declarerOf(site, hierarchy);
     const ofObject =
       target.owner === OBJECT_CLASS && dispatch === 'virtual' && ['clone', 'finalize'].includes(target.name);
     const isGuarded =
       platform.format === 'class' &&
       declared &&
       has(declared.method, Access.protected) &&
-      packageOf(declared.owner.name) !== packageOf(owner.name);
+      packageOf(declared.from) !== packageOf(owner.name);
     // The verifier allows these calls only on an object of the calling class.
     const onOwn =
       dispatch === 'super' ||

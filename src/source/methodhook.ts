@@ -11,7 +11,8 @@ export const RELEASED = `${RUNTIME_PACKAGE}Released`;
 export const PROBES = `${RUNTIME_PACKAGE}Probes`;
 
 const RUNTIME_NAMES = `Call Invocation Unbox Logger Tracer Names Suspension SuspendingCall Probes Recording Track
-  Guard Route Members Signed Disk Starts MemoryLoader DexLoader HotFix Released live/\\w+`;
+  Guard Route Members Signed Disk Starts MemoryLoader DexLoader HotFix Released Running Folders Launcher
+  Plugin(?:s|File|Parent|Jar)? Update(?:s|State|Store|Parent) Android\\w+ Delta\\w* live/\\w+`;
 const RUNTIME_CLASS = new RegExp(`^methodhook/(?:${RUNTIME_NAMES.replace(/\s+/g, '|')})(?:$|\\$)`);
 
 /** Each run names its copy of `Probes` differently. Any other class stands for itself. */

@@ -33,10 +33,17 @@ export class Compressor {
   private lastTicket = 0;
   private large: Promise<void>[] = [];
 
+  /** Takes the place of Node's zlib. */
+  standard: ((bytes: Buffer) => Packed) | undefined = undefined;
+
+  async compressOne(bytes: Buffer): Promise<Packed> {
+    return this.standard?.(bytes) ?? deflated(bytes);
+  }
+
   /** `receive` is called by the time that `drain` returns. Borrowed bytes may change once this has returned. */
   compress(bytes: Buffer, isBorrowed: boolean, receive: Receiver): void {
-    if (bytes.length > BATCH_BYTES / 2 || bytes.length === 0) {
-      this.large.push(deflated(isBorrowed ? Buffer.from(bytes) : bytes).then(receive));
+    if (this.standard || bytes.length > BATCH_BYTES / 2 || bytes.length === 0) {
+      this.large.push(this.compressOne(isBorrowed ? Buffer.from(bytes) : bytes).then(receive));
       return;
     }
     if (!this.filling?.batch.add(bytes)) {

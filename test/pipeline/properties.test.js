@@ -92,7 +92,10 @@ debianTest.each(['D8 9, minSdk 26', 'R8 8, minSdk 26', 'R8 9, minSdk 21', 'R8 9,
 );
 
 test.each(Object.keys(TARGETS))('mutated %s input gives a result or a clean error', async (name) => {
-  const { results, errors } = await mutate(name, { seed: SEED, runs: name === 'keystore' ? 60 : 400 });
+  const { results, errors } = await mutate(name, {
+    seed: SEED,
+    runs: { keystore: 60, delta: 150, 'released build': 150, 'compared DEX': 150 }[name] ?? 400,
+  });
   // Both outcomes show that the damage is neither always missed nor always fatal at once.
   expect(errors).toBeGreaterThan(0);
   expect(results).toBeGreaterThan(0);

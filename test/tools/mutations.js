@@ -6,10 +6,25 @@ import { deflateSync } from 'node:zlib';
 import fc from 'fast-check';
 import { keepMain } from './builds.js';
 import { compileJar, dex, shrink } from './compile.js';
+import { withValidCheck } from './deltas.js';
 import { filesIn, fixturePath, once, scratch, unzip, zipOf } from './files.js';
 import { keystore } from './keys.js';
 import { ROOT } from './machine.js';
-import { find, instrument, loadRules, MethodhookError, SAMPLE_APK, SAMPLE_JAR, view } from './product.js';
+import { samplePlugins } from './plugins.js';
+import {
+  checkPlugins,
+  compare,
+  find,
+  hook,
+  instrument,
+  loadRules,
+  MethodhookError,
+  packPlugin,
+  patch,
+  SAMPLE_APK,
+  SAMPLE_JAR,
+  view,
+} from './product.js';
 import { profilesFor } from './profiles.js';
 import { sampleRecording } from './recordings.js';
 import { resourceApp, resourceBundle } from './resources.js';
@@ -128,6 +143,12 @@ async function hookMinified(change) {
   const { code, ...options } = await minified();
   return hookBytes(change.code ?? code, 0, { ...options, ...change.options });
 }
+
+const released = once(
+  async () =>
+    (await hook(SAMPLE_JAR, 'r { type = patchable, class = "*" }\ns { type = log, class = "*", methods = greet }'))
+      .output,
+);
 
 const profiles = once(() => profilesFor(SAMPLE_APK, 'HSPL**;->**(**)**\nL**;'));
 
@@ -270,6 +291,39 @@ export const TARGETS = {
         [24, 4400, 8400, 20_000].map((length) => bytes.subarray(0, length)),
       ),
     run: (bytes, variant) => view({ input: writeOther(bytes), output: scratch(variant % 2 ? 'a.html' : 'a.json') }),
+  },
+  delta: {
+    samples: async () => [readFileSync(fixturePath('delta/version-1.delta'))],
+    // Nearly all damage is fatal, so some runs keep the sample.
+    run: (bytes, variant) =>
+      patch({
+        base: fixturePath('delta/old.zip'),
+        delta: variant < 3 ? fixturePath('delta/version-1.delta') : writeOther(withValidCheck(bytes)),
+        output: paths().output,
+      }),
+  },
+  'packed plugin': {
+    async samples() {
+      const { host, polite } = await samplePlugins();
+      return [readFileSync((await packPlugin({ input: polite, host, output: scratch('a.plugin') })).output)];
+    },
+    run: async (bytes) => checkPlugins({ inputs: [writeOther(bytes)], host: (await samplePlugins()).host }),
+  },
+  'released build': {
+    samples: async () => [(await unzip(await released()))['methodhook/Released.class']],
+    async run(bytes) {
+      const entries = { ...(await unzip(await released())), 'methodhook/Released.class': bytes };
+      return compare({ base: writeOther(await zipOf(entries, { compression: 'STORE' })), input: SAMPLE_JAR });
+    },
+  },
+  'compared DEX': {
+    samples: async () => [(await minified()).code],
+    async run(bytes) {
+      const { code, mapping } = await minified();
+      writeFileSync(paths().input, code);
+      const files = { base: paths().input, input: writeOther(withValidChecksum(bytes)) };
+      return compare({ ...files, baseMapping: mapping, mapping });
+    },
   },
   keystore: {
     samples: async () =>

@@ -4,9 +4,19 @@ import { basename, join } from 'node:path';
 import { folderWith, scratch } from './files.js';
 import { execute, ROOT } from './machine.js';
 
-export const { instrument, find, loadRules, view, hotfix, compare, MethodhookError } = createRequire(import.meta.url)(
-  '../../dist/index.cjs',
-);
+export const {
+  instrument,
+  find,
+  loadRules,
+  view,
+  hotfix,
+  compare,
+  diff,
+  patch,
+  checkPlugins,
+  packPlugin,
+  MethodhookError,
+} = createRequire(import.meta.url)('../../dist/index.cjs');
 
 export const CLI = join(ROOT, 'bin/methodhook.cjs');
 export const SAMPLE_APK = join(ROOT, 'samples/android/sample.apk');

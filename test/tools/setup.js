@@ -58,13 +58,7 @@ export const IS_DEBIAN =
 
 const run = (command, args, options) => execFileSync(command, args, { stdio: ['ignore', 2, 2], ...options });
 
-function installPackages() {
-  const packages = [
-    ...DEBIAN_PACKAGES,
-    ...(onPath('javac') ? [] : ['default-jdk-headless']),
-    ...(onPath('mvn') ? [] : ['maven']),
-    ...(onPath('g++') ? [] : ['g++']),
-  ];
+export function installPackages(packages) {
   if (spawnSync('dpkg', ['-s', ...packages]).status === 0) return;
   console.error(`Installing ${packages.join(' ')}`);
   const [command, ...prefix] = [
@@ -108,6 +102,12 @@ export function fromMaven(artifact, work) {
     cwd: work,
   });
   return join(work, 'copy', readdirSync(join(work, 'copy'))[0]);
+}
+
+/** Gives the path of a file of an npm package in the cache, which it fetches on first use. */
+export function npmTool(spec, path, name) {
+  provide(name, (work) => download(spec, path, work));
+  return tool(name);
 }
 
 /** Gives the path of a Maven artifact in the cache, which it fetches on first use. */
@@ -196,12 +196,18 @@ function provideArt() {
 }
 
 export function setup() {
-  if (IS_DEBIAN) installPackages();
+  const packages = [
+    ...DEBIAN_PACKAGES,
+    ...(onPath('javac') ? [] : ['default-jdk-headless']),
+    ...(onPath('mvn') ? [] : ['maven']),
+    ...(onPath('g++') ? [] : ['g++']),
+  ];
+  if (IS_DEBIAN) installPackages(packages);
   else if (process.env.CI) throw new Error('CI has to run every test, and those with ART need Debian 12.');
   else console.error('This is not Debian 12: skipping the tests that need ART, the Android tools, Gradle or Chromium.');
   if (!onPath('javac') || !onPath('mvn')) throw new Error('The tests need a JDK, version 17, and Maven.');
   mkdirSync(CACHE, { recursive: true });
-  for (const [spec, path, name] of DOWNLOADS) provide(name, (work) => download(spec, path, work));
+  for (const [spec, path, name] of DOWNLOADS) npmTool(spec, path, name);
   for (const [artifact, name] of MAVEN_ARTIFACTS) mavenTool(artifact, name);
   provide('java-api.jar', javaApi);
   if (!IS_DEBIAN) return;

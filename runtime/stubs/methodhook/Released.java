@@ -10,4 +10,12 @@ public final class Released {
 
   /** Tells this build from every other. */
   public static native String build();
+
+  /** The main class or the factory that the artifact had, or nothing. */
+  public static native String replaced();
+
+  public static native boolean hostsPlugins();
+
+  /** The components of the manifest that the host has no class for, each between spaces. */
+  public static native String pluginComponents();
 }

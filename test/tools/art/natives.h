@@ -35,7 +35,7 @@ OS(jint, read, jint fd, jbyteArray array, jint from, jint n) {
 OS(jint, write, jint fd, jbyteArray array, jint from, jint n) { return orErrno(write(fd, copyOf(env, array, from, n).data(), n)); }
 OS(jlong, seek, jint fd, jlong offset, jint whence) { return orErrno(lseek(fd, offset, whence)); }
 OS(jint, truncate, jint fd, jlong length) { return orErrno(ftruncate(fd, length)); }
-OS(jint, lock, jint fd, jboolean waits) { struct flock all = {F_WRLCK}; return orErrno(fcntl(fd, waits ? F_SETLKW : F_SETLK, &all)); }
+OS(jint, lock, jint fd, jboolean waits, jboolean isShared) { struct flock all = {short(isShared ? F_RDLCK : F_WRLCK)}; return orErrno(fcntl(fd, waits ? F_SETLKW : F_SETLK, &all)); }
 OS(jlong, map, jint fd, jlong offset, jlong length) { return orErrno(reinterpret_cast<long>(mmap(nullptr, length, PROT_READ | PROT_WRITE, MAP_SHARED, fd, offset))); }
 OS(jlong, stat, jstring path, jint what) {
   struct stat file; struct statvfs disk;
@@ -108,7 +108,7 @@ OS(jlong, step, jlong handle, jboolean deflates, jbyteArray in, jint from, jint 
 static void registerOs(JNIEnv* env) {
   const char* methods[][2] = {
       {"open", "(Ljava/lang/String;I)I"}, {"close", "(I)I"}, {"read", "(I[BII)I"}, {"write", "(I[BII)I"}, {"seek", "(IJI)J"},
-      {"truncate", "(IJ)I"}, {"lock", "(IZ)I"}, {"map", "(IJJ)J"}, {"stat", "(Ljava/lang/String;I)J"}, {"remove", "(Ljava/lang/String;)I"},
+      {"truncate", "(IJ)I"}, {"lock", "(IZZ)I"}, {"map", "(IJJ)J"}, {"stat", "(Ljava/lang/String;I)J"}, {"remove", "(Ljava/lang/String;)I"},
       {"mkdir", "(Ljava/lang/String;)I"}, {"rename", "(Ljava/lang/String;Ljava/lang/String;)I"}, {"chmod", "(Ljava/lang/String;I)I"},
       {"list", "(Ljava/lang/String;)Ljava/lang/String;"}, {"property", "(Ljava/lang/String;)Ljava/lang/String;"}, {"halt", "(I)V"},
       {"poke", "(JJI)V"}, {"peek", "(JI)J"}, {"newDigest", "()J"}, {"update", "(J[BII)V"}, {"finish", "(J)[B"}, {"verify", "([B[B[B)Z"},

@@ -1,0 +1,5 @@
+package android.content;
+
+public abstract class BroadcastReceiver {
+  public abstract void onReceive(Context context, Intent intent);
+}

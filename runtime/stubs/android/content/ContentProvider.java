@@ -1,0 +1,3 @@
+package android.content;
+
+public abstract class ContentProvider {}

@@ -1,0 +1,5 @@
+package android.content.pm;
+
+public class ApplicationInfo {
+  public String sourceDir, deviceProtectedDataDir;
+}

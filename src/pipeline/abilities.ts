@@ -1,0 +1,28 @@
+// What --updatable and --plugin-host ask of an input, and which classes of the runtime they add.
+import type { Layout } from '../artifact/layout.js';
+import { fault } from '../errors/diagnostic.js';
+import { RUNTIME_PACKAGE } from '../source/methodhook.js';
+import type { InstrumentOptions } from './types.js';
+
+export type Abilities = Pick<InstrumentOptions, 'updatable' | 'pluginHost'>;
+
+/** The class of ours at which the platform is to start, if any. */
+export function entryPointFor(
+  { updatable, pluginHost }: Abilities,
+  { kind, root, platform }: Layout,
+): string | undefined {
+  if (updatable && (root.form !== 'zip' || (kind !== 'apk' && kind !== 'jar')))
+    throw fault('unsupported', 'only an APK or a plain runnable JAR can be updatable', {
+      file: root.zip.file,
+      hint: 'An update is a delta from the very file that users have.',
+    });
+  if (updatable) return kind === 'jar' ? 'methodhook.Launcher' : 'methodhook.AndroidUpdates';
+  return pluginHost && platform.isApp ? 'methodhook.AndroidFactory' : undefined;
+}
+
+export function runtimeOf(abilities: Abilities, layout: Layout): string[] {
+  return [
+    entryPointFor(abilities, layout)?.replace('.', '/') ?? [],
+    abilities.pluginHost ? `${RUNTIME_PACKAGE}Plugins` : [],
+  ].flat();
+}

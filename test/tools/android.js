@@ -1,0 +1,35 @@
+import { runOnArt } from './art.js';
+import { dex, javac } from './compile.js';
+import { fixturePath, folderWith, once, readFolder, zipFile } from './files.js';
+import { succeed } from './machine.js';
+import { tool } from './setup.js';
+
+export const frameworkJar = once(async () => {
+  const real = folderWith();
+  await succeed('unzip', ['-q', tool('android-11.jar'), 'android/app/AppComponentFactory.class', '-d', real]);
+  return zipFile('framework.jar', {
+    ...readFolder(real),
+    ...readFolder(await javac(fixturePath('android'), { classpath: [real] })),
+  });
+});
+const frameworkDex = once(async () => dex(await frameworkJar()));
+const manifests = new Map();
+
+/** The factory and the Application class are those that aapt2 reads in the manifest. */
+export async function startApk(apk, { main, data = folderWith(), api = 30, libraries = '' }, ...args) {
+  if (!manifests.has(apk))
+    manifests.set(apk, succeed('aapt2', ['dump', 'xmltree', '--file', 'AndroidManifest.xml', apk]));
+  const attributes = /E: application.*((?:\n +A: .*)*)/.exec(await manifests.get(apk))[1];
+  const attribute = (name) => new RegExp(`:${name}\\(.*?="(.*?)"`).exec(attributes)?.[1];
+  const properties = {
+    apk,
+    data,
+    main,
+    libraries,
+    'art.api': api,
+    factory: attribute('appComponentFactory') ?? 'android.app.AppComponentFactory',
+    application: attribute('name') ?? 'android.app.Application',
+  };
+  const flags = Object.entries(properties).map(([name, value]) => `-D${name}=${value}`);
+  return runOnArt(await frameworkDex(), ...flags, 'android.app.Boot', ...args);
+}
