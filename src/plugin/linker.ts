@@ -59,6 +59,8 @@ class Linker {
   private readonly absent = new Set<string>();
   private readonly loaded = new Set<ClassInfo>();
   private readonly reached = new Map<MethodInfo, ClassInfo>();
+  /** The classes of which all methods are reached. */
+  private whole = new Set<string>();
   private user!: ClassInfo;
   private method: MethodInfo | undefined = undefined;
 
@@ -74,6 +76,7 @@ class Linker {
     const all = [...this.fitted.classes.values()];
     const own = all.filter(({ name }) => !this.blame.isLeftover(name) || roots.includes(dotted(name)));
     for (const owner of own.length > 0 ? own : all) this.reach(owner.name, () => true);
+    this.whole = new Set([...this.loaded].map(({ name }) => name));
     // A Map's iterator also visits what is added on the way.
     for (const [method, owner] of this.reached) {
       [this.user, this.method] = [owner, method];
@@ -89,7 +92,7 @@ class Linker {
   }
 
   private reach(name: string, isWanted: (method: MethodInfo) => boolean): void {
-    for (const each of this.scope.isOwn(name) ? this.scope.lineOf(name) : []) {
+    for (const each of this.scope.isOwn(name) && !this.whole.has(name) ? this.scope.lineOf(name) : []) {
       const owner = this.fitted.classes.get(each);
       if (!owner) continue;
       this.loaded.add(owner);

@@ -19,6 +19,7 @@ export class Scope {
   readonly hierarchy: Hierarchy;
   private readonly fitted: Fitted;
   private readonly host: Program;
+  private readonly lines = new Map<string, readonly string[]>();
   private readonly members = new Map<string, Found | 'absent' | 'unknown'>();
 
   constructor(fitted: Fitted, host: Program) {
@@ -62,11 +63,13 @@ export class Scope {
   }
 
   /** A class and its ancestors, in the order of resolution. */
-  lineOf(name: string): string[] {
-    const start = this.hierarchy.outline(name);
-    return [
-      ...new Set([name, ...(start ? this.hierarchy.superclasses(start) : []), ...this.hierarchy.ancestors(name)]),
-    ];
+  lineOf(name: string): readonly string[] {
+    return cached(this.lines, name, () => {
+      const start = this.hierarchy.outline(name);
+      return [
+        ...new Set([name, ...(start ? this.hierarchy.superclasses(start) : []), ...this.hierarchy.ancestors(name)]),
+      ];
+    });
   }
 
   /** It is unknown where a class on the way is. */

@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { loaderStubs } from '../tools/android.js';
 import { debianTest, onBackEnds } from '../tools/back-ends.js';
 import { keepMain } from '../tools/builds.js';
 import { apkOf, compileJar, dex, KOTLIN, shrink } from '../tools/compile.js';
@@ -16,7 +17,7 @@ const API = {
     [[public||protected||public static||public final]] [[Object||String]] name() { return "a"; }
     [[public int count;||public long count;||public static int count;||public final int count = 1;||int count;||public volatile int count;||]]
     [[public static Object shared;||public Object shared;||public static final Object shared = null;||]]
-    [[public Tools() {}||Tools() {}||public Tools(int n) {}||public Tools() {} public Tools(int n) {}]]
+    [[public Tools(long n) {}||Tools(long n) {}||public Tools() {}||public Tools() {} public Tools(long n) {}]]
     [[public void unused() {}||]]
   }`,
   Base: `public [[abstract||]] class Base [[extends Top||]] {
@@ -36,7 +37,7 @@ public class Entry extends Base implements Listener {
   public int step() { return 2; }
   public int hook() { return helper() + inherited(); }
   public Entry() throws Exception {
-    Tools tools = new Tools();
+    Tools tools = new Tools(5L);
     tools.count = Tools.twice(tools.count) + Maker.make() + new Kind().f() + all();
     tools.name();
     Object shared = Tools.shared;
@@ -49,7 +50,7 @@ const RUNNER = `import java.io.File; public class Runner {
     for (int index = 1; index < hosts.length; index++) {
       Throwable failure = null;
       try { loader(hosts[0], loader(hosts[index], Runner.class.getClassLoader())).loadClass("plugin.Entry").getConstructor().newInstance(); } catch (Throwable thrown) { failure = thrown; }
-      if (failure instanceof java.lang.reflect.InvocationTargetException) failure = failure.getCause();
+      while (failure instanceof java.lang.reflect.InvocationTargetException) failure = failure.getCause();
       System.out.println(failure == null ? "links" : failure instanceof LinkageError || failure instanceof ClassNotFoundException ? "fails" : failure);
     }
   }
@@ -92,10 +93,6 @@ const hosts = once(() => {
   return hostsWith([{}, ...singles, ...pairs.map((pair) => Object.assign({}, ...pair))]);
 });
 const pluginJar = once(async () => compileJar({ 'Entry.java': PLUGIN }, { classpath: [(await hosts())[0]] }));
-const LOADER_STUB = {
-  'PathClassLoader.java':
-    'package dalvik.system; public class PathClassLoader extends ClassLoader { public PathClassLoader(String paths, ClassLoader parent) {} }',
-};
 
 onBackEnds('plugin check', (backEnd) => {
   test('objects exactly when running the plugin gives a linkage error', async () => {
@@ -103,11 +100,11 @@ onBackEnds('plugin check', (backEnd) => {
     for (const jar of await hosts()) built.push(await backEnd.build(jar));
     const plugin = await backEnd.build(await pluginJar());
     const loader = backEnd.isDex
-      ? 'new dalvik.system.PathClassLoader(path, parent)'
+      ? 'new dalvik.system.PathClassLoader(path, null, parent)'
       : 'new java.net.URLClassLoader(new java.net.URL[] {new File(path).toURI().toURL()}, parent)';
     const runner = await compileJar(
       { 'Runner.java': RUNNER.replace('LOADER', loader) },
-      { classpath: [await compileJar(LOADER_STUB)] },
+      { classpath: [await loaderStubs()] },
     );
     const outcomes = await backEnd.run(await backEnd.build(runner), 'Runner', plugin, ...built);
     const verdicts = [];

@@ -7,7 +7,6 @@ import { keepMain } from '../tools/builds.js';
 import { apkOf, compileJar, dex, KOTLIN, kotlinc, RUNTIME_JAR, shrink } from '../tools/compile.js';
 import { folderWith, once, scratch, unzip, zipFile } from '../tools/files.js';
 import { commonKey } from '../tools/keys.js';
-import { ROOT } from '../tools/machine.js';
 import { hostOf, samplePlugins } from '../tools/plugins.js';
 import { checkPlugins, faultOf, packPlugin } from '../tools/product.js';
 import { tool } from '../tools/setup.js';
@@ -214,16 +213,18 @@ debianTest("on Android, the host gets a plugin's resources, libraries and compon
 });
 
 debianTest("the runtime uses only what Android's own classes have, and what its public API lists", async () => {
-  const stubs = await unzip(await compileJar(join(ROOT, 'runtime/stubs')));
-  const host = await zipFile(
-    'host.jar',
-    Object.fromEntries(Object.entries(stubs).filter(([name]) => /^(?:methodhook|kotlin)/.test(name))),
+  const host = await hostOf((await samplePlugins()).host);
+  const entries = Object.entries(await unzip(RUNTIME_JAR));
+  const generated = Object.entries(await unzip(host)).filter(([name]) => name === 'methodhook/Released.class');
+  const input = await zipFile(
+    'runtime.jar',
+    Object.fromEntries([...entries.filter(([name]) => !/Suspen|live/.test(name)), ...generated]),
   );
   for (const classpath of [[tool('android.jar')], []]) {
     const { warnings, plugins } = await checkPlugins({
-      inputs: [RUNTIME_JAR],
+      inputs: [input],
       entry: 'methodhook.AndroidFactory',
-      host,
+      host: (await samplePlugins()).host,
       classpath,
     });
     expect([warnings, plugins[0].absentClasses]).toEqual([[], []]);

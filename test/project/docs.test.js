@@ -51,10 +51,22 @@ test.each(PAGES)('the links of %s lead somewhere', (page) => {
   expect(broken.map(([link]) => link)).toEqual([]);
 });
 
-test.each(['instrument', 'find', 'check', 'init', 'view'])('each flag of %s is in the manual', async (command) => {
-  const flags = [...(await methodhook([command, '--help'])).stdout.matchAll(/^ {2}(?:-\w, )?(--[\w-]+)/gm)].map(
-    ([, flag]) => flag,
-  );
+test.each([
+  'instrument',
+  'find',
+  'check',
+  'init',
+  'view',
+  'compare',
+  'hotfix',
+  'diff',
+  'patch',
+  'plugin check',
+  'plugin pack',
+])('each flag of %s is in the manual', async (command) => {
+  const flags = [
+    ...(await methodhook([...command.split(' '), '--help'])).stdout.matchAll(/^ {2}(?:-\w, )?(--[\w-]+)/gm),
+  ].map(([, flag]) => flag);
   expect(flags.length).toBeGreaterThan(2);
   expect(flags.filter((flag) => flag !== '--help' && !textOf('docs/command-line.md').includes(flag))).toEqual([]);
 });

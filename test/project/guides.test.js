@@ -7,6 +7,7 @@ import { debianTest } from '../tools/back-ends.js';
 import { javac } from '../tools/compile.js';
 import { folderWith, once, readFolder, unzip, zipOf } from '../tools/files.js';
 import { execute, ROOT } from '../tools/machine.js';
+import { samplePlugins } from '../tools/plugins.js';
 import { CLI, SAMPLE_APK, SAMPLE_JAR } from '../tools/product.js';
 import { tool } from '../tools/setup.js';
 
@@ -17,6 +18,14 @@ const PRINTS = {
   'guides/change-behaviour.md': ['Nothing to say', 'everyone', '!!!'],
   'guides/hot-fix.md': ['Running as released', 'Hello, world', 'fixes org.example.Greeter.greet', 'Howdy, world'],
   'guides/live-hooks.md': ['Hello, dear world!!!'],
+  'guides/delivery.md': [
+    'changed method   org.example.Greeter.greet',
+    'hot',
+    'Wrote update.delta',
+    'Wrote rebuilt.jar',
+  ],
+  'guides/update.md': ['Wrote next.update', 'Installed', 'Hello, world', 'Running update 1', 'Howdy, world'],
+  'guides/plugins.md': ['loud, version 1, links, and needs polite', 'Wrote loud.plugin', 'loud 1: Good day, world!!!'],
   'guides/record.md': [
     'debuggable',
     'adb exec-out run-as org.example cat',
@@ -45,6 +54,7 @@ debianTest.each(GUIDES)('%s', async (guide) => {
     }),
     folderWith(),
   ];
+  for (const [name, jar] of Object.entries(await samplePlugins())) symlinkSync(jar, join(cwd, `${name}.jar`));
   symlinkSync(CLI, join(bin, 'methodhook'));
   const env = {
     PATH: bin + delimiter + process.env.PATH,

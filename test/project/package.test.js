@@ -1,4 +1,5 @@
 // The package as users install it, outside the checkout.
+
 import { copyFileSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
@@ -9,7 +10,9 @@ import { folderWith, once } from '../tools/files.js';
 import { copyOfCheckout, install, pack } from '../tools/install.js';
 import { judgeApk } from '../tools/judges.js';
 import { execute, ROOT, succeed } from '../tools/machine.js';
+import { samplePlugins } from '../tools/plugins.js';
 import { SAMPLE_APK, SAMPLE_APK_CONFIG } from '../tools/product.js';
+import { sampleRecording } from '../tools/recordings.js';
 
 const packed = once(pack);
 const fromTarball = once(async () => install((await packed()).tarball));
@@ -28,7 +31,7 @@ async function fromGit() {
 debianTest.each([
   ['npm pack', fromTarball],
   ['a git URL', fromGit],
-])('installed from %s, it hooks an APK with only Node on the PATH', async (_, installed) => {
+])('installed from %s, each command runs with only Node on the PATH', async (_, installed) => {
   const command = await installed();
   const [PATH, cwd] = [folderWith(), folderWith({ 'my app.apk': readFileSync(SAMPLE_APK) })];
   symlinkSync(process.execPath, join(PATH, 'node'));
@@ -39,6 +42,24 @@ debianTest.each([
     await succeed(command, ['instrument', 'my app.apk', '-c', 'hook.conf', '--report', 'report.html'], options),
   ).toContain('2 hooked');
   await judgeApk(join(cwd, 'my app-hooked.apk'));
+  const { host, polite } = await samplePlugins();
+  writeFileSync(join(cwd, 'fix.conf'), 'r { type = patchable, class = "*" }');
+  // It is large enough for diff to start its second thread.
+  writeFileSync(join(cwd, 'large'), Buffer.alloc(300_000));
+  for (const args of [
+    ['check', '-c', 'hook.conf'],
+    ['find', 'my app.apk'],
+    ['view', await sampleRecording(), '-o', 'page.html'],
+    ['compare', 'my app.apk', 'my app-hooked.apk', '--report', 'changes.html'],
+    ['diff', 'my app.apk', 'large', '-o', 'a.delta'],
+    ['patch', 'my app.apk', 'a.delta', '-o', 'again'],
+    ['instrument', 'my app.apk', '-c', 'fix.conf', '--updatable', '-o', 'released.apk'],
+    ['hotfix', 'released.apk', 'my app.apk', '-o', 'a.hotfix'],
+    ['hotfix', 'released.apk', 'my app-hooked.apk', '--at-restart', '-o', 'a.update'],
+    ['plugin', 'check', polite, '--host', host],
+    ['plugin', 'pack', polite, '--host', host, '-o', 'a.plugin'],
+  ])
+    expect(JSON.parse((await execute(command, [...args, '--json'], options)).stdout).errors).toBeUndefined();
 });
 
 test('it holds only what runs, the manual and a licence', async () => {
@@ -65,7 +86,7 @@ test("the library exports only its jobs, is typed, and runs the manual's example
     execute(process.execPath, args, { cwd, env: { HOME: folderWith(), FORCE_COLOR: undefined } });
   expect((await node('example.mjs')).stdout).toBe('1 rules\n2 of 2 methods hooked in app-hooked.apk\n');
   expect((await node('-p', 'Object.keys(require("methodhook")).sort().join()')).stdout).toBe(
-    'MethodhookError,find,instrument,loadRules,view\n',
+    'MethodhookError,checkPlugins,compare,diff,find,hotfix,instrument,loadRules,packPlugin,patch,view\n',
   );
 
   const typeCheck = (options) => {

@@ -4,12 +4,22 @@ import { fixturePath, folderWith, once, readFolder, zipFile } from './files.js';
 import { succeed } from './machine.js';
 import { tool } from './setup.js';
 
+/** Only to compile against: ART's library has the real ones. */
+export const loaderStubs = once(() =>
+  javac({
+    'BaseDexClassLoader.java':
+      'package dalvik.system; public class BaseDexClassLoader extends ClassLoader { public native String findLibrary(String name); }',
+    'PathClassLoader.java':
+      'package dalvik.system; public class PathClassLoader extends BaseDexClassLoader { public PathClassLoader(String paths, String libraries, ClassLoader parent) {} }',
+  }),
+);
+
 export const frameworkJar = once(async () => {
   const real = folderWith();
   await succeed('unzip', ['-q', tool('android-11.jar'), 'android/app/AppComponentFactory.class', '-d', real]);
   return zipFile('framework.jar', {
     ...readFolder(real),
-    ...readFolder(await javac(fixturePath('android'), { classpath: [real] })),
+    ...readFolder(await javac(fixturePath('android'), { classpath: [real, await loaderStubs()] })),
   });
 });
 const frameworkDex = once(async () => dex(await frameworkJar()));

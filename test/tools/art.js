@@ -4,7 +4,8 @@ import { execute } from './machine.js';
 import { tool } from './setup.js';
 
 const ROOTS = ['ANDROID_ROOT', 'ANDROID_DATA', 'ANDROID_ART_ROOT', 'ANDROID_I18N_ROOT', 'ANDROID_TZDATA_ROOT'];
-const CHATTER = / (?:parsed_options|image_space|hidden_api|oat_file_manager|class_verifier)\.cc:\d+\] /;
+const CHATTER =
+  / (?:parsed_options|image_space|hidden_api|oat_file_manager|oat_file_assistant|class_verifier)\.cc:\d+\] /;
 
 function host({ libraries = [], properties, ...options }, mode, files, ...args) {
   // The library takes system properties from the environment.

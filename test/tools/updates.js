@@ -1,6 +1,6 @@
 // Two builds of an app that takes updates, and a way to start them, on each back end.
 import { join } from 'node:path';
-import { frameworkJar, startApk } from './android.js';
+import { frameworkJar, loaderStubs, startApk } from './android.js';
 import { linesOf } from './back-ends.js';
 import { apkOf, compileJar, dex, RUNTIME_JAR } from './compile.js';
 import { fixture, folderWith, unzip, zipFile } from './files.js';
@@ -8,17 +8,13 @@ import { versionsOf } from './fixes.js';
 import { QUICK_JVM } from './java-tools.js';
 import { execute } from './machine.js';
 
-const LOADER = {
-  'dalvik/system/BaseDexClassLoader.java':
-    'package dalvik.system; public class BaseDexClassLoader extends ClassLoader { public native String findLibrary(String name); }',
-};
 const APPLICATION = '<application android:name="app.Platform" android:appComponentFactory="app.Platform$Factory"/>';
 
 export async function compileBoth(isDex) {
   const texts = ['app/Main.java', `${isDex ? 'android' : 'jvm'}/Platform.java`].map((path) =>
     versionsOf(fixture(`update/${path}`)),
   );
-  const classpath = isDex ? [RUNTIME_JAR, await frameworkJar(), await compileJar(LOADER)] : [RUNTIME_JAR];
+  const classpath = isDex ? [RUNTIME_JAR, await frameworkJar(), await loaderStubs()] : [RUNTIME_JAR];
   return Promise.all(
     [0, 1].map((side) => compileJar({ 'Main.java': texts[0][side], 'Platform.java': texts[1][side] }, { classpath })),
   );

@@ -183,6 +183,17 @@ test('the launcher keeps the exit code, and an exit is no crash; a full disk cha
   });
 });
 
+debianTest('five seconds of running make a start good', async () => {
+  const { released, install } = await prepared.true();
+  const phone = device(true, released);
+  await phone.run(install);
+  const counter = join(phone.home, foldersIn(phone.home)[0], 'starts');
+  await phone.start('crash');
+  expect(existsSync(counter)).toBe(true);
+  await phone.start('sleep=6000', 'crash');
+  expect(existsSync(counter)).toBe(false);
+});
+
 debianTest('on an older Android, install says so, and the app runs as released', async () => {
   const { released, install, before } = await prepared[true]();
   expect(await device(true, released, { api: 28 }).run(install, 'show')).toEqual([
