@@ -103,7 +103,9 @@ public final class Updates {
   }
 
   private static void rebuild(File file, Signed update, File folder) throws IOException {
-    byte[] classes = update.readBytes();
+    byte[] classes = new byte[update.readInt()];
+    DeltaSource packed = new DeltaSource(update.readBytes());
+    packed.inflate(0, packed.length, classes, 0, classes.length);
     File artifact = new File(folder, UpdateStore.ARTIFACT);
     File first = new File(folder, UpdateStore.FIRST);
     Delta.apply(store.released, new DeltaSource(update.readBytes()), file.getPath(), artifact);

@@ -1,10 +1,12 @@
 // Makes the contents of an update: a delta to the next build, and what its start needs. docs/formats.md describes them.
+
 import type { Workspace } from '../artifact/workspace.js';
 import { App } from '../edits/app.js';
 import { applicationClass, mainClassOf } from '../edits/entry-point.js';
 import { fault } from '../errors/diagnostic.js';
 import { firstDex } from '../update/application.js';
 import { resourceObstacles } from '../update/obstacles.js';
+import { deflateNow } from '../zip/deflate.js';
 import { type Artifact, compareContents, describeItemChange } from './builds.js';
 import { deltaBetween } from './delta.js';
 import { type Made, refusal } from './signed-code.js';
@@ -49,6 +51,7 @@ export async function makeUpdate(
   const app = isApk ? new App(next.layout) : undefined;
   const entryPoint =
     next.released?.notes.replaced ?? (app ? applicationClass(app, 'appComponentFactory') : mainClassOf(next.layout)!);
+  const first = hasResources ? firstDex(next.classes, applicationClass(app!, 'name')) : Buffer.alloc(0);
   return {
     magic: 'MHUPDATE',
     contents: [
@@ -57,7 +60,8 @@ export async function makeUpdate(
       entryPoint,
       Number(next.released !== undefined),
       Number(hasResources),
-      hasResources ? firstDex(next.classes, applicationClass(app!, 'name')) : Buffer.alloc(0),
+      first.length,
+      deflateNow(first),
       await deltaBetween(old.path, workspace.files.open(next.path), next.path, workspace),
     ],
     methods: [],

@@ -101,5 +101,4 @@ debianTest('the page groups by package, with sizes, and names stay text', async 
   expect(await page.locator('body').innerText()).toMatch(/warm.*a\.B\.f\(int\)->void/s);
   expect(await page.getByText('<img src=x onerror=alert(1)>').count()).toBeGreaterThan(0);
   expect(await page.locator('img').count()).toBe(0);
-  await page.screenshot({ path: '/tmp/changes.png' });
 });
