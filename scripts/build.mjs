@@ -7,25 +7,44 @@ import { build } from 'esbuild';
 const root = join(import.meta.dirname, '..');
 
 rmSync(join(root, 'dist'), { recursive: true, force: true });
-await build({
+const forNode = {
   absWorkingDir: root,
-  entryPoints: {
-    cli: 'src/cli/main.ts',
-    index: 'src/index.ts',
-    'deflate-worker': 'src/zip/deflate-worker.ts',
-    'delta-worker': 'src/delta/check-worker.ts',
-  },
   outdir: 'dist',
   outExtension: { '.js': '.cjs' },
   bundle: true,
   // Names stay, for stack traces and profiles.
   minifyWhitespace: true,
   lineLimit: 200,
-  packages: 'external',
   platform: 'node',
   target: 'node20',
+  // The cached script has no loader for import().
+  supported: { 'dynamic-import': false },
   define: { 'import.meta.dirname': '__dirname' },
   logLevel: 'warning',
+};
+await build({
+  ...forNode,
+  entryPoints: {
+    start: 'src/cli/start.ts',
+    index: 'src/index.ts',
+    'deflate-worker': 'src/zip/deflate-worker.ts',
+    'delta-worker': 'src/delta/check-worker.ts',
+  },
+  packages: 'external',
+});
+
+// What each run needs goes into the cached script. commander would also load child_process, for a feature that we lack.
+const { dependencies } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
+const withoutSpawning = (bundler) =>
+  bundler.onLoad({ filter: /commander.lib.command\.js$/ }, ({ path }) => ({
+    contents: readFileSync(path, 'utf8').replace("require('node:child_process')", 'undefined'),
+  }));
+await build({
+  ...forNode,
+  entryPoints: { cli: 'src/cli/main.ts' },
+  external: Object.keys(dependencies),
+  plugins: [{ name: 'without-spawning', setup: withoutSpawning }],
+  footer: { js: `/* commander: ${readFileSync(join(root, 'node_modules/commander/LICENSE'), 'utf8')}*/` },
 });
 
 await build({

@@ -7,6 +7,11 @@ import { Budget } from '../zip/inflate.js';
 
 const YIELD_MILLISECONDS = 30;
 
+/** In milliseconds. `performance` would take some of those to load. */
+export function uptime(): number {
+  return process.uptime() * 1000;
+}
+
 /** What one run holds while it works. */
 export class Workspace {
   readonly files = new OpenFiles();
@@ -16,7 +21,7 @@ export class Workspace {
   /** Also set when the run ends, so that no background work outlives it. */
   readonly signal: AbortSignal;
   private readonly ending = new AbortController();
-  private lastYield = performance.now();
+  private lastYield = uptime();
 
   constructor(signal?: AbortSignal) {
     this.signal = signal ? AbortSignal.any([signal, this.ending.signal]) : this.ending.signal;
@@ -32,7 +37,7 @@ export class Workspace {
   }
 
   get shouldYield(): boolean {
-    return performance.now() - this.lastYield > YIELD_MILLISECONDS;
+    return uptime() - this.lastYield > YIELD_MILLISECONDS;
   }
 
   /** Lets background work move on, and an interrupt be seen. */
@@ -41,7 +46,7 @@ export class Workspace {
     await setImmediate();
     await setImmediate();
     this.signal.throwIfAborted();
-    this.lastYield = performance.now();
+    this.lastYield = uptime();
   }
 
   close(): void {

@@ -17,8 +17,11 @@ const MEASURED_V8 = /^11\./;
 const HELPER_NICENESS = 5;
 const LOWEST_PRIORITY = 19;
 
-export function tuneEngine(): void {
+export function setEngineFlags(): void {
   if (MEASURED_V8.test(process.versions.v8)) setFlagsFromString(V8_FLAGS.join(' '));
+}
+
+export function tuneEngine(): void {
   if (process.platform === 'linux') favourMainThread();
 }
 

@@ -1,5 +1,6 @@
 // The command "instrument".
 
+import { uptime } from '../artifact/workspace.js';
 import { instrument } from '../index.js';
 import type { InstrumentOptions } from '../pipeline/types.js';
 import { toJson } from '../report/json.js';
@@ -29,7 +30,7 @@ export async function runInstrument(
       signal,
       onProgress: (each) => progress.update(each),
     }).finally(() => progress.clear());
-    const milliseconds = Math.round(performance.now());
+    const milliseconds = Math.round(uptime());
     printDiagnostics('warning', result.warnings, verbose);
     if (verbose) printDiagnostics('note', result.notes ?? []);
     if (json)

@@ -1,4 +1,5 @@
 // Shows the progress of a long run.
+import { uptime } from '../artifact/workspace.js';
 import type { Progress } from '../pipeline/types.js';
 
 /** A quick run shows nothing. */
@@ -16,7 +17,7 @@ export class ProgressLine {
 
   update({ stage, fraction }: Progress): void {
     const text = fraction === undefined ? `${stage}...` : `${stage}... ${Math.floor(fraction * 100)}%`;
-    if (!this.isEnabled || text === this.shown || performance.now() < SHOWN_AFTER_MILLISECONDS) return;
+    if (!this.isEnabled || text === this.shown || uptime() < SHOWN_AFTER_MILLISECONDS) return;
     process.stderr.write(CLEAR_LINE + text);
     this.shown = text;
   }
