@@ -1,6 +1,6 @@
 // methodhook beside the peers, and its start-up beside Node's.
 import { statSync } from 'node:fs';
-import { scratch } from '../test/tools/files.js';
+import { folderWith, scratch } from '../test/tools/files.js';
 import { debianJars } from '../test/tools/machine.js';
 import { tool } from '../test/tools/setup.js';
 import { beyondDefaultZlib } from './compression.js';
@@ -32,14 +32,25 @@ export async function speed({ methodhook, java, keystore }, rounds) {
     const peer = dexSelector
       ? ['DexPeer', input, peerOutput, keystore, PASSWORD, ...dexSelector]
       : ['AsmPeer', input, peerOutput];
-    const [ours, ...peers] = await compare(
-      [methodhook(input, output, selector), ...JIT_SETTINGS.map((jit) => java(jit, ...peer))],
+    const [first, ours, ...peers] = await compare(
+      [
+        [
+          'sh',
+          '-c',
+          'XDG_CACHE_HOME=$(mktemp -d -p "$0") exec "$@"',
+          folderWith(),
+          ...methodhook(input, output, selector),
+        ],
+        methodhook(input, output, selector),
+        ...JIT_SETTINGS.map((jit) => java(jit, ...peer)),
+      ],
       rounds,
     );
     const [best] = peers.sort((a, b) => a.seconds - b.seconds);
     rows.push([
       name,
       cost(ours),
+      `${first.seconds.toFixed(2)} s`,
       cost(best),
       (best.seconds / ours.seconds).toFixed(2),
       (ours.megabytes / best.megabytes).toFixed(2),
@@ -48,7 +59,7 @@ export async function speed({ methodhook, java, keystore }, rounds) {
   }
   printTable(
     'Beside the peers',
-    ['Job', 'methodhook', 'Peer', 'Times faster', 'Share of the memory', 'Larger than default zlib'],
+    ['Job', 'methodhook', 'Its first run', 'Peer', 'Times faster', 'Share of the memory', 'Larger than default zlib'],
     rows,
   );
 }

@@ -8,17 +8,23 @@ const V8_FLAGS = [
   '--max-inlined-bytecode-size=60',
   '--max-inlined-bytecode-size-cumulative=200',
   '--no-turbo-loop-peeling',
+];
+/** Weaving drops nearly all that it makes. */
+const FOR_SHORT_LIVES = [
   '--no-parallel-scavenge',
   // A few classes that stay decoded would make V8 allocate all later ones as long-lived.
   '--no-allocation-site-pretenuring',
 ];
+/** Comparing keeps nearly all. */
+const FOR_LONG_LIVES = ['--semi-space-growth-factor=16', '--heap-growing-percent=400'];
 /** V8 complains on standard error about a flag that it does not know, so only measured versions get them. */
 const MEASURED_V8 = /^11\./;
 const HELPER_NICENESS = 5;
 const LOWEST_PRIORITY = 19;
 
-export function setEngineFlags(): void {
-  if (MEASURED_V8.test(process.versions.v8)) setFlagsFromString(V8_FLAGS.join(' '));
+export function setEngineFlags(command: string): void {
+  const forHeap = ['compare', 'hotfix', 'plugin'].includes(command) ? FOR_LONG_LIVES : FOR_SHORT_LIVES;
+  if (MEASURED_V8.test(process.versions.v8)) setFlagsFromString([...V8_FLAGS, ...forHeap].join(' '));
 }
 
 export function tuneEngine(): void {

@@ -58,11 +58,11 @@ function quietly<T>(work: () => T): T | undefined {
 }
 
 export function start(): void {
-  setEngineFlags();
+  const [command = '', input = ''] = process.argv.slice(2);
+  setEngineFlags(command);
   const filename = join(import.meta.dirname, 'cli.cjs');
   const source = readFileSync(filename);
   // A cache has the functions that its first run used, so each command and each kind of input gets its own.
-  const [command = '', input = ''] = process.argv.slice(2);
   const job = `${/^[a-z]{1,10}$/.exec(command) ?? ''}-${/\.(apk|aab|jar|aar)$/.exec(input)?.[1] ?? ''}`;
   const folder = quietly(cacheFolder);
   const file = folder && join(folder, `${process.version}-${process.arch}-${crc32(source).toString(16)}-${job}.v8`);

@@ -1,6 +1,6 @@
 // One of two builds that are compared: its classes and members, under keys that do not depend on R8's names or on a
 // compiler's numbering.
-import { append, cached } from '../model/cached.js';
+import { cached } from '../model/cached.js';
 import type { Listing, Reference } from '../model/listing.js';
 import {
   type ClassInfo,
@@ -57,15 +57,21 @@ export interface Meaning {
 const NUMBERED_CLASS = /\$\d/;
 const NO_PARTS: readonly Entity[] = [];
 
+function joined(one: readonly Entity[], other: readonly Entity[]): readonly Entity[] {
+  return one.length === 0 ? other : other.length === 0 ? one : [...one, ...other];
+}
+
 export class Build {
   readonly program: Program;
   readonly classes = new Map<string, Class>();
+  private readonly isDex: boolean;
   private readonly members = new Map<Class, Map<string, Member>>();
   private readonly platformMethods = new Map<string, ReadonlySet<string>>();
   private readonly meanings = new Map<string, Meaning>();
   private readonly types = new Map<string, Meaning>();
 
-  constructor(program: Program, classes: readonly ClassInfo[]) {
+  constructor(program: Program, classes: readonly ClassInfo[], isDex: boolean) {
+    this.isDex = isDex;
     this.program = program;
     for (const info of classes) {
       const original = program.names.originalClass(info.name);
@@ -80,12 +86,13 @@ export class Build {
 
   /** Those that two partners have in common have one key. */
   keyedMembersOf(owner: Class): Map<string, Member> {
-    const groups = new Map<string, Member[]>();
-    for (const member of this.byResidualName(owner).values())
-      if (!member.isNumbered) append(groups, member.key, member);
-    return new Map(
-      [...groups].flatMap(([key, all]) => all.map((member, index) => [index === 0 ? key : `${key} ${index}`, member])),
-    );
+    const keyed = new Map<string, Member>();
+    for (const member of this.byResidualName(owner).values()) {
+      let { key } = member;
+      for (let twin = 1; keyed.has(key); twin++) key = `${member.key} ${twin}`;
+      if (!member.isNumbered) keyed.set(key, member);
+    }
+    return keyed;
   }
 
   /** The declaration in this build that a reference leads to. */
@@ -105,20 +112,26 @@ export class Build {
   }
 
   meaningOf(reference: Reference): Meaning {
-    return cached(this.meanings, reference.key, () => {
-      if (reference.kind === 'text') return { text: reference.key, parts: NO_PARTS };
-      if (reference.kind === 'type') return this.meaningOfTypes(reference.type);
-      const member = this.resolve(reference.member);
-      const owner = this.meaningOfTypes(typeOfClass(member?.owner.info.name ?? reference.member.owner));
-      const types = this.meaningOfTypes(member ? this.typesOf(member) : reference.member.descriptor);
-      if (!member)
-        return { text: `${owner.text}.${reference.member.name}${types.text}`, parts: [...owner.parts, ...types.parts] };
-      member.isUsed = true;
-      if (member.kind === 'method' && member.isLoose)
-        return { text: types.text, parts: [member, ...types.parts], member };
-      const parts = [...owner.parts, ...(member.isNumbered ? [member] : []), ...types.parts];
-      return { text: `${owner.text}.${member.key}`, parts, member };
-    });
+    // A DEX file has one object for each reference, but each class file has its own.
+    reference.note ??= this.isDex
+      ? this.findMeaning(reference)
+      : cached(this.meanings, reference.key, () => this.findMeaning(reference));
+    return reference.note as Meaning;
+  }
+
+  private findMeaning(reference: Reference): Meaning {
+    if (reference.kind === 'text') return { text: reference.key, parts: NO_PARTS };
+    if (reference.kind === 'type') return this.meaningOfTypes(reference.type);
+    const member = this.resolve(reference.member);
+    const owner = this.meaningOfTypes(typeOfClass(member?.owner.info.name ?? reference.member.owner));
+    const types = this.meaningOfTypes(member ? this.typesOf(member) : reference.member.descriptor);
+    if (!member)
+      return { text: `${owner.text}.${reference.member.name}${types.text}`, parts: joined(owner.parts, types.parts) };
+    member.isUsed = true;
+    if (member.kind === 'method' && member.isLoose)
+      return { text: types.text, parts: [member, ...types.parts], member };
+    const parts = joined(member.isNumbered ? [...owner.parts, member] : owner.parts, types.parts);
+    return { text: `${owner.text}.${member.key}`, parts, member };
   }
 
   /** For a type or a method descriptor. */
@@ -130,7 +143,7 @@ export class Build {
         if (known?.isNumbered) parts.push(known);
         return known?.isNumbered ? '?' : this.program.names.originalClass(name);
       });
-      return { text, parts };
+      return { text: text === descriptor ? descriptor : text, parts: parts.length > 0 ? parts : NO_PARTS };
     });
   }
 
@@ -187,7 +200,8 @@ export class Build {
   }
 
   private field(owner: Class, info: FieldInfo): Field {
-    const mapped = this.program.names.originalField({ ...info, owner: owner.info.name });
+    const { names } = this.program;
+    const mapped = names.mapping && names.originalField({ ...info, owner: owner.info.name });
     const original = mapped?.name ?? info.name;
     const home = mapped && mapped.owner !== owner.original && !NUMBERED_CLASS.test(mapped.owner) ? mapped.owner : '';
     const key = `${info.access & Access.static} ${home} ${original} ${this.meaningOfTypes(info.descriptor).text}`;
@@ -210,11 +224,10 @@ export class Build {
       : frames.filter(
           (each) => each.owner !== owner.original || each.descriptor !== names.originalTypes(info.descriptor),
         );
-    const origin = [
-      ...new Set(
-        origins.map((each) => `${each.owner} ${each.descriptor}`.replace(/\$\d+|\$\$\w*Synthetic[\w$]+/g, '')),
-      ),
-    ].sort();
+    const unnumbered = origins.map((each) =>
+      `${each.owner} ${each.descriptor}`.replace(/\$\d+|\$\$\w*Synthetic[\w$]+/g, ''),
+    );
+    const origin = origins.length === 0 ? '' : [...new Set(unnumbered)].sort().join();
     const isLoose = has(info, Access.static) && !isInitializer(info.name) && source.classes.isSynthetic(owner.info);
     const isNumbered = isLoose || (!first && (isLambdaBody(original) || isAccessor(original)));
     const name = isLoose ? '' : isNumbered ? original.replace(/\d+|(?<=\$r8\$lambda\$).*/g, '') : original;
@@ -241,10 +254,14 @@ export function isSameCode(
   isLike: (one: Entity, other: Entity) => boolean,
   upTo?: number,
 ): boolean {
-  const lengthOf = ({ numbers, positions }: Listing): number | undefined =>
-    upTo === undefined ? numbers.length : positions[upTo - 1];
-  const [length, count] = [lengthOf(one), upTo ?? one.references.length];
-  if (length !== lengthOf(other) || count !== (upTo ?? other.references.length) || one.isOpaque || other.isOpaque)
+  const length = upTo === undefined ? one.numbers.length : one.positions[upTo - 1];
+  const count = upTo ?? one.references.length;
+  if (
+    length !== (upTo === undefined ? other.numbers.length : other.positions[upTo - 1]) ||
+    count !== (upTo ?? other.references.length) ||
+    one.isOpaque ||
+    other.isOpaque
+  )
     return false;
   for (let index = 0; index < length!; index++) if (one.numbers[index] !== other.numbers[index]) return false;
   for (let index = 0; index < count; index++)
@@ -257,7 +274,7 @@ export function isSameMeaning(one: Meaning, other: Meaning, isLike = arePartners
   return (
     one.text === other.text &&
     one.parts.length === other.parts.length &&
-    one.parts.every((part, index) => isLike(part, other.parts[index]!))
+    (one.parts.length === 0 || one.parts.every((part, index) => isLike(part, other.parts[index]!)))
   );
 }
 

@@ -83,8 +83,8 @@ class Pairer {
   }
 
   private pair(one: Entity, other: Entity): void {
-    Object.assign(one, { partner: other });
-    Object.assign(other, { partner: one });
+    (one as { partner: Entity }).partner = other;
+    (other as { partner: Entity }).partner = one;
     const [old, next] = this.builds;
     if (one.kind !== 'class' || other.kind !== 'class') {
       this.enqueue([one as Member, other as Member]);

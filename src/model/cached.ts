@@ -1,6 +1,10 @@
 // Small helpers for maps and sets.
 /** The value under `key`, made and stored on first use. */
-export function cached<K, V>(cache: Map<K, V>, key: K, make: (key: K) => V): V {
+export function cached<K, V>(
+  cache: { get(key: K): V | undefined; set(key: K, value: V): unknown },
+  key: K,
+  make: (key: K) => V,
+): V {
   let value = cache.get(key);
   if (value === undefined) {
     value = make(key);

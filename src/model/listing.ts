@@ -1,8 +1,8 @@
 // A method's code without what depends on its file: indexes, addresses, lines, and the numbers of registers.
 import type { FieldRef, MethodRef } from './program.js';
 
-/** Equal keys mean equal references within one build. */
-export type Reference = { readonly key: string } & (
+/** Equal keys mean equal references within one build. `note` is for whoever compares them. */
+export type Reference = { readonly key: string; note: unknown } & (
   | { readonly kind: 'text' }
   | { readonly kind: 'type'; readonly type: string }
   | { readonly kind: 'method' | 'field'; readonly member: MethodRef | FieldRef }
@@ -13,15 +13,15 @@ export const FIX_ROUTE: MethodRef = { owner: 'methodhook/Guard', name: 'fix', de
 export const FIX_ROUTE_KEY = memberReference('method', FIX_ROUTE).key;
 
 export function textReference(text: string): Reference {
-  return { kind: 'text', key: `"${text}` };
+  return { kind: 'text', note: undefined, key: `"${text}` };
 }
 
 export function typeReference(type: string): Reference {
-  return { kind: 'type', key: `type ${type}`, type };
+  return { kind: 'type', note: undefined, key: `type ${type}`, type };
 }
 
 export function memberReference(kind: 'method' | 'field', member: MethodRef | FieldRef): Reference {
-  return { kind, key: `${kind} ${member.owner}.${member.name} ${member.descriptor}`, member };
+  return { kind, note: undefined, key: `${kind} ${member.owner}.${member.name} ${member.descriptor}`, member };
 }
 
 /** Two methods do the same if their numbers are equal and their references mean the same. */

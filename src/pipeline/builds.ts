@@ -69,6 +69,7 @@ async function buildOf(
   return new Build(
     program,
     all.filter((each) => !isGeneratedClass(each) && !isAdded.has(each.name)),
+    layout.platform.format === 'dex',
   );
 }
 

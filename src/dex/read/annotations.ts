@@ -42,23 +42,44 @@ function lookUp(dex: DexFile, directory: number, methodIndex: number, list: 'met
   return 0;
 }
 
+/** Most are asked only for their name, and Kotlin's are large. */
+class ListedAnnotation implements Annotation {
+  readonly name: string;
+  readonly isVisible: boolean;
+  private readonly dex: DexFile;
+  private readonly start: number;
+  private known: Annotation['elements'] | undefined = undefined;
+
+  constructor(dex: DexFile, item: ByteReader) {
+    this.dex = dex;
+    this.isVisible = item.u8() === Visibility.runtime;
+    this.start = item.at;
+    this.name = dex.className(item.uleb());
+  }
+
+  get elements(): Annotation['elements'] {
+    this.known ??= readAnnotation(this.dex, this.dex.reader(this.start), 0).elements;
+    return this.known;
+  }
+}
+
 function readSet(dex: DexFile, offset: number): Annotation[] {
   const annotations: Annotation[] = [];
   if (offset === 0) return annotations;
   const reader = dex.reader(offset);
   for (let count = reader.u32le(); count > 0; count--) {
     const item = dex.reader(reader.u32le());
-    annotations.push(readAnnotation(dex, item, 0, item.u8() === Visibility.runtime));
+    annotations.push(new ListedAnnotation(dex, item));
   }
   return annotations;
 }
 
-function readAnnotation(dex: DexFile, reader: ByteReader, depth: number, isVisible = true): Annotation {
+function readAnnotation(dex: DexFile, reader: ByteReader, depth: number): Annotation {
   const name = dex.className(reader.uleb());
   const elements = new Map<string, AnnotationValue>();
   for (let count = reader.uleb(); count > 0; count--)
     elements.set(dex.string(reader.uleb()), readValue(dex, reader, depth + 1));
-  return { name, elements, isVisible };
+  return { name, elements, isVisible: true };
 }
 
 function readValue(dex: DexFile, reader: ByteReader, depth: number): AnnotationValue {

@@ -67,11 +67,14 @@ export class DexClass implements ClassInfo {
 
   fields(): FieldInfo[] {
     const [statics, others] = readMembers(this.dex, this.def);
-    return statics.concat(others).map(({ index, access }) => ({ ...this.dex.field(index), access }));
+    return statics.concat(others).map(({ index, access }) => {
+      const { owner, name, descriptor } = this.dex.field(index);
+      return { owner, name, descriptor, access };
+    });
   }
 
   constants(): Map<string, Known> {
-    const fields = this.fields();
+    const fields = this.def.staticValues === 0 ? [] : this.fields();
     return new Map(
       staticValues(this.dex, this.def.staticValues).flatMap((value, index) =>
         fields[index] ? [[fields[index].name, knownOf(value)]] : [],

@@ -1,5 +1,7 @@
 // Lists a method's code for comparing. Registers are numbered in the order in which they come up.
+import { cached } from '../../model/cached.js';
 import {
+  FIX_ROUTE,
   FIX_ROUTE_KEY,
   Listing,
   memberReference,
@@ -7,6 +9,7 @@ import {
   textReference,
   typeReference,
 } from '../../model/listing.js';
+import { typeOfClass } from '../../model/types.js';
 import {
   argumentRegister,
   FLOW,
@@ -26,16 +29,17 @@ import type { CodeItem } from './code.js';
 import type { DexFile } from './file.js';
 
 const knownReferences = new WeakMap<DexFile, Reference[][]>();
+const withGuards = new WeakMap<DexFile, boolean>();
+/** By opcode: it has a list or a range of registers. */
+const TAKES_MANY = FORMAT.map((format) => /(?:5c|rc|cc)$/.test(format));
 const FILLED_NEW_ARRAY = 0x24;
 const MOST_SAVED = 3;
 
 function referenceAt(code: CodeItem, at: number): Reference {
   const { dex } = code;
   const op = code.unit(at) & 0xff;
-  const [table, index] = [
-    REF[op]!,
-    op === Op.constStringJumbo ? int32At(dex.units, code.base + at + 1) : code.unit(at + 1),
-  ];
+  const table = REF[op]!;
+  const index = op === Op.constStringJumbo ? int32At(dex.units, code.base + at + 1) : code.unit(at + 1);
   let tables = knownReferences.get(dex);
   if (!tables) {
     tables = dex.counts.map((count) => new Array(count));
@@ -60,11 +64,17 @@ class Lister {
   private readonly listing = new Listing();
   private readonly numbers: number[] = [];
   private count = 0;
+  private mayMeetGuard: boolean;
   /** By register: the word of the parameters that it starts with, from 1. */
   private readonly holds: number[] = [];
 
   constructor(code: CodeItem) {
     this.code = code;
+    this.mayMeetGuard = cached(
+      withGuards,
+      code.dex,
+      () => code.dex.stringsStartingWith(typeOfClass(FIX_ROUTE.owner)).length > 0,
+    );
     for (let word = 0; word < code.ins; word++) this.holds[code.registers - code.ins + word] = word + 1;
   }
 
@@ -75,7 +85,7 @@ class Lister {
     for (let at = 0, next = 0; at < code.size; at = next) {
       next = code.next(at);
       const op = code.unit(at) & 0xff;
-      const afterGuard = op <= Op.const ? this.skipGuard(at) : undefined;
+      const afterGuard = op <= Op.const && this.mayMeetGuard ? this.skipGuard(at) : undefined;
       if (afterGuard !== undefined) next = afterGuard;
       else if (op === Op.nop) continue;
       else if (isAtStart && op <= Op.moveObject16 && !this.isTarget(at)) this.copy(at, op);
@@ -97,6 +107,7 @@ class Lister {
     if (opAt(id) < Op.const4 || opAt(id) > Op.const) return undefined;
     const call = isMove(code.next(id)) ? code.next(code.next(id)) : code.next(id);
     if (REF[opAt(call)] !== Ref.method || referenceAt(code, call).key !== FIX_ROUTE_KEY) return undefined;
+    this.mayMeetGuard = false;
     this.listing.guard = Number(literalAt(code.dex.units, code.base + id));
     let end = this.endOfGuard(call);
     for (; saved > 0 && isMove(end); saved--) end = code.next(end);
@@ -136,10 +147,12 @@ class Lister {
   private instruction(at: number, op: number): void {
     const { code, listing } = this;
     const { units } = code.dex;
-    const [format, start, unit] = [FORMAT[op]!, code.base + at, code.unit(at)];
+    const format = FORMAT[op]!;
+    const start = code.base + at;
+    const unit = code.unit(at);
     listing.instruction(at, plainOperation(op));
     if (op === Op.newInstance) listing.leaveStraight();
-    if (format.endsWith('5c') || format.endsWith('rc') || format.endsWith('cc')) {
+    if (TAKES_MANY[op]) {
       const count = format[1] === 'r' ? unit >> 8 : unit >> 12;
       listing.numbers.push(count);
       for (let word = 0; word < count; word++) this.register(argumentRegister(units, start, word));
@@ -149,7 +162,8 @@ class Lister {
     if (literal !== undefined) listing.numbers.push(Number(BigInt.asIntN(32, literal)), Number(literal >> 32n));
     if (REF[op] === Ref.callSite || REF[op] === Ref.methodHandle) listing.isOpaque = true;
     else if (REF[op] !== NO_REF) listing.refer(referenceAt(code, at));
-    if (format.endsWith('cc')) listing.refer(typeReference(code.dex.descriptor(code.unit(at + 3))));
+    if (op === Op.invokePolymorphic || op === Op.invokePolymorphicRange)
+      listing.refer(typeReference(code.dex.descriptor(code.unit(at + 3))));
     this.targets(at, op);
   }
 
