@@ -19,7 +19,7 @@ const wanted = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PAR
 if (!IS_DEBIAN) throw new Error('The peers need the libraries of Debian 12.');
 if (!wanted.every((name) => Object.hasOwn(PARTS, name)))
   throw new Error(`The parts are: ${Object.keys(PARTS).join(', ')}.`);
-setup();
+await setup();
 const fixtures = await prepare();
 console.log(`${cpus()[0].model}, ${availableParallelism()} cores, Node ${process.versions.node}`);
 for (const name of wanted) await PARTS[name](fixtures, ROUNDS);

@@ -52,6 +52,6 @@ async function buildJar() {
   copyFileSync(await zipFile('sample.jar', { 'META-INF/MANIFEST.MF': manifest, ...classes }), sample('jvm/sample.jar'));
 }
 
-setup();
+await setup();
 await buildApk();
 await buildJar();

@@ -13,7 +13,7 @@ import { setup } from '../test/tools/setup.js';
 const LEVELS = [16, 19, 21, 24, 26, 28, 29, 30, 31, 32, 33, 34, 35, 36];
 const NEWEST = 9;
 
-setup();
+await setup();
 const product = scratch('product.mjs');
 const EXPORTS = ['dex/read/classes', 'dex/read/file', 'source/backports', 'hierarchy/framework', 'model/types'];
 buildSync({

@@ -4,6 +4,6 @@ import { join } from 'node:path';
 import { buildRuntime } from '../test/tools/runtime.js';
 import { setup } from '../test/tools/setup.js';
 
-setup();
+await setup();
 for (const [name, file] of Object.entries(await buildRuntime()))
   writeFileSync(join(import.meta.dirname, '../data', name), readFileSync(file));

@@ -27,12 +27,9 @@ export function setEngineFlags(command: string): void {
   if (MEASURED_V8.test(process.versions.v8)) setFlagsFromString([...V8_FLAGS, ...forHeap].join(' '));
 }
 
-export function tuneEngine(): void {
-  if (process.platform === 'linux') favourMainThread();
-}
-
 /** Eight threads compile and compress, and on two cores they would crowd out the one that all of them wait for. */
-function favourMainThread(): void {
+export function favourMainThread(): void {
+  if (process.platform !== 'linux') return;
   // The first asynchronous call starts the threads of Node's pool.
   stat('.', () => {});
   try {

@@ -5,7 +5,7 @@ import { instrument } from '../index.js';
 import type { InstrumentOptions } from '../pipeline/types.js';
 import { toJson } from '../report/json.js';
 import { printDiagnostics } from './diagnostics.js';
-import { tuneEngine } from './engine.js';
+import { favourMainThread } from './engine.js';
 import { interruptible } from './job.js';
 import { ProgressLine } from './progress.js';
 import { summaryLines } from './summary.js';
@@ -21,7 +21,7 @@ export async function runInstrument(
   input: string,
   { verbose = false, quiet, json, ...options }: InstrumentFlags,
 ): Promise<void> {
-  tuneEngine();
+  favourMainThread();
   const progress = new ProgressLine(!quiet);
   await interruptible(async (signal) => {
     const result = await instrument({

@@ -1,14 +1,13 @@
 // The commands "plugin check" and "plugin pack".
+import { listOf } from '../errors/suggest.js';
 import { checkPlugins, packPlugin } from '../index.js';
 import type { PackPluginOptions, PluginOptions, PluginSummary } from '../pipeline/job-types.js';
-import { tuneEngine } from './engine.js';
+import { favourMainThread } from './engine.js';
 import { type ReportingFlags, runJob, wrote } from './job.js';
 import { counted, plain } from './terminal.js';
 
-const MOST_NAMED = 3;
-
 function some(names: readonly string[]): string {
-  return plain(`${names.slice(0, MOST_NAMED).join(', ')}${names.length > MOST_NAMED ? ', ...' : ''}`);
+  return plain(listOf(names));
 }
 
 function linesOf({ id, version, needs, commonClasses, absentClasses }: PluginSummary): string[] {
@@ -34,7 +33,7 @@ function linesOf({ id, version, needs, commonClasses, absentClasses }: PluginSum
 }
 
 export function runPluginCheck(inputs: string[], flags: PluginOptions & ReportingFlags): Promise<void> {
-  tuneEngine();
+  favourMainThread();
   return runJob(
     flags,
     (signal) => checkPlugins({ ...flags, inputs, signal }),
@@ -43,7 +42,7 @@ export function runPluginCheck(inputs: string[], flags: PluginOptions & Reportin
 }
 
 export function runPluginPack(input: string, flags: Omit<PackPluginOptions, 'input'> & ReportingFlags): Promise<void> {
-  tuneEngine();
+  favourMainThread();
   return runJob(
     flags,
     (signal) => packPlugin({ ...flags, input, signal }),

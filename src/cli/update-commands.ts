@@ -8,7 +8,7 @@ import type {
   HotfixResult,
   PatchOptions,
 } from '../pipeline/job-types.js';
-import { tuneEngine } from './engine.js';
+import { favourMainThread } from './engine.js';
 import { type ReportingFlags, runJob, wrote } from './job.js';
 import { colorsFor, figure, plain } from './terminal.js';
 
@@ -31,7 +31,7 @@ function listed(lines: readonly string[]): string[] {
 }
 
 export function runHotfix(base: string, input: string, flags: Flags<HotfixOptions>): Promise<void> {
-  tuneEngine();
+  favourMainThread();
   const linesOf = (result: HotfixResult): string[] => [
     ...listed([
       ...result.methods.map((name) => `fixes ${name}`),
@@ -43,7 +43,7 @@ export function runHotfix(base: string, input: string, flags: Flags<HotfixOption
 }
 
 export function runCompare(base: string, input: string, flags: Flags<CompareOptions>): Promise<void> {
-  tuneEngine();
+  favourMainThread();
   const linesOf = (result: CompareResult): string[] => [
     ...(['added', 'removed', 'changed'] as const).flatMap((verb) =>
       listed(result[verb].map(({ kind, name }) => `${verb.padEnd(8)}${kind.padEnd(9)}${name}`)),

@@ -37,3 +37,8 @@ export function isSlipOf(written: string, meant: string): boolean {
   const isSwap = [...one].sort().join() === [...other].sort().join();
   return edits === 0 || (word.length >= 3 && (edits === 1 || isSwap || word.length >= 8));
 }
+
+/** `a, b, c and 4 more` */
+export function listOf(names: readonly string[], most = 3): string {
+  return names.slice(0, most).join(', ') + (names.length > most ? ` and ${names.length - most} more` : '');
+}

@@ -5,6 +5,7 @@ import { renameClasses } from '../artifact/rename.js';
 import { readRuntime } from '../artifact/sources.js';
 import type { Workspace } from '../artifact/workspace.js';
 import { type Diagnostic, MethodhookError } from '../errors/diagnostic.js';
+import { listOf } from '../errors/suggest.js';
 import { HookRenaming } from '../match/hook-renaming.js';
 import { type ClassInfo, isSameWritten } from '../model/program.js';
 import { renamingOfClasses } from '../model/renaming.js';
@@ -16,8 +17,6 @@ import type { Context } from '../plan/scope.js';
 import { internalNames } from '../rules/patterns.js';
 import { hooksOf, type Rule } from '../rules/rule.js';
 import { isGeneratedClass, PROBES, templateOf } from '../source/methodhook.js';
-
-const MOST_NAMED = 3;
 
 /** Makes the hooks that the input lacks part of the program, and gives them. */
 export function addHooks(
@@ -32,13 +31,9 @@ export function addHooks(
       hierarchy.isInput(each.name) && !isGeneratedClass(each) && !isSameWritten(each, hierarchy.find(each.name)!),
   );
   if (stale.length > 0) {
-    const others = stale.length > MOST_NAMED ? ` and ${stale.length - MOST_NAMED} more` : '';
     warnings.push({
       code: 'stale-hook',
-      message: `the input has another version of ${stale
-        .slice(0, MOST_NAMED)
-        .map(({ name }) => dotted(name))
-        .join(', ')}${others}, which is used in place of this one`,
+      message: `the input has another version of ${listOf(stale.map(({ name }) => dotted(name)))}, which is used in place of this one`,
       file: stale[0]!.file,
       hint: 'Start from an input without these classes, or give yours other names.',
     });

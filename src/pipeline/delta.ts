@@ -1,4 +1,5 @@
 // Makes a delta between two files, and applies one.
+
 import { writeOutputs } from '../artifact/output.js';
 import { Workspace } from '../artifact/workspace.js';
 import { blocks, type Source } from '../bytes/source.js';
@@ -7,6 +8,7 @@ import { identityOf, readDelta } from '../delta/format.js';
 import { makeDelta } from '../delta/make.js';
 import { fault } from '../errors/diagnostic.js';
 import { LIMITS, mebibytes, pastLimit } from '../errors/limits.js';
+import { listOf } from '../errors/suggest.js';
 import type { DiffOptions, DiffResult, PatchOptions, PatchResult } from './job-types.js';
 import { checkOutput } from './paths.js';
 
@@ -27,7 +29,7 @@ export async function deltaBetween(base: string, next: Source, file: string, wor
   if (raw > NOTABLE_BYTES)
     workspace.warnings.push({
       code: 'unknown-deflater',
-      message: `no known deflater gives ${unpackable[0]!.name}${unpackable.length > 1 ? ` and ${unpackable.length - 1} more` : ''} again, so their ${raw} packed bytes are compared as they are`,
+      message: `no known deflater gives ${listOf(unpackable.map(({ name }) => name))} again, so their ${raw} packed bytes are compared as they are`,
       file,
       hint: 'If methodhook wrote this file, give instrument --standard-deflate.',
     });

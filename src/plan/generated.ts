@@ -1,5 +1,7 @@
 // Short ways to declare the methods and classes that have no source.
+
 import type { Case, MethodEdit, NewClass, Value } from '../model/edit.js';
+import type { MethodInfo } from '../model/program.js';
 import { Access } from '../model/types.js';
 
 export function staticMethod(name: string, descriptor: string, content: Value | readonly Case[]): MethodEdit {
@@ -18,4 +20,10 @@ export function byNumber(number: Value, values: readonly Value[]): Case[] {
     when: index < values.length - 1 ? [{ value: number, is: '==', to: index }] : [],
     value,
   }));
+}
+
+/** An edit that leaves a method's code as it is, to which layers or a guard can be added. */
+export function keptMethod(method: MethodInfo): MethodEdit {
+  const { name, descriptor, access } = method;
+  return { name, descriptor, access, replaces: method, body: { kind: 'code', method, redirects: [] }, layers: [] };
 }

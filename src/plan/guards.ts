@@ -25,7 +25,7 @@ import {
 import { RELEASED } from '../source/methodhook.js';
 import { bridgeSitesOf } from './bridges.js';
 import type { ClassWork } from './class-work.js';
-import { staticMethod } from './generated.js';
+import { keptMethod, staticMethod } from './generated.js';
 import { hasDefaultSerialVersion } from './review.js';
 import { fromObject, Runtime } from './runtime.js';
 import type { Context } from './scope.js';
@@ -107,19 +107,9 @@ export class Guards {
   add({ owner, builder }: ClassWork, method: MethodInfo): void {
     const { methods } = builder;
     const index = methods.findIndex(({ body }) => body.kind === 'code' && body.method === method);
-    const { name, descriptor, access } = method;
     const guard = this.guardFor(owner, method);
     if (index >= 0) methods[index] = { ...methods[index]!, guard };
-    else
-      methods.push({
-        name,
-        descriptor,
-        access,
-        replaces: method,
-        body: { kind: 'code', method, redirects: [] },
-        layers: [],
-        guard,
-      });
+    else methods.push({ ...keptMethod(method), guard });
   }
 
   addBridges(work: ClassWork, guarded: readonly MethodInfo[]): void {

@@ -1,7 +1,8 @@
 // The hook methods of methodhook.live: checks each against the methods that it names, and writes the code that calls it.
+
 import { type Diagnostic, MethodhookError } from '../errors/diagnostic.js';
 import { didYouMean, nearest } from '../errors/suggest.js';
-import type { Case, ClassEdit, Invoke, Layer, MethodEdit, NewClass, Value } from '../model/edit.js';
+import type { Case, ClassEdit, Invoke, Layer, NewClass, Value } from '../model/edit.js';
 import { type ClassInfo, has, type MethodInfo } from '../model/program.js';
 import {
   Access,
@@ -17,7 +18,7 @@ import {
 } from '../model/types.js';
 import { HELPER_PREFIX, isGeneratedClass, LIVE_PACKAGE } from '../source/methodhook.js';
 import { displayName, qualifiedName } from '../source/written.js';
-import { byNumber, publicClass, staticMethod } from './generated.js';
+import { byNumber, keptMethod, publicClass, staticMethod } from './generated.js';
 import { type Hookable, type Hookables, liveValue } from './hookable.js';
 import { fromObject, Runtime, toObject } from './runtime.js';
 import type { Context } from './scope.js';
@@ -76,15 +77,7 @@ export class LiveHooks {
       const layer = registrationOf(target, method);
       if (!layer) continue;
       const index = methods.findIndex(({ replaces }) => replaces === method);
-      const { name, descriptor, access } = method;
-      const own: MethodEdit = methods[index] ?? {
-        name,
-        descriptor,
-        access,
-        replaces: method,
-        body: { kind: 'code', method, redirects: [] },
-        layers: [],
-      };
+      const own = methods[index] ?? keptMethod(method);
       if (own.body.kind === 'choice')
         throw new MethodhookError([
           this.fault(target, method, 'it cannot both register and have its whole call hooked'),

@@ -1,6 +1,7 @@
 // Looks back on what a rule did, for all that fell short of what its author meant.
 
 import type { Diagnostic } from '../errors/diagnostic.js';
+import { listOf } from '../errors/suggest.js';
 import { explainNoMatch, explainUnmatchedNames } from '../match/explain.js';
 import { inlinedTargets, rewrittenCallees } from '../match/missed.js';
 import { missedFields } from '../match/missed-fields.js';
@@ -143,12 +144,6 @@ function usesAndroid({ platform, hierarchy }: Context): boolean {
     hierarchy.input.some((owner) =>
       owner.methods().some((method) => method.code().calls.some(({ target }) => isAndroid(target.owner))),
     )
-  );
-}
-
-function listOf(names: readonly string[]): string {
-  return (
-    names.slice(0, MOST_NAMED).join(', ') + (names.length > MOST_NAMED ? ` and ${names.length - MOST_NAMED} more` : '')
   );
 }
 

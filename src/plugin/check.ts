@@ -1,11 +1,12 @@
 // Checks some plugins against each other and against their host.
+
 import type { Layout } from '../artifact/layout.js';
 import { isAndroidApp } from '../compare/contents.js';
 import type { Released } from '../compare/released.js';
 import { App } from '../edits/app.js';
 import { componentsOf } from '../edits/entry-point.js';
 import { type Diagnostic, MethodhookError } from '../errors/diagnostic.js';
-import { didYouMean, nearest } from '../errors/suggest.js';
+import { didYouMean, listOf, nearest } from '../errors/suggest.js';
 import { cached } from '../model/cached.js';
 import { classesUsedBy, has } from '../model/program.js';
 import { Access, dotted, slashed } from '../model/types.js';
@@ -26,7 +27,6 @@ export interface Checked extends Fitted {
 }
 
 const MOST_FINDINGS = 200;
-const MOST_NAMED = 5;
 
 /** Throws with all faults. With `hasClasspath`, a needed plugin that is not among them is taken to be there. */
 export function checkAll(
@@ -152,13 +152,12 @@ function entryFaults({ plugin: { file, entry: written }, entry, classes, common 
 
 function differingClasses({ plugin: { file }, common }: Fitted): Diagnostic[] {
   const names = common.filter(({ differs }) => differs).map(({ name }) => name);
-  const listed = `${names.slice(0, MOST_NAMED).join(', ')}${names.length > MOST_NAMED ? ` and ${names.length - MOST_NAMED} more` : ''}`;
   const hint = 'Build both with one version, or use --share so that the plugin keeps its own.';
   return names.length > 0
     ? [
         {
           code: 'class-differs',
-          message: `its copy of ${listed} differs from the one that is loaded in its place`,
+          message: `its copy of ${listOf(names)} differs from the one that is loaded in its place`,
           file,
           hint,
         },

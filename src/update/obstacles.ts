@@ -1,9 +1,9 @@
 // What only an install can bring to an Android app.
+
 import type { Layout } from '../artifact/layout.js';
 import { App, type Located } from '../edits/app.js';
+import { listOf } from '../errors/suggest.js';
 import { childrenOf, isBag, Kind, type Value, type XmlElement } from '../resources/model.js';
-
-const MOST_NAMED = 3;
 
 function isReference({ kind, data }: Value): boolean {
   return (kind === Kind.reference || kind === Kind.dynamicReference) && data !== 0;
@@ -61,9 +61,7 @@ export function resourceObstacles(old: Layout, next: Layout, changed: ReadonlySe
     ...moved.map((id) => `the id of ${nameOf(before.get(id))} moved, and the manifest uses it`),
     ...read.map((id) => `the resource ${nameOf(before.get(id))} changed, and the system reads it`),
     ...(shadowed.length > 0
-      ? [
-          `the installed app has a configuration under the id of ${shadowed.slice(0, MOST_NAMED).join(', ')}${shadowed.length > MOST_NAMED ? ` and ${shadowed.length - MOST_NAMED} more` : ''}, which would still be chosen`,
-        ]
+      ? [`the installed app has a configuration under the id of ${listOf(shadowed)}, which would still be chosen`]
       : []),
   ];
 }

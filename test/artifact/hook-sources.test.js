@@ -76,12 +76,13 @@ debianDescribe('hooks from source', () => {
     ['class files', plain],
     ['DEX', via('D8 8, minSdk 21')],
     ['minified DEX', via('R8 9, minSdk 21')],
-  ])('for %s', (_, make) => {
+  ])('for %s', (name, make) => {
     const build = once(make);
 
     test.each([
       ['a Java file', () => scratch('Spy.java', JAVA)],
-      ['a folder of Kotlin', () => folderWith({ 'hooks/Spy.kt': KOTLIN_SOURCE })],
+      // kotlinc is slow, and minified DEX takes all steps that plain DEX does.
+      ...(name === 'DEX' ? [] : [['a folder of Kotlin', () => folderWith({ 'hooks/Spy.kt': KOTLIN_SOURCE })]]),
     ])("%s is compiled against the input's own classes", async (_, hooks) => {
       const { errors, warnings, output } = await instrument(await build(), hooks());
       expect(errors ?? warnings).toEqual([]);

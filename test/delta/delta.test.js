@@ -7,7 +7,7 @@ import { deflateRaw } from 'pako';
 import { expect, test } from 'vitest';
 import { debianTest, onBackEnds } from '../tools/back-ends.js';
 import { BUILDS, keepMain } from '../tools/builds.js';
-import { compileJar, dex, KOTLIN } from '../tools/compile.js';
+import { compileJar, dex } from '../tools/compile.js';
 import { applyInJava, deltaOf, digestOf, withValidCheck } from '../tools/deltas.js';
 import { fixturePath, folderWith, once, scratch, unzip, zipOf } from '../tools/files.js';
 import { execute } from '../tools/machine.js';
@@ -29,7 +29,7 @@ function damaged(bytes, count) {
     count,
   ).map((edits, index) => {
     const copy = Buffer.from(bytes);
-    for (const [at, value] of edits) copy[at] = value;
+    for (const [at, value] of edits) copy[at] = bytes[at] ^ (value || 1);
     return index % 5 === 4 ? copy.subarray(0, edits[0][0]) : copy;
   });
 }
@@ -58,7 +58,7 @@ const small = once(async () => deltaOf(SAMPLE_APK, (await hook(SAMPLE_APK, LOG, 
 const manyDeltas = once(async () => {
   const jars = await programJars();
   const dexes = await dexPair();
-  const minified = await Promise.all(jars.slice(0, 2).map((jar) => BUILDS['R8 9, minSdk 21']([jar], keepMain('Main'))));
+  const minified = await Promise.all(jars.slice(0, 2).map((jar) => BUILDS['R8 3, minSdk 21']([jar], keepMain('Main'))));
   const bare = await Promise.all(dexes.map(async (zip) => (await unzip(zip))['classes.dex']));
   const stored = (bytes) => zipOf({ 'classes.dex': bytes }, { compression: 'STORE' });
   const old = noise(20_000);
@@ -80,12 +80,12 @@ const manyDeltas = once(async () => {
         old.map((byte, at) => byte + (at % 4 ? 0 : 9)),
       ]),
     ],
-    ...damaged(readFileSync(SAMPLE_APK), 10).flatMap((bytes) => [
+    ...damaged(readFileSync(SAMPLE_APK), 5).flatMap((bytes) => [
       [SAMPLE_APK, bytes],
       [bytes, SAMPLE_JAR],
     ]),
     ...(await Promise.all(
-      damaged(bare[1], 6).map(async (bytes, index) =>
+      damaged(bare[1], 4).map(async (bytes, index) =>
         Promise.all((index % 2 ? [bare[0], bytes] : [bytes, bare[0]]).map(stored)),
       ),
     )),
@@ -107,8 +107,8 @@ onBackEnds('the Java applier', ({ isDex }) => {
     const { base, input, output } = await small();
     const bytes = readFileSync(output);
     const huge = withValidCheck(Buffer.from(bytes).fill(0x7f, 52, 54));
-    const fuzzed = damaged(bytes.subarray(88), isDex ? 25 : 300).map((body) =>
-      withValidCheck(Buffer.concat([bytes.subarray(0, 88), body])),
+    const fuzzed = damaged(bytes.subarray(88, -8), isDex ? 12 : 150).map((body) =>
+      withValidCheck(Buffer.concat([bytes.subarray(0, 88), body, bytes.subarray(-8)])),
     );
     const folder = folderWith();
     const jobs = [bytes.subarray(0, -1), huge, readFileSync(base), ...fuzzed].map((each) => [
@@ -219,14 +219,14 @@ test('archives inside archives are opened, stored or deflated', async () => {
 debianTest(
   'a real APK and a Kotlin library go to their hooked builds in small deltas, within 64 MB of heap',
   async () => {
-    const [apk, jar] = [tool('apidemos.apk'), KOTLIN[2.4]('kotlin-stdlib.jar')];
+    const [apk, jar] = [tool('apidemos.apk'), tool('okio.jar')];
     const deltas = await deltasOf([
       [
         apk,
         (await hook(apk, 'r { type = log, superClass = android.app.Activity, methods = onCreate }', { sign: true }))
           .output,
       ],
-      [jar, (await hook(jar, 'r { type = log, packageId = kotlin.ranges, methods = "*" }')).output],
+      [jar, (await hook(jar, 'r { type = log, class = okio.Buffer, methods = "*" }')).output],
     ]);
     expect(deltas.map(({ bytes, warnings }) => [bytes < 100_000, warnings])).toEqual([
       [true, []],

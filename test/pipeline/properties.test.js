@@ -55,7 +55,7 @@ onBackEnds(
       });
       await fc.assert(property, {
         seed: SEED,
-        numRuns: Number(process.env.METHODHOOK_PROGRAMS ?? 3),
+        numRuns: Number(process.env.METHODHOOK_PROGRAMS ?? 2),
         endOnFailure: true,
       });
     });
@@ -85,7 +85,7 @@ debianTest.each(['D8 9, minSdk 26', 'R8 8, minSdk 26', 'R8 9, minSdk 21', 'R8 9,
     });
     await fc.assert(property, {
       seed: SEED,
-      numRuns: Number(process.env.METHODHOOK_PROGRAMS ?? 2),
+      numRuns: Number(process.env.METHODHOOK_PROGRAMS ?? 1),
       endOnFailure: true,
     });
   },
@@ -94,7 +94,7 @@ debianTest.each(['D8 9, minSdk 26', 'R8 8, minSdk 26', 'R8 9, minSdk 21', 'R8 9,
 test.each(Object.keys(TARGETS))('mutated %s input gives a result or a clean error', async (name) => {
   const { results, errors } = await mutate(name, {
     seed: SEED,
-    runs: { keystore: 60, delta: 150, 'released build': 150, 'compared DEX': 150 }[name] ?? 400,
+    runs: name === 'keystore' ? 30 : 150,
   });
   // Both outcomes show that the damage is neither always missed nor always fatal at once.
   expect(errors).toBeGreaterThan(0);

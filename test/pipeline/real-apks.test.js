@@ -7,7 +7,7 @@ import { DexDraft } from '../../src/dex/weave/draft.js';
 import { link, whole } from '../../src/dex/write/link.js';
 import { artObjections } from '../tools/art.js';
 import { ART, debianDescribe } from '../tools/back-ends.js';
-import { ACTIONS, everywhere, hooksDex, PAIR } from '../tools/common-hooks.js';
+import { everywhere, hooksDex, PAIR } from '../tools/common-hooks.js';
 import { helper, stubsDex } from '../tools/compile.js';
 import { once, scratch, unzip } from '../tools/files.js';
 import { judgeApk } from '../tools/judges.js';
@@ -15,7 +15,12 @@ import { packedEntries } from '../tools/packed-entries.js';
 import { hook, reasonsOf, SAMPLE_APK, SAMPLE_APK_CONFIG } from '../tools/product.js';
 import { tool } from '../tools/setup.js';
 
-const APKS = ['apidemos.apk', 'settings.apk', 'uiautomator2.apk'];
+/** Each action runs on a real app, and the two that change the most run on several. */
+const APKS = [
+  ['apidemos.apk', ['begin and end', 'trace', 'around']],
+  ['settings.apk', ['values', 'log', 'safe']],
+  ['uiautomator2.apk', ['values', 'around']],
+];
 
 debianDescribe('APKs', () => {
   const ACTIVITIES = `r { superClass = android.app.Activity, packageId = io.appium.android.apis, methods = [onCreate], ${PAIR} }`;
@@ -52,8 +57,8 @@ debianDescribe('APKs', () => {
     ]);
   });
 
-  describe.each(APKS)('%s', (name) => {
-    test.each(Object.keys(ACTIONS))('%s on every method', async (kind) => {
+  describe.each(APKS)('%s', (name, actions) => {
+    test.each(actions)('%s on every method', async (kind) => {
       // Its one DEX has no room for a second method beside each of its libraries' methods.
       const narrowed = name === 'apidemos.apk' && kind === 'around';
       const { output, hooked, skipped } = await hook(
@@ -65,7 +70,16 @@ debianDescribe('APKs', () => {
       expect(reasonsOf(skipped).filter((reason) => !reason.includes('compiler'))).toEqual([]);
       expect(await artObjections(output, { withFramework: true })).toEqual([]);
     });
+  });
 
+  test('guards on every method, the loader of plugins and that of updates verify', async () => {
+    const rules = 'r { type = patchable, class = "*", methods = [] }';
+    const { output, hooked } = await hook(tool('settings.apk'), rules, { updatable: true, pluginHost: true });
+    expect(hooked.length).toBeGreaterThan(24_000);
+    expect(await artObjections(output, { withFramework: true })).toEqual([]);
+  });
+
+  describe.each(['apidemos.apk', 'settings.apk'])('%s', (name) => {
     test('each DEX, rewritten with new strings, disassembles as before', async () => {
       const files = Object.entries(await unzip(tool(name))).filter(([entry]) => /^classes\d*\.dex$/.test(entry));
       expect(files.length).toBeGreaterThan(0);

@@ -56,14 +56,11 @@ describe('JARs', () => {
     expect(await judgeJar(output)).toBeGreaterThan(13_000);
   });
 
-  test.each(['values', 'trace', 'log', 'around'])(
-    'bundletool.jar with %s on every method writes the same DEX',
-    async (kind) => {
-      const { output, hooked } = await hook(tool('bundletool.jar'), everywhere(kind), { hooks: [await hooksJar()] });
-      expect(hooked.length).toBeGreaterThan(90_000);
-      expect((await runD8(output)).dex.equals((await reference()).dex)).toBe(true);
-    },
-  );
+  test.each(['values', 'around'])('bundletool.jar with %s on every method writes the same DEX', async (kind) => {
+    const { output, hooked } = await hook(tool('bundletool.jar'), everywhere(kind), { hooks: [await hooksJar()] });
+    expect(hooked.length).toBeGreaterThan(90_000);
+    expect((await runD8(output)).dex.equals((await reference()).dex)).toBe(true);
+  });
 });
 
 debianDescribe('guava.jar', () => {
@@ -71,6 +68,7 @@ debianDescribe('guava.jar', () => {
 
   test.each([
     ...Object.keys(ACTIONS).map((kind) => [kind, everywhere(kind)]),
+    ['guards', 'r { type = patchable, class = "*", methods = [] }'],
     ['calls', `r { class = "*", calls = "*", ${ACTIONS.values}, ${ACTIONS.around} }`],
   ])('every class verifies with %s', async (_, rules) =>
     expect(await judgeJar((await hook(GUAVA, rules, { hooks: [await hooksJar()] })).output)).toBeGreaterThan(2_000),

@@ -19,7 +19,7 @@ export const frameworkJar = once(async () => {
   await succeed('unzip', ['-q', tool('android-11.jar'), 'android/app/AppComponentFactory.class', '-d', real]);
   return zipFile('framework.jar', {
     ...readFolder(real),
-    ...readFolder(await javac(fixturePath('android'), { classpath: [real, await loaderStubs()] })),
+    ...readFolder(await javac(fixturePath('framework'), { classpath: [real, await loaderStubs()] })),
   });
 });
 const frameworkDex = once(async () => dex(await frameworkJar()));

@@ -3,8 +3,8 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setup } from './setup.js';
 
-export default function () {
-  setup();
+export default async function () {
+  await setup();
   const scratch = mkdtempSync(join(tmpdir(), 'methodhook-tests-'));
   // The tests must see neither the keys and the SDK of whoever runs them, nor the settings of a CI service.
   Object.assign(process.env, { METHODHOOK_TEST_SCRATCH: scratch, XDG_CONFIG_HOME: join(scratch, 'config') });

@@ -3,7 +3,7 @@ import { cpSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { expect } from 'vitest';
 import { folderWith, once } from './files.js';
-import { QUICK_JVM } from './java-tools.js';
+import { TOOL_JVM } from './java-tools.js';
 import { execute, ROOT } from './machine.js';
 import { tool } from './setup.js';
 
@@ -12,7 +12,6 @@ const OPENED = ['lang', 'lang.invoke', 'net', 'nio.charset', 'util', 'util.concu
   .concat('java.prefs/java.util.prefs')
   .map((name) => `--add-opens=${name}=ALL-UNNAMED`);
 const COMMON = ['--offline', '--console=plain'];
-// Without this file the Android plugin writes it in the first build, which voids that build's configuration cache.
 const home = once(() => folderWith({ 'analytics.settings': '{"userId":"test","hasOptedIn":false}' }));
 
 function gradle(name, start) {
@@ -37,7 +36,7 @@ export const OLD_GRADLE = gradle('Gradle 4', (args) => [
 export const GRADLE = gradle('Gradle 8', (args) => [
   'java',
   [
-    ...[...QUICK_JVM, ...OPENED, '-cp', [tool('gradle/lib'), tool('gradle/lib/*')].join(delimiter), 'Launch'],
+    ...[...TOOL_JVM, ...OPENED, '-cp', [tool('gradle/lib'), tool('gradle/lib/*')].join(delimiter), 'Launch'],
     ...[
       ...COMMON,
       '-g',
@@ -62,6 +61,6 @@ export const APPLY = 'apply from: "$rootDir/node_modules/methodhook/gradle/metho
 export function projectWith(files) {
   const project = folderWith({ 'settings.gradle': "rootProject.name = 'app'", ...files });
   copyInto(join(project, 'node_modules/methodhook'), 'bin', 'dist', 'data', 'gradle', 'package.json');
-  for (const name of ['commander', 'picocolors', 'fastest-levenshtein']) copyInto(project, `node_modules/${name}`);
+  for (const name of ['picocolors', 'fastest-levenshtein']) copyInto(project, `node_modules/${name}`);
   return project;
 }

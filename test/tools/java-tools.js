@@ -8,6 +8,17 @@ import { tool } from './setup.js';
 /** These JVMs are short-lived, so the quick compiler is the faster one. */
 export const QUICK_JVM = ['-XX:+UseSerialGC', '-XX:TieredStopAtLevel=1', '-Dfile.encoding=UTF-8'];
 
+/** For tools, never for a program that a test judges: it verifies nothing, and starts with room. */
+export const TOOL_JVM = [
+  ...QUICK_JVM,
+  '-XX:-PrintWarnings',
+  '-XX:-BytecodeVerificationRemote',
+  '-XX:+UseTransparentHugePages',
+  '-Xms700m',
+  '-Xmn300m',
+  '-XX:MetaspaceSize=300m',
+];
+
 let server;
 
 function start() {
@@ -18,7 +29,7 @@ function start() {
   const child = spawn(
     'java',
     [
-      ...QUICK_JVM,
+      ...TOOL_JVM,
       '-XX:ReservedCodeCacheSize=300m',
       '-cp',
       classpath.join(delimiter),

@@ -5,7 +5,7 @@ import { setup } from './setup.js';
 const [runs = 50_000, seed = 1, ...targets] = process.argv.slice(2);
 const seen = new Set();
 
-setup();
+await setup();
 for (const name of targets.length > 0 ? targets : Object.keys(TARGETS)) {
   const onCrash = (error) => {
     const kind = error.stack.split('\n').slice(1, 3).join();

@@ -1,6 +1,8 @@
 // Installs what the tests, the samples and the benchmark need, once, into a cache outside the project.
-import { execFileSync, spawnSync } from 'node:child_process';
+
+import { execFileSync, spawn, spawnSync } from 'node:child_process';
 import { hash } from 'node:crypto';
+import { once } from 'node:events';
 import {
   existsSync,
   mkdirSync,
@@ -43,6 +45,8 @@ const DOWNLOADS = [
 const MAVEN_ARTIFACTS = [
   ['com.android.tools:r8:8.13.19', 'r8-8.jar'],
   ['com.android.tools:r8:9.5.29', 'r8-9.jar'],
+  ['com.google.code.gson:gson:2.12.1', 'gson-2.12.1.jar'],
+  ['com.google.code.gson:gson:2.13.0', 'gson-2.13.0.jar'],
   ['org.robolectric:android-all:11-robolectric-6757853', 'android-11.jar'],
   ['com.squareup.okhttp3:okhttp-jvm:5.5.1', 'okhttp.jar'],
   ['com.squareup.okio:okio-jvm:3.18.2', 'okio.jar'],
@@ -55,6 +59,11 @@ const MAVEN_ARTIFACTS = [
 /** The ART harness needs Debian 12's build of libart, and the other tools come with it. */
 export const IS_DEBIAN =
   existsSync('/etc/debian_version') && readFileSync('/etc/debian_version', 'utf8').startsWith('12');
+
+const QUICK_MAVEN = {
+  ...process.env,
+  MAVEN_OPTS: `${process.env.MAVEN_OPTS ?? ''} -XX:TieredStopAtLevel=1 -XX:+UseSerialGC`,
+};
 
 const run = (command, args, options) => execFileSync(command, args, { stdio: ['ignore', 2, 2], ...options });
 
@@ -100,6 +109,7 @@ function download(spec, path, work) {
 export function fromMaven(artifact, work) {
   run('mvn', ['-q', '-B', 'dependency:copy', `-Dartifact=${artifact}`, `-DoutputDirectory=${join(work, 'copy')}`], {
     cwd: work,
+    env: QUICK_MAVEN,
   });
   return join(work, 'copy', readdirSync(join(work, 'copy'))[0]);
 }
@@ -125,7 +135,10 @@ function withDependencies(artifact, work, ...flags) {
     `<project><modelVersion>4.0.0</modelVersion><groupId>a</groupId><artifactId>a</artifactId><version>1</version>
       <dependencies><dependency>${dependency}</dependency></dependencies></project>`,
   );
-  run('mvn', ['-q', '-B', 'dependency:copy-dependencies', '-DoutputDirectory=jars', ...flags], { cwd: work });
+  run('mvn', ['-q', '-B', 'dependency:copy-dependencies', '-DoutputDirectory=jars', ...flags], {
+    cwd: work,
+    env: QUICK_MAVEN,
+  });
   return join(work, 'jars');
 }
 
@@ -191,27 +204,48 @@ function provideArt() {
     writeFileSync(join(work, 'art', stamp), '');
     return join(work, 'art');
   });
+}
+
+function provideFramework() {
   provide('android.jar', (work) => buildAndroidJar(work, [tool('android-11.jar'), tool('java-api.jar')]));
   provide('framework.zip', (work) => buildFramework(work, tool('bundletool.jar'), tool('android.jar')));
 }
 
-export function setup() {
-  const packages = [
+function installDebianPackages() {
+  installPackages([
     ...DEBIAN_PACKAGES,
     ...(onPath('javac') ? [] : ['default-jdk-headless']),
     ...(onPath('mvn') ? [] : ['maven']),
     ...(onPath('g++') ? [] : ['g++']),
-  ];
-  if (IS_DEBIAN) installPackages(packages);
-  else if (process.env.CI) throw new Error('CI has to run every test, and those with ART need Debian 12.');
-  else console.error('This is not Debian 12: skipping the tests that need ART, the Android tools, Gradle or Chromium.');
-  if (!onPath('javac') || !onPath('mvn')) throw new Error('The tests need a JDK, version 17, and Maven.');
+  ]);
+}
+
+export const STEPS = {
+  packages: () => IS_DEBIAN && installDebianPackages(),
+  npm: () => DOWNLOADS.map((each) => npmTool(...each)),
+  maven: () => [...MAVEN_ARTIFACTS.map((each) => mavenTool(...each)), provide('java-api.jar', javaApi)],
+  art: () => [provideArt(), provide('resource-reader', buildResourceReader)],
+  android: () => [provideFramework(), provideGradle()],
+};
+
+/** Each in a process of its own, since much of their time is waiting. */
+async function together(...names) {
+  const script = (name) => `(await import(${JSON.stringify(import.meta.url)})).STEPS.${name}()`;
+  const children = names.map((name) =>
+    spawn(process.execPath, ['--input-type=module', '-e', script(name)], { stdio: ['inherit', 2, 2] }),
+  );
+  const outcomes = await Promise.all(children.map((child) => once(child, 'exit')));
+  if (outcomes.some(([status]) => status !== 0)) throw new Error('The tools of the tests could not be set up.');
+}
+
+export async function setup() {
+  if (!IS_DEBIAN && process.env.CI) throw new Error('CI has to run every test, and those with ART need Debian 12.');
+  if (!IS_DEBIAN)
+    console.error('This is not Debian 12: skipping the tests that need ART, the Android tools, Gradle or Chromium.');
   mkdirSync(CACHE, { recursive: true });
-  for (const [spec, path, name] of DOWNLOADS) npmTool(spec, path, name);
-  for (const [artifact, name] of MAVEN_ARTIFACTS) mavenTool(artifact, name);
-  provide('java-api.jar', javaApi);
-  if (!IS_DEBIAN) return;
-  provideArt();
-  provideGradle();
-  provide('resource-reader', buildResourceReader);
+  const hasJava = () => onPath('javac') && onPath('mvn');
+  if (!hasJava()) await together('packages', 'npm');
+  if (!hasJava()) throw new Error('The tests need a JDK, version 17, and Maven.');
+  await together('packages', 'npm', 'maven');
+  if (IS_DEBIAN) await together('art', 'android');
 }

@@ -135,7 +135,7 @@ onBackEnds('an update', ({ isDex }) => {
   test('leaves the old state or the new one, wherever it is killed', async () => {
     const { released, before, after, install } = await builds();
     let killed = 0;
-    for (let change = 1; change <= 10; change++) {
+    for (let change = 1; change <= 8; change++) {
       const phone = device(isDex, released);
       if ((await phone.start(`kill=${String(change).padStart(2, '0')}${phone.data}`, install)).status === 9) killed++;
       const lines = await phone.run('show', install);

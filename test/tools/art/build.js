@@ -93,7 +93,19 @@ function librarySources() {
 }
 
 function dex(d8, jar, output) {
-  const args = ['-cp', d8, 'com.android.tools.r8.D8', '--release', '--min-api', '30', '--output', output, jar];
+  const args = [
+    '-XX:TieredStopAtLevel=1',
+    '-XX:+UseParallelGC',
+    '-cp',
+    d8,
+    'com.android.tools.r8.D8',
+    '--release',
+    '--min-api',
+    '30',
+    '--output',
+    output,
+    jar,
+  ];
   execFileSync('java', args, { stdio: 'pipe', encoding: 'utf8', maxBuffer: 1 << 28 });
 }
 

@@ -74,6 +74,14 @@ export function buildSdk(work, { androidJar, aapt2Jar, r8Jar }) {
   symlinkSync(androidJar, join(platform, 'android.jar'));
   for (const folder of [tools, join(sdk, 'platform-tools')])
     write(join(folder, 'source.properties'), 'Pkg.Revision=35.0.0\n');
+  // Otherwise the plugin writes this in the first build, which voids that build's configuration cache.
+  const schemas = 'http://schemas.android.com/repository/android';
+  write(
+    join(sdk, 'platform-tools/package.xml'),
+    `<c:repository xmlns:c="${schemas}/common/02" xmlns:g="${schemas}/generic/02" xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance">
+      <localPackage path="platform-tools"><type-details xsi:type="g:genericDetailsType"/>
+      <revision><major>35</major><minor>0</minor><micro>0</micro></revision><display-name>Tools</display-name></localPackage></c:repository>`,
+  );
   for (const name of UNUSED_TOOLS) write(join(tools, name), '');
   run('unzip', ['-q', aapt2Jar, 'aapt2', '-d', tools]);
   write(
