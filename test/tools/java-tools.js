@@ -12,6 +12,7 @@ export const QUICK_JVM = ['-XX:+UseSerialGC', '-XX:TieredStopAtLevel=1', '-Dfile
 export const TOOL_JVM = [
   ...QUICK_JVM,
   '-XX:-PrintWarnings',
+  '-XX:+UnlockDiagnosticVMOptions',
   '-XX:-BytecodeVerificationRemote',
   '-XX:+UseTransparentHugePages',
   '-Xms700m',
