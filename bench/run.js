@@ -12,7 +12,7 @@ import { recording } from './recording.js';
 import { resources } from './resources.js';
 import { speed, startup } from './speed.js';
 
-const ROUNDS = 7;
+const ROUNDS = 5;
 const PARTS = { speed, resources, startup, growth, size, calls, recording, guards, library, deltas, plugins };
 
 const wanted = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
