@@ -58,6 +58,19 @@ const UNUSED_TOOLS = `aapt aidl dexdump zipalign split-select llvm-rs-cc bcc_com
   renderscript/clang-include/none arm-linux-androideabi-ld aarch64-linux-android-ld i686-linux-android-ld
   mipsel-linux-android-ld x86_64-linux-android-ld`.split(/\s+/);
 
+/** Otherwise the plugin writes this in the first build, which voids that build's configuration cache. */
+function describePackage(sdk, path, major, type, details = '') {
+  const schemas = 'http://schemas.android.com';
+  write(
+    join(sdk, ...path.split(';'), 'package.xml'),
+    `<c:repository xmlns:c="${schemas}/repository/android/common/02" xmlns:g="${schemas}/repository/android/generic/02"
+      xmlns:s="${schemas}/sdk/android/repo/repository2/03" xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance">
+      <localPackage path="${path}"><type-details xsi:type="${type}">${details}</type-details>
+      <revision><major>${major}</major><minor>0</minor><micro>0</micro></revision><display-name>${path}</display-name></localPackage>
+    </c:repository>`,
+  );
+}
+
 export function buildSdk(work, { androidJar, aapt2Jar, r8Jar }) {
   const [sdk, platform, tools] = ['', 'platforms/android-30', 'build-tools/35.0.0'].map((path) =>
     join(work, 'sdk', path),
@@ -74,13 +87,14 @@ export function buildSdk(work, { androidJar, aapt2Jar, r8Jar }) {
   symlinkSync(androidJar, join(platform, 'android.jar'));
   for (const folder of [tools, join(sdk, 'platform-tools')])
     write(join(folder, 'source.properties'), 'Pkg.Revision=35.0.0\n');
-  // Otherwise the plugin writes this in the first build, which voids that build's configuration cache.
-  const schemas = 'http://schemas.android.com/repository/android';
-  write(
-    join(sdk, 'platform-tools/package.xml'),
-    `<c:repository xmlns:c="${schemas}/common/02" xmlns:g="${schemas}/generic/02" xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance">
-      <localPackage path="platform-tools"><type-details xsi:type="g:genericDetailsType"/>
-      <revision><major>35</major><minor>0</minor><micro>0</micro></revision><display-name>Tools</display-name></localPackage></c:repository>`,
+  describePackage(sdk, 'platform-tools', 35, 'g:genericDetailsType');
+  describePackage(sdk, 'build-tools;35.0.0', 35, 'g:genericDetailsType');
+  describePackage(
+    sdk,
+    'platforms;android-30',
+    1,
+    's:platformDetailsType',
+    '<api-level>30</api-level><base-extension>true</base-extension><layoutlib api="15"/>',
   );
   for (const name of UNUSED_TOOLS) write(join(tools, name), '');
   run('unzip', ['-q', aapt2Jar, 'aapt2', '-d', tools]);
