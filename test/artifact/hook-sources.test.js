@@ -64,7 +64,9 @@ async function instrument({ input, mapping }, hooks, env) {
     '--json',
     ...(mapping ? ['--mapping', mapping] : []),
   ];
-  const { stdout } = await methodhook(args, { env: { ANDROID_HOME: tool('sdk'), KOTLIN_HOME: kotlinHome(), ...env } });
+  const { stdout } = await methodhook(args, {
+    env: { ANDROID_HOME: tool('android-sdk'), KOTLIN_HOME: kotlinHome(), ...env },
+  });
   return { ...JSON.parse(stdout), output };
 }
 
@@ -109,7 +111,7 @@ debianDescribe('hooks from source', () => {
 
   test("after init --preset, the one command that it prints gives a hooked app, with Android Studio's JDK and SDK", async () => {
     const cwd = folderWith({ 'app.apk': readFileSync(SAMPLE_APK), 'Android/empty': '', 'android-studio/empty': '' });
-    symlinkSync(tool('sdk'), join(cwd, 'Android/Sdk'));
+    symlinkSync(tool('android-sdk'), join(cwd, 'Android/Sdk'));
     symlinkSync(jdkHome(), join(cwd, 'android-studio/jbr'));
     const options = { cwd, env: { HOME: cwd, PATH: '', JAVA_HOME: '' } };
     const { stdout } = await methodhook(['init', 'app.apk', '--preset', 'lifecycle'], options);

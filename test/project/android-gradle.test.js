@@ -4,25 +4,34 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { profileOf } from '../tools/art.js';
 import { ART, debianDescribe, JVM } from '../tools/back-ends.js';
+import { codeBlocks } from '../tools/docs.js';
 import { fixturePath, once, readFolder, scratch, unzip, zipFile } from '../tools/files.js';
-import { APPLY, GRADLE, projectWith } from '../tools/gradle.js';
+import { APPLY, GRADLE, gradle9Describe, projectWith } from '../tools/gradle.js';
 import { judgeApk } from '../tools/judges.js';
 import { commonKey, STORE_PASSWORD } from '../tools/keys.js';
 import { succeed } from '../tools/machine.js';
-import { tool } from '../tools/setup.js';
+import { ANDROID_PLUGIN, tool } from '../tools/setup.js';
 
-function androidProject(plugin, script) {
-  return projectWith({
+const PROPERTIES = `android.builder.sdkDownload=false
+android.aapt2FromMavenOverride=${tool('android-sdk/build-tools/36.0.0/aapt2')}`;
+/** A later Java would need the SDK's system modules. */
+const ANDROID = `namespace = "org.example"; compileSdk = 30; buildToolsVersion = "36.0.0"
+  defaultConfig { minSdk = 26; versionCode = 1 }; lint.checkReleaseBuilds = false
+  compileOptions { sourceCompatibility = JavaVersion.VERSION_1_8; targetCompatibility = JavaVersion.VERSION_1_8 }`;
+const SDK = { 'local.properties': `sdk.dir=${tool('android-sdk')}` };
+const WITH_PLUGIN = `buildscript { dependencies { classpath fileTree('${ANDROID_PLUGIN}') } }`;
+
+const androidProject = (plugin, script) =>
+  projectWith({
     ...readFolder(fixturePath('android')),
-    'local.properties': `sdk.dir=${tool('sdk')}`,
-    'gradle.properties': `android.builder.sdkDownload=false\nandroid.aapt2FromMavenOverride=${tool('sdk/build-tools/35.0.0/aapt2')}`,
-    'build.gradle': `buildscript { dependencies { classpath fileTree('${tool('agp')}') } }
+    ...SDK,
+    'gradle.properties': `${PROPERTIES}\nandroid.builtInKotlin=false`,
+    'build.gradle': `${WITH_PLUGIN}
       apply plugin: '${plugin}'
       ${APPLY}
-      android { namespace = 'org.example'; compileSdk = 30; defaultConfig { minSdk = 26; versionCode = 1 }; lint.checkReleaseBuilds = false }
+      android { ${ANDROID} }
       ${script}`,
   });
-}
 
 const run = (file) => ART.run(file, 'org.example.Main');
 
@@ -101,6 +110,72 @@ debianDescribe('an Android app', () => {
     expect(log).toContain('Reusing configuration cache');
     expect(log.match(/:methodhook\w+.*/g).filter((line) => !line.endsWith('UP-TO-DATE'))).toEqual([]);
   });
+
+  test("Android Studio's Run gets the hooked APK, and is warned of one from the bundle", async () => {
+    const { project, args, output } = await built();
+    const log = await GRADLE.build(
+      project,
+      ...args.filter((each) => each.startsWith('-P')),
+      ...['-Pandroid.injected.invoked.from.ide=true', '-Pandroid.injected.build.abi=arm64-v8a'],
+      ...['assembleReplacedRelease', 'methodhookReplacedRelease', 'makeApkFromBundleForReplacedRelease'],
+    );
+    const folder = output('../intermediates/apk/replaced/release');
+    const { outputFile } = JSON.parse(readFileSync(join(folder, 'output-metadata.json'))).elements[0];
+    expect(await run(join(folder, outputFile))).toEqual(['hook main', '42']);
+    const copied = Object.keys(readFolder(output('methodhook/replacedRelease')));
+    expect(copied.filter((name) => name.endsWith('.apk'))).toEqual([outputFile]);
+    expect(log).toContain('warning: replaceOutput does not reach APKs that are made from the bundle');
+  });
+});
+
+gradle9Describe('an isolated module in Kotlin, with a script in Kotlin', () => {
+  const built = once(async () => {
+    const [settings, execTask] = codeBlocks('docs/gradle-and-ci.md', 'kotlin');
+    const rule = 'twice { exactClass = org.example.Numbers, methods = twice, type = log }';
+    const module = {
+      ...readFolder(fixturePath('android')),
+      ...readFolder(fixturePath('android-kotlin')),
+      'methodhook/activity.conf': rule,
+      'hook.conf': rule.replace('methods = twice', 'methods = half'),
+      'build.gradle.kts': `${settings}
+        repositories { maven(file("${tool('kotlin-repository')}")) }
+        android {
+          ${ANDROID}
+          buildTypes { release { optimization { enable = true }; proguardFiles("rules.pro") } }
+        }
+        the<methodhook.gradle.MethodHookExtension>().configs.create("release") { addConfig("methodhook/activity.conf") }
+        ${execTask}`,
+    };
+    const project = projectWith({
+      ...Object.fromEntries(Object.entries(module).map(([name, content]) => [`app/${name}`, content])),
+      ...SDK,
+      'settings.gradle': "include 'app'",
+      'build.gradle': WITH_PLUGIN,
+      'gradle.properties': `${PROPERTIES}\nandroid.r8.gradual.support=true\nkotlin.compiler.execution.strategy=in-process`,
+    });
+    const strictest = ['--warning-mode=fail', '-Dorg.gradle.unsafe.isolated-projects=true'];
+    await GRADLE.build(project, 'hookDebug', 'methodhookRelease', ...strictest);
+    return (path) => join(project, 'app/build', path);
+  });
+  const linesOf = (apk) => ART.run(apk, 'org.example.Numbers');
+  const logOf = (name, args, result) =>
+    [`--> org.example.Numbers.${name}(${args})`, `<-- org.example.Numbers.${name} = ${result}`].map((text) =>
+      expect.stringContaining(text),
+    );
+  const TWICE = logOf('twice', '21, 2', 42);
+
+  test("the manual's settings and its Exec task hook the debug build", async () => {
+    const output = await built();
+    expect(await linesOf(output('outputs/apk/debug/app-debug.apk'))).toEqual([...TWICE, '21']);
+    expect(await linesOf(output('app-debug-hooked.apk'))).toEqual([...TWICE, ...logOf('half', 42, 21), '21']);
+  });
+
+  test('a build that the optimization block shrinks is hooked through its mapping', async () => {
+    const output = await built();
+    expect(readFileSync(output('outputs/mapping/release/mapping.txt'), 'utf8')).toMatch(/ twice\(int,int\).* -> \w$/m);
+    expect(await linesOf(output('outputs/apk/release/app-release-unsigned.apk'))).toEqual(['21']);
+    expect(await linesOf(output('outputs/methodhook/release/app-release-unsigned.apk'))).toEqual([...TWICE, '21']);
+  });
 });
 
 debianDescribe('an Android library', () => {
@@ -125,7 +200,7 @@ debianDescribe('an Android library', () => {
     }
   });
 
-  test('version 9 of the plugin still has each member that the script uses', async () => {
+  test('the newest version of the plugin still has each member that the script uses', async () => {
     const used = {
       'variant.AndroidComponentsExtension': 'onVariants selector',
       'variant.AndroidComponents': 'getSdkComponents',

@@ -3,13 +3,10 @@ import { appendFileSync, cpSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, expect, test } from 'vitest';
 import { debianDescribe, JVM } from '../tools/back-ends.js';
-import { KOTLIN, kotlinc } from '../tools/compile.js';
 import { codeBlocks } from '../tools/docs.js';
-import { GRADLE_VERSION } from '../tools/gradle/build.js';
 import { APPLY, copyInto, GRADLE, OLD_GRADLE, projectWith, stopOldGradle } from '../tools/gradle.js';
 import { ROOT } from '../tools/machine.js';
 import { SAMPLE_JAR_CONFIG } from '../tools/product.js';
-import { tool } from '../tools/setup.js';
 
 function javaProject(script) {
   const project = projectWith({ 'build.gradle': script, 'hook.conf': readFileSync(SAMPLE_JAR_CONFIG) });
@@ -30,7 +27,7 @@ debianDescribe.each([OLD_GRADLE, GRADLE])('$name', ({ build }) => {
   });
 });
 
-debianDescribe('Gradle 8', () => {
+debianDescribe(GRADLE.name, () => {
   test('another checkout takes the output from the build cache', async () => {
     const script = `apply plugin: 'java'\n${APPLY}
       jar { preserveFileTimestamps = false; reproducibleFileOrder = true }
@@ -41,28 +38,6 @@ debianDescribe('Gradle 8', () => {
     expect(await GRADLE.build(first, 'methodhookJar', '--build-cache', '--warning-mode=fail')).toContain('1 hooked');
     expect(await GRADLE.build(second, 'methodhookJar', '--build-cache')).toContain(':methodhookJar FROM-CACHE');
     expect(await linesFrom(second, 'outputs/methodhook/app.jar')).toHaveLength(3);
-  });
-
-  // This Gradle has no Kotlin DSL, so the manual's block is compiled by itself and called from Groovy.
-  test("the manual's Kotlin block configures the script through its types", async () => {
-    const [block] = /(?<=configure<.*> )\{.*\}/s.exec(codeBlocks('docs/gradle-and-ci.md', 'kotlin')[0]);
-    const types = join(ROOT, 'data/methodhook-gradle.jar');
-    const source = `import methodhook.gradle.*\nfun set(extension: MethodHookExtension) { extension.apply ${block.replace('"debug"', '"jar"').replace(/"methodhook\/.*?"/, '"hook.conf"')} }`;
-    const compiled = await kotlinc(
-      { 'Block.kt': source },
-      {
-        classpath: [types, tool(`gradle/lib/gradle-api-${GRADLE_VERSION}.jar`)],
-        flags: [
-          `-Xplugin=${KOTLIN[2.4]('sam-with-receiver-compiler-plugin.jar')}`,
-          '-P',
-          'plugin:org.jetbrains.kotlin.samWithReceiver:annotation=org.gradle.api.HasImplicitReceiver',
-        ],
-      },
-    );
-    const project = javaProject(`buildscript { dependencies { classpath files('${types}', '${compiled}') } }
-      apply plugin: 'java'\n${APPLY}\nBlockKt.set(extensions.getByType(methodhook.gradle.MethodHookExtension))`);
-    await GRADLE.build(project, 'jar');
-    expect(await linesFrom(project, 'libs/app.jar')).toHaveLength(3);
   });
 });
 

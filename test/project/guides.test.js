@@ -59,7 +59,7 @@ debianTest.each(GUIDES)('%s', async (guide) => {
   const env = {
     PATH: bin + delimiter + process.env.PATH,
     HOME: folderWith(),
-    ANDROID_HOME: tool('sdk'),
+    ANDROID_HOME: tool('android-sdk'),
     FORCE_COLOR: undefined,
   };
   const page = readFileSync(join(ROOT, 'docs', guide), 'utf8');

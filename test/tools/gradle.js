@@ -1,11 +1,11 @@
-// Runs builds with Debian's Gradle 4.4.1, and with a current one and the real Android Gradle Plugin. All are offline.
+// Runs builds with Debian's Gradle 4.4.1, and with a current one that has the real Android Gradle Plugin. All are offline.
 import { cpSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
-import { expect } from 'vitest';
+import { describe, expect } from 'vitest';
 import { folderWith, once } from './files.js';
 import { TOOL_JVM } from './java-tools.js';
 import { execute, ROOT } from './machine.js';
-import { tool } from './setup.js';
+import { GRADLE_MAJOR, IS_DEBIAN, tool } from './setup.js';
 
 const OPENED = ['lang', 'lang.invoke', 'net', 'nio.charset', 'util', 'util.concurrent.atomic']
   .map((name) => `java.base/java.${name}`)
@@ -33,23 +33,24 @@ export const OLD_GRADLE = gradle('Gradle 4', (args) => [
 ]);
 
 /** Its home stays, since Gradle takes half a minute to prepare the plugin's JARs. */
-export const GRADLE = gradle('Gradle 8', (args) => [
-  'java',
-  [
-    ...[...TOOL_JVM, ...OPENED, '-cp', [tool('gradle/lib'), tool('gradle/lib/*')].join(delimiter), 'Launch'],
-    ...[
-      ...COMMON,
-      '-g',
-      tool('gradle-home'),
-      '-I',
-      join(import.meta.dirname, 'gradle/init.gradle'),
-      '-Dorg.gradle.configuration-cache=true',
-      ...args,
+const CURRENT = [...COMMON, '-g', tool('gradle-home'), '-Dorg.gradle.configuration-cache=true'];
+const STARTS = {
+  8: (args) => [
+    'java',
+    [
+      ...[...TOOL_JVM, ...OPENED, '-cp', [tool('gradle-8/lib'), tool('gradle-8/lib/*')].join(delimiter), 'Launch'],
+      ...[...CURRENT, '-I', join(import.meta.dirname, 'gradle/init.gradle'), ...args],
     ],
   ],
-]);
+  9: (args) => [
+    tool('gradle-9/bin/gradle'),
+    [...CURRENT, `-Dorg.gradle.jvmargs=${TOOL_JVM.join(' ')} -Xmx2g`, '-Dorg.gradle.daemon.idletimeout=60000', ...args],
+  ],
+};
+export const GRADLE = gradle(`Gradle ${GRADLE_MAJOR}`, STARTS[GRADLE_MAJOR]);
 
 export const stopOldGradle = () => OLD_GRADLE.run(home(), '--stop');
+export const gradle9Describe = describe.skipIf(!IS_DEBIAN || GRADLE_MAJOR !== 9);
 
 export function copyInto(folder, ...paths) {
   for (const path of paths) cpSync(join(ROOT, path), join(folder, path), { recursive: true });

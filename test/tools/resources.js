@@ -7,7 +7,7 @@ import { commonKey } from './keys.js';
 import { succeed } from './machine.js';
 import { tool } from './setup.js';
 
-export const aapt2 = (...args) => succeed(tool('sdk/build-tools/35.0.0/aapt2'), args);
+export const aapt2 = (...args) => succeed(tool('android-sdk/build-tools/36.0.0/aapt2'), args);
 /** One pixel. */
 export const PNG = Buffer.from(
   'iVBORw0KGgoAAAANSUhEUgAAAAEAAAABCAYAAAAfFcSJAAAADUlEQVR42mP8z8BQDwAEhQGAhKmMIQAAAABJRU5ErkJggg==',

@@ -2,7 +2,6 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { compileJar, dex } from './compile.js';
 import { scratch, unzip, zipFile } from './files.js';
-import { GRADLE_VERSION } from './gradle/build.js';
 import { ROOT } from './machine.js';
 import { tool } from './setup.js';
 
@@ -13,7 +12,7 @@ export async function buildRuntime() {
   const dexFiles = await unzip(await dex(jar, { minApi: 14, release: true }));
   const rules = readFileSync(join(ROOT, 'runtime/methodhook.pro'));
   const types = await compileJar(join(ROOT, 'gradle/types'), {
-    classpath: [tool(`gradle/lib/gradle-api-${GRADLE_VERSION}.jar`)],
+    classpath: [tool('gradle-api.jar')],
     flags: ['-parameters', '-proc:none'],
   });
   return {

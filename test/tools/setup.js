@@ -41,6 +41,8 @@ const DOWNLOADS = [
   ['kotlin-compiler@2.4.20', 'lib', 'kotlin-2'],
 ];
 
+const GRADLE_API = `dev.gradleplugins:gradle-api:${GRADLE_VERSION}`;
+
 /** Maven artifacts, and their names in the cache. R8 and androidx come from Google, so Maven has to reach that too. */
 const MAVEN_ARTIFACTS = [
   ['com.android.tools:r8:8.13.19', 'r8-8.jar'],
@@ -54,11 +56,16 @@ const MAVEN_ARTIFACTS = [
   ['androidx.collection:collection-jvm:1.5.0', 'androidx-collection.jar'],
   ['com.android.tools.build:aapt2:8.10.1-12782657:jar:linux', 'aapt2.jar'],
   ['com.android.tools.build:gradle-api:9.5.3', 'agp-9-api.jar'],
+  [GRADLE_API, 'gradle-api.jar'],
 ];
 
 /** The ART harness needs Debian 12's build of libart, and the other tools come with it. */
 export const IS_DEBIAN =
   existsSync('/etc/debian_version') && readFileSync('/etc/debian_version', 'utf8').startsWith('12');
+
+/** Gradle 9 comes from conda-forge. Gradle 8 needs only Maven. */
+export const GRADLE_MAJOR = Number(process.env.METHODHOOK_GRADLE ?? (onPath('micromamba') ? 9 : 8));
+export const ANDROID_PLUGIN = tool(`agp-${GRADLE_MAJOR}`);
 
 const QUICK_MAVEN = {
   ...process.env,
@@ -126,14 +133,16 @@ export function mavenTool(artifact, name) {
   return tool(name);
 }
 
-/** Gives a folder with an artifact and all that it needs. */
-function withDependencies(artifact, work, ...flags) {
-  const [group, name, version] = artifact.split(':');
-  const dependency = `<groupId>${group}</groupId><artifactId>${name}</artifactId><version>${version}</version>`;
+/** Gives a folder with the artifacts and all that they need. */
+function withDependencies(artifacts, work, ...flags) {
+  const dependencies = [artifacts].flat().map((artifact) => {
+    const [group, name, version, type = 'jar'] = artifact.split(':');
+    return `<dependency><groupId>${group}</groupId><artifactId>${name}</artifactId><version>${version}</version><type>${type}</type></dependency>`;
+  });
   writeFileSync(
     join(work, 'pom.xml'),
     `<project><modelVersion>4.0.0</modelVersion><groupId>a</groupId><artifactId>a</artifactId><version>1</version>
-      <dependencies><dependency>${dependency}</dependency></dependencies></project>`,
+      <dependencies>${dependencies.join('')}</dependencies></project>`,
   );
   run('mvn', ['-q', '-B', 'dependency:copy-dependencies', '-DoutputDirectory=jars', ...flags], {
     cwd: work,
@@ -165,19 +174,27 @@ function buildResourceReader(work) {
   return join(work, 'reader');
 }
 
-function provideGradle() {
-  // The newest version of the plugin that runs on this Gradle.
-  provide('agp', (work) => withDependencies('com.android.tools.build:gradle:8.10.1', work, '-Dmdep.prependGroupId'));
-  const reflect = tool(
-    'agp',
-    readdirSync(tool('agp')).find((name) => name.includes('kotlin-reflect')),
-  );
-  provide('gradle', (work) =>
-    buildGradle(work, withDependencies(`dev.gradleplugins:gradle-api:${GRADLE_VERSION}`, work), reflect),
-  );
-  provide('sdk', (work) =>
-    buildSdk(work, { androidJar: tool('android.jar'), aapt2Jar: tool('aapt2.jar'), r8Jar: tool('r8-8.jar') }),
-  );
+/** It needs the plugin's copy of Kotlin's reflection. */
+function provideGradle8() {
+  provide('agp-8', (work) => withDependencies('com.android.tools.build:gradle:8.10.1', work, '-Dmdep.prependGroupId'));
+  const reflect = readdirSync(tool('agp-8')).find((name) => name.includes('kotlin-reflect'));
+  provide('gradle-8', (work) => buildGradle(work, withDependencies(GRADLE_API, work), tool('agp-8', reflect)));
+}
+
+function provideGradle9() {
+  provide('gradle-9', (work) => {
+    const source = ['-c', 'conda-forge', '--override-channels', '--no-deps', '--always-copy'];
+    run('micromamba', ['create', '-y', '-q', '-p', join(work, 'env'), ...source, 'gradle=9.3.1']);
+    return join(work, 'env/share/gradle-9.3.1');
+  });
+  // The newest version of the plugin that runs on this Gradle, and the Kotlin compiler that it has built in.
+  provide('agp-9', (work) => withDependencies('com.android.tools.build:gradle:9.1.1', work, '-Dmdep.prependGroupId'));
+  const kotlin = [
+    'org.jetbrains.kotlin:kotlin-build-tools-impl:2.2.10',
+    'org.jetbrains.kotlinx:kotlinx-coroutines-bom:1.8.0:pom',
+  ];
+  const asRepository = ['useRepositoryLayout', 'copyPom', 'addParentPoms'].map((name) => `-Dmdep.${name}`);
+  provide('kotlin-repository', (work) => withDependencies(kotlin, work, ...asRepository));
 }
 
 /** The library for D8 and R8. */
@@ -209,6 +226,9 @@ function provideArt() {
 function provideFramework() {
   provide('android.jar', (work) => buildAndroidJar(work, [tool('android-11.jar'), tool('java-api.jar')]));
   provide('framework.zip', (work) => buildFramework(work, tool('bundletool.jar'), tool('android.jar')));
+  provide('android-sdk', (work) =>
+    buildSdk(work, { androidJar: tool('android.jar'), aapt2Jar: tool('aapt2.jar'), r8Jar: tool('r8-8.jar') }),
+  );
 }
 
 function installDebianPackages() {
@@ -225,7 +245,8 @@ export const STEPS = {
   npm: () => DOWNLOADS.map((each) => npmTool(...each)),
   maven: () => [...MAVEN_ARTIFACTS.map((each) => mavenTool(...each)), provide('java-api.jar', javaApi)],
   art: () => [provideArt(), provide('resource-reader', buildResourceReader)],
-  android: () => [provideFramework(), provideGradle()],
+  android: provideFramework,
+  gradle: () => IS_DEBIAN && (GRADLE_MAJOR === 9 ? provideGradle9() : provideGradle8()),
 };
 
 /** Each in a process of its own, since much of their time is waiting. */
@@ -240,6 +261,9 @@ async function together(...names) {
 
 export async function setup() {
   if (!IS_DEBIAN && process.env.CI) throw new Error('CI has to run every test, and those with ART need Debian 12.');
+  if (GRADLE_MAJOR !== 9 && process.env.CI) throw new Error('CI has to run every test, and Gradle 9 needs micromamba.');
+  if (IS_DEBIAN && GRADLE_MAJOR !== 9)
+    console.error('Skipping the tests that need Gradle 9, which micromamba installs.');
   if (!IS_DEBIAN)
     console.error('This is not Debian 12: skipping the tests that need ART, the Android tools, Gradle or Chromium.');
   mkdirSync(CACHE, { recursive: true });
@@ -247,5 +271,5 @@ export async function setup() {
   if (!hasJava()) await together('packages', 'npm');
   if (!hasJava()) throw new Error('The tests need a JDK, version 17, and Maven.');
   await together('packages', 'npm', 'maven');
-  if (IS_DEBIAN) await together('art', 'android');
+  if (IS_DEBIAN) await together('art', 'android', 'gradle');
 }

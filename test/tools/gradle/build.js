@@ -1,4 +1,4 @@
-// No registry has a distribution of a current Gradle or of the Android SDK, so these are put together from their parts.
+// Maven has no distribution of Gradle or of the Android SDK, so Gradle 8 and the SDK are put together from their parts.
 import { execFileSync } from 'node:child_process';
 import { chmodSync, cpSync, mkdirSync, readdirSync, renameSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
@@ -72,7 +72,7 @@ function describePackage(sdk, path, major, type, details = '') {
 }
 
 export function buildSdk(work, { androidJar, aapt2Jar, r8Jar }) {
-  const [sdk, platform, tools] = ['', 'platforms/android-30', 'build-tools/35.0.0'].map((path) =>
+  const [sdk, platform, tools] = ['', 'platforms/android-30', 'build-tools/36.0.0'].map((path) =>
     join(work, 'sdk', path),
   );
   write(
@@ -86,9 +86,9 @@ export function buildSdk(work, { androidJar, aapt2Jar, r8Jar }) {
   write(join(platform, 'framework.aidl'), '');
   symlinkSync(androidJar, join(platform, 'android.jar'));
   for (const folder of [tools, join(sdk, 'platform-tools')])
-    write(join(folder, 'source.properties'), 'Pkg.Revision=35.0.0\n');
-  describePackage(sdk, 'platform-tools', 35, 'g:genericDetailsType');
-  describePackage(sdk, 'build-tools;35.0.0', 35, 'g:genericDetailsType');
+    write(join(folder, 'source.properties'), 'Pkg.Revision=36.0.0\n');
+  describePackage(sdk, 'platform-tools', 36, 'g:genericDetailsType');
+  describePackage(sdk, 'build-tools;36.0.0', 36, 'g:genericDetailsType');
   describePackage(
     sdk,
     'platforms;android-30',
