@@ -41,6 +41,7 @@ const DOWNLOADS = [
   ['kotlin-compiler@2.4.20', 'lib', 'kotlin-2'],
 ];
 
+const AGP_8 = 'com.android.tools.build:gradle:8.10.1';
 const GRADLE_API = `dev.gradleplugins:gradle-api:${GRADLE_VERSION}`;
 
 /** Maven artifacts, and their names in the cache. R8 and androidx come from Google, so Maven has to reach that too. */
@@ -56,6 +57,7 @@ const MAVEN_ARTIFACTS = [
   ['androidx.collection:collection-jvm:1.5.0', 'androidx-collection.jar'],
   ['com.android.tools.build:aapt2:8.10.1-12782657:jar:linux', 'aapt2.jar'],
   ['com.android.tools.build:gradle-api:9.5.3', 'agp-9-api.jar'],
+  [AGP_8, 'agp-8.jar'],
   [GRADLE_API, 'gradle-api.jar'],
 ];
 
@@ -63,8 +65,9 @@ const MAVEN_ARTIFACTS = [
 export const IS_DEBIAN =
   existsSync('/etc/debian_version') && readFileSync('/etc/debian_version', 'utf8').startsWith('12');
 
-/** Gradle 9 comes from conda-forge. Gradle 8 needs only Maven. */
-export const GRADLE_MAJOR = Number(process.env.METHODHOOK_GRADLE ?? (onPath('micromamba') ? 9 : 8));
+/** Gradle 9 and Node 26 come from conda-forge. Gradle 8 needs only Maven. */
+export const HAS_CONDA_FORGE = Boolean(onPath('micromamba'));
+export const GRADLE_MAJOR = Number(process.env.METHODHOOK_GRADLE ?? (HAS_CONDA_FORGE ? 9 : 8));
 export const ANDROID_PLUGIN = tool(`agp-${GRADLE_MAJOR}`);
 
 const QUICK_MAVEN = {
@@ -176,17 +179,20 @@ function buildResourceReader(work) {
 
 /** It needs the plugin's copy of Kotlin's reflection. */
 function provideGradle8() {
-  provide('agp-8', (work) => withDependencies('com.android.tools.build:gradle:8.10.1', work, '-Dmdep.prependGroupId'));
+  provide('agp-8', (work) => withDependencies(AGP_8, work, '-Dmdep.prependGroupId'));
   const reflect = readdirSync(tool('agp-8')).find((name) => name.includes('kotlin-reflect'));
   provide('gradle-8', (work) => buildGradle(work, withDependencies(GRADLE_API, work), tool('agp-8', reflect)));
 }
 
+/** Gives the folder in `work` that has the package. */
+function fromCondaForge(spec, work, ...flags) {
+  const source = ['-c', 'conda-forge', '--override-channels', '--always-copy'];
+  run('micromamba', ['create', '-y', '-q', '-p', join(work, 'env'), ...source, ...flags, spec]);
+  return join(work, 'env');
+}
+
 function provideGradle9() {
-  provide('gradle-9', (work) => {
-    const source = ['-c', 'conda-forge', '--override-channels', '--no-deps', '--always-copy'];
-    run('micromamba', ['create', '-y', '-q', '-p', join(work, 'env'), ...source, 'gradle=9.3.1']);
-    return join(work, 'env/share/gradle-9.3.1');
-  });
+  provide('gradle-9', (work) => join(fromCondaForge('gradle=9.3.1', work, '--no-deps'), 'share/gradle-9.3.1'));
   // The newest version of the plugin that runs on this Gradle, and the Kotlin compiler that it has built in.
   provide('agp-9', (work) => withDependencies('com.android.tools.build:gradle:9.1.1', work, '-Dmdep.prependGroupId'));
   const kotlin = [
@@ -246,7 +252,8 @@ export const STEPS = {
   maven: () => [...MAVEN_ARTIFACTS.map((each) => mavenTool(...each)), provide('java-api.jar', javaApi)],
   art: () => [provideArt(), provide('resource-reader', buildResourceReader)],
   android: provideFramework,
-  gradle: () => IS_DEBIAN && (GRADLE_MAJOR === 9 ? provideGradle9() : provideGradle8()),
+  node: () => HAS_CONDA_FORGE && provide('node-26', (work) => fromCondaForge('nodejs=26.10.0', work)),
+  gradle: () => (GRADLE_MAJOR === 9 ? provideGradle9() : provideGradle8()),
 };
 
 /** Each in a process of its own, since much of their time is waiting. */
@@ -261,9 +268,8 @@ async function together(...names) {
 
 export async function setup() {
   if (!IS_DEBIAN && process.env.CI) throw new Error('CI has to run every test, and those with ART need Debian 12.');
-  if (GRADLE_MAJOR !== 9 && process.env.CI) throw new Error('CI has to run every test, and Gradle 9 needs micromamba.');
-  if (IS_DEBIAN && GRADLE_MAJOR !== 9)
-    console.error('Skipping the tests that need Gradle 9, which micromamba installs.');
+  if (!HAS_CONDA_FORGE && process.env.CI) throw new Error('CI has to run every test, and some need micromamba.');
+  if (!HAS_CONDA_FORGE) console.error('There is no micromamba: skipping the tests that need Gradle 9 or Node 26.');
   if (!IS_DEBIAN)
     console.error('This is not Debian 12: skipping the tests that need ART, the Android tools, Gradle or Chromium.');
   mkdirSync(CACHE, { recursive: true });
@@ -271,5 +277,5 @@ export async function setup() {
   if (!hasJava()) await together('packages', 'npm');
   if (!hasJava()) throw new Error('The tests need a JDK, version 17, and Maven.');
   await together('packages', 'npm', 'maven');
-  if (IS_DEBIAN) await together('art', 'android', 'gradle');
+  if (IS_DEBIAN) await together('art', 'android', 'gradle', 'node');
 }

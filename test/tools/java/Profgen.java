@@ -13,7 +13,7 @@ public class Profgen {
 
   public static void main(String[] args) throws Exception {
     List<URL> jars = new ArrayList<>();
-    for (File jar : new File(args[0]).listFiles()) jars.add(jar.toURI().toURL());
+    for (String jar : args[0].split(File.pathSeparator)) jars.add(new File(jar).toURI().toURL());
     if (loader == null) loader = new URLClassLoader(jars.toArray(new URL[0]), null);
     Object apk = call("DexDataKt", "Apk", null, new File(args[2]), "");
     Object names = call("ObfuscationMapKt", "ObfuscationMap", null, new InputStreamReader(InputStream.nullInputStream()));
