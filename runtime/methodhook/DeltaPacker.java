@@ -9,7 +9,7 @@ import java.util.Arrays;
  * other, depending on its version, so it cannot be relied on to give an entry's bytes again.
  */
 final class DeltaPacker {
-  static final int CHUNKED = 19;
+  static final int CHUNKED = 19, CHUNKED_CLASSIC = 20;
 
   private static final int CHROMIUM = 9;
   private static final int CHUNK_BYTES = 1 << 19;
@@ -41,13 +41,13 @@ final class DeltaPacker {
       for (int done = 0; done < length; done += CHUNK_BYTES) out.write(bytes, start + done, Math.min(CHUNK_BYTES, length - done));
       return;
     }
-    int level = packing == CHUNKED ? 5 : (packing - 1) % CHROMIUM + 1;
+    int level = packing >= CHUNKED ? 5 : (packing - 1) % CHROMIUM + 1;
     effort = EFFORTS[level - 1];
-    hashesFour = packing > CHROMIUM;
+    hashesFour = packing > CHROMIUM && packing != CHUNKED_CLASSIC;
     input = bytes;
     blocks.out = out;
     for (inputAt = start; inputAt < start + length; ) {
-      inputEnd = packing == CHUNKED ? Math.min(start + length, inputAt + CHUNK_BYTES) : start + length;
+      inputEnd = packing >= CHUNKED ? Math.min(start + length, inputAt + CHUNK_BYTES) : start + length;
       begin(inputAt > start);
       if (level <= 3) takeAtOnce();
       else takeLazily();

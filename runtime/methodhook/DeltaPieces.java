@@ -30,7 +30,7 @@ final class DeltaPieces {
     int[] taken = new int[ENTRIES + 1];
     for (int lane = END; (lane = decoder.number(LANE, ARCHIVE, lane)) != END; ) {
       int length = lane <= ENTRIES ? decoder.number(LENGTH, MOST_BYTES, 1 + lane) : 0;
-      int packing = lane > REST ? decoder.number(PACKING, DeltaPacker.CHUNKED, lane) : 0;
+      int packing = lane > REST ? decoder.number(PACKING, DeltaPacker.CHUNKED_CLASSIC, lane) : 0;
       if (lane > ENTRIES) {
         writeWhole(lane == DEX ? new DeltaDex(decoder, script).decode(readDex(old)) : readArchive(old, depth), packing, out);
         continue;

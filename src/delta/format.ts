@@ -6,7 +6,7 @@ import { corrupt, fault } from '../errors/diagnostic.js';
 import { LIMITS, mebibytes, pastLimit } from '../errors/limits.js';
 import { type Coder, Kind, widthOf } from './coder.js';
 import { Literals } from './literals.js';
-import { CHUNKED } from './packing.js';
+import { LAST_PACKING } from './packing.js';
 import type { Models } from './script.js';
 
 const MAGIC = 'MH-DELTA';
@@ -95,7 +95,11 @@ export function codePiece(coder: Coder, before: Lane, piece: Piece = { lane: 0, 
   const lane = coder.number(Kind.lane, piece.lane, Lane.archive, before);
   const hasLength = lane === Lane.rest || lane === Lane.entries;
   const length = hasLength ? coder.number(Kind.length, piece.length, LIMITS.entryBytes, 1 + lane) : 0;
-  return { lane, length, packing: lane > Lane.rest ? coder.number(Kind.packing, piece.packing, CHUNKED, lane) : 0 };
+  return {
+    lane,
+    length,
+    packing: lane > Lane.rest ? coder.number(Kind.packing, piece.packing, LAST_PACKING, lane) : 0,
+  };
 }
 
 export function codeRanges(coder: Coder, oldLength: number, ranges: readonly Range[] = []): Range[] {

@@ -5,25 +5,28 @@ import { CHUNK_BYTES, LEVEL, WINDOW_BYTES } from '../zip/deflate.js';
 /** 1 to 9 are the levels of zlib, and so of Java and Gradle. Then come those of Chromium's zlib, which Node has. */
 export const NOT_PACKED = 0;
 const CHROMIUM = 9;
-/** What methodhook itself writes: level 5 of Chromium's zlib, in chunks. */
-export const CHUNKED = 19;
+/** What methodhook itself writes: level 5 in chunks, with Chromium's zlib or, where Node is linked to it, the classic one. */
+const CHUNKED = 19;
+const CHUNKED_CLASSIC = 20;
+export const LAST_PACKING = CHUNKED_CLASSIC;
 
 /** The likeliest first. */
-const ALL = [6, 1, 9, CHUNKED, 5, 2, 3, 4, 7, 8, CHROMIUM + 6, CHROMIUM + 9, CHROMIUM + 1, CHROMIUM + 5];
+const ALL = [6, 1, 9, CHUNKED, CHUNKED_CLASSIC, 5, 2, 3, 4, 7, 8, ...[6, 9, 1, 5].map((level) => CHROMIUM + level)];
 
 class Mismatch extends Error {}
 
 export function pack(bytes: Buffer, packing: number, emit: (piece: Uint8Array) => void): void {
-  const level = packing === CHUNKED ? LEVEL : ((packing - 1) % CHROMIUM) + 1;
-  const chunkBytes = packing === CHUNKED ? CHUNK_BYTES : bytes.length + 1;
+  const isChunked = packing >= CHUNKED;
+  const level = isChunked ? LEVEL : ((packing - 1) % CHROMIUM) + 1;
+  const chunkBytes = isChunked ? CHUNK_BYTES : bytes.length + 1;
   for (let start = 0; start === 0 || start < bytes.length; start += chunkBytes) {
     const dictionary = start > 0 ? bytes.subarray(start - WINDOW_BYTES, start) : undefined;
     const deflate = new Deflate({
       level,
       raw: true,
-      legacyHash: packing <= CHROMIUM,
+      legacyHash: packing <= CHROMIUM || packing === CHUNKED_CLASSIC,
       // With too little room, a flush could be written twice.
-      chunkSize: packing === CHUNKED ? Math.min(bytes.length, CHUNK_BYTES) * 2 + 64 : 4096,
+      chunkSize: isChunked ? Math.min(bytes.length, CHUNK_BYTES) * 2 + 64 : 4096,
       ...(dictionary && { dictionary }),
     });
     deflate.onData = emit;

@@ -7,7 +7,7 @@ import { deflateRaw } from 'pako';
 import { expect, test } from 'vitest';
 import { debianTest, onBackEnds } from '../tools/back-ends.js';
 import { BUILDS, keepMain } from '../tools/builds.js';
-import { compileJar, dex } from '../tools/compile.js';
+import { compileJar, dex, helper } from '../tools/compile.js';
 import { applyInJava, deltaOf, digestOf, withValidCheck } from '../tools/deltas.js';
 import { fixturePath, folderWith, once, scratch, unzip, zipOf } from '../tools/files.js';
 import { execute } from '../tools/machine.js';
@@ -174,6 +174,14 @@ test('a new string in a DEX file costs little, though it moves most indexes', as
   expect(bare.bytes).toBeLessThan(zipped.newBytes / 8);
 });
 
+async function zipWith(bytes, pack) {
+  const zip = await zipOf({ a: Buffer.from(await pack(bytes)) }, { compression: 'STORE' });
+  const central = zip.lastIndexOf('PK\x01\x02');
+  for (const method of [8, central + 10]) zip[method] = 8;
+  for (const size of [22, central + 24]) zip.writeUInt32LE(bytes.length, size);
+  return zip;
+}
+
 test('entries of every level and of both kinds of zlib are deflated again', async () => {
   const text = Buffer.concat([
     readFileSync(tool('okio.jar')).subarray(0, 30_000),
@@ -182,14 +190,6 @@ test('entries of every level and of both kinds of zlib are deflated again', asyn
   const changed = Buffer.from(text).fill(1, 500, 510);
   const packers = [1, 2, 3, 4, 5, 6, 7, 8, 9].map((level) => (bytes) => deflateRaw(bytes, { level, legacyHash: true }));
   packers.push(...[1, 5, 6, 9].map((level) => (bytes) => deflateRaw(bytes, { level })));
-  const zipWith = async (bytes, pack) => {
-    const packed = Buffer.from(pack(bytes));
-    const zip = await zipOf({ a: packed }, { compression: 'STORE' });
-    const central = zip.lastIndexOf('PK\x01\x02');
-    for (const method of [8, central + 10]) zip[method] = 8;
-    for (const size of [22, central + 24]) zip.writeUInt32LE(bytes.length, size);
-    return zip;
-  };
   const deltas = await deltasOf(
     await Promise.all(packers.map((pack) => Promise.all([zipWith(text, pack), zipWith(changed, pack)]))),
   );
@@ -203,6 +203,19 @@ test('entries of every level and of both kinds of zlib are deflated again', asyn
   expect(unknown.warnings).toMatchObject([
     { code: 'unknown-deflater', hint: expect.stringContaining('--standard-deflate') },
   ]);
+});
+
+debianTest("so is what methodhook packs on a Node that is linked to the system's zlib", async () => {
+  const text = Buffer.concat(Object.values(await unzip(tool('okio.jar'))));
+  expect(text.length).toBeGreaterThan(2 ** 19);
+  const pack = async (bytes) => {
+    const output = scratch('packed');
+    await helper('Chunks', scratch('plain', bytes), output);
+    return readFileSync(output);
+  };
+  const delta = await deltaOf(await zipWith(text, pack), await zipWith(Buffer.from(text).fill(1, 500, 510), pack));
+  expect([delta.bytes < 300, delta.warnings]).toEqual([true, []]);
+  await expectAppliedInJava(false, [delta]);
 });
 
 test('archives inside archives are opened, stored or deflated', async () => {
