@@ -1,4 +1,5 @@
 // The library's public interface.
+import { avoidEngineFault } from './pipeline/engine-fault.js';
 import type * as Job from './pipeline/job-types.js';
 
 export { type Diagnostic, MethodhookError } from './errors/diagnostic.js';
@@ -22,6 +23,8 @@ export type {
 } from './pipeline/job-types.js';
 export { loadRules } from './pipeline/load-rules.js';
 export type { FindOptions, FindResult, InstrumentOptions, InstrumentResult, LoadedRules } from './pipeline/types.js';
+
+avoidEngineFault();
 
 // Each of these loads its code only when it runs.
 

@@ -2,6 +2,7 @@
 import { readdirSync, stat } from 'node:fs';
 import { getPriority, setPriority } from 'node:os';
 import { setFlagsFromString } from 'node:v8';
+import { avoidEngineFault } from '../pipeline/engine-fault.js';
 
 /** With its defaults, V8 spends more time on optimising the weavers than they take to run. */
 const V8_FLAGS = [
@@ -18,11 +19,12 @@ const FOR_SHORT_LIVES = [
 /** Comparing keeps nearly all. */
 const FOR_LONG_LIVES = ['--semi-space-growth-factor=16', '--heap-growing-percent=400'];
 /** V8 complains on standard error about a flag that it does not know, so only measured versions get them. */
-const MEASURED_V8 = /^11\./;
+const MEASURED_V8 = /^1[1-4]\./;
 const HELPER_NICENESS = 5;
 const LOWEST_PRIORITY = 19;
 
 export function setEngineFlags(command: string): void {
+  avoidEngineFault();
   const forHeap = ['compare', 'hotfix', 'plugin'].includes(command) ? FOR_LONG_LIVES : FOR_SHORT_LIVES;
   if (MEASURED_V8.test(process.versions.v8)) setFlagsFromString([...V8_FLAGS, ...forHeap].join(' '));
 }

@@ -28,7 +28,7 @@ test('it is written once, and again when it is damaged, stale or open to others'
   expect(await isRewritten(() => writeFileSync(file, Buffer.from(good).fill(7, 5000, 90_000)))).toBe(true);
   expect(await isRewritten(() => writeFileSync(file, ''))).toBe(true);
   expect(await isRewritten(() => chmodSync(file, 0o666))).toBe(true);
-  expect(await isRewritten(() => {}, { NODE_OPTIONS: '--max-old-space-size=999' })).toBe(true);
+  expect(await isRewritten(() => {}, { NODE_OPTIONS: '--disallow-code-generation-from-strings' })).toBe(true);
   expect(readdirSync(folder)).toHaveLength(1);
 });
 
