@@ -1,7 +1,7 @@
 // Tunes Node for one short run. Only the command line may do this: the library shares its process with others.
 import { readdirSync, stat } from 'node:fs';
 import { getPriority, setPriority } from 'node:os';
-import { setFlagsFromString } from 'node:v8';
+import { getHeapSpaceStatistics, setFlagsFromString } from 'node:v8';
 import { avoidEngineFault } from '../pipeline/engine-fault.js';
 
 /** With its defaults, V8 spends more time on optimising the weavers than they take to run. */
@@ -23,10 +23,29 @@ const MEASURED_V8 = /^1[1-4]\./;
 const HELPER_NICENESS = 5;
 const LOWEST_PRIORITY = 19;
 
+const LONG_LIVED_COMMANDS = ['compare', 'hotfix', 'plugin'];
+/** Both halves. V8 would let it grow to twice as much, and from Node 24 on to eight times. */
+const YOUNG_BYTES = 16 << 20;
+const WATCH_MILLISECONDS = 20;
+
 export function setEngineFlags(command: string): void {
+  // Any flag voids the code cache of Node's own modules, so the largest has to be loaded first.
+  if (/^[a-z]/.test(command)) process.getBuiltinModule('node:crypto');
   avoidEngineFault();
-  const forHeap = ['compare', 'hotfix', 'plugin'].includes(command) ? FOR_LONG_LIVES : FOR_SHORT_LIVES;
-  if (MEASURED_V8.test(process.versions.v8)) setFlagsFromString([...V8_FLAGS, ...forHeap].join(' '));
+  if (!MEASURED_V8.test(process.versions.v8)) return;
+  const keepsMost = LONG_LIVED_COMMANDS.includes(command);
+  setFlagsFromString([...V8_FLAGS, ...(keepsMost ? FOR_LONG_LIVES : FOR_SHORT_LIVES)].join(' '));
+  if (command === 'instrument') limitYoungGeneration();
+}
+
+/** Its limit is fixed before a script runs, but its rate of growth is not. Each new worker sets that back. */
+function limitYoungGeneration(): void {
+  setInterval(() => {
+    const young = getHeapSpaceStatistics().find(({ space_name }) => space_name === 'new_space');
+    if (young && young.space_size >= YOUNG_BYTES) setFlagsFromString('--semi-space-growth-factor=1');
+  }, WATCH_MILLISECONDS).unref();
+  // The code cache has to be written under the flags that the next run starts with.
+  process.once('exit', () => setFlagsFromString('--semi-space-growth-factor=2'));
 }
 
 /** Eight threads compile and compress, and on two cores they would crowd out the one that all of them wait for. */

@@ -91,10 +91,20 @@ const ADLER_MODULUS = 65521;
 const ADLER_RUN = 2048;
 
 export function adler32(bytes: Buffer, from: number): number {
+  const words = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
   let low = 1;
   let high = 0;
   for (let at = from; at < bytes.length; ) {
-    for (const end = Math.min(bytes.length, at + ADLER_RUN); at < end; at++) {
+    const end = Math.min(bytes.length, at + ADLER_RUN);
+    for (; at + 4 <= end; at += 4) {
+      const word = words.getInt32(at, true);
+      const first = (low + (word & 0xff)) | 0;
+      const second = (first + ((word >> 8) & 0xff)) | 0;
+      const third = (second + ((word >> 16) & 0xff)) | 0;
+      low = (third + (word >>> 24)) | 0;
+      high = (high + first + second + third + low) | 0;
+    }
+    for (; at < end; at++) {
       low = (low + bytes[at]!) | 0;
       high = (high + low) | 0;
     }
