@@ -6,7 +6,7 @@ import { describe, expect, test } from 'vitest';
 import { everywhere, hooksDex } from '../tools/common-hooks.js';
 import { once, scratch, unzip, zipFile } from '../tools/files.js';
 import { execute, ROOT } from '../tools/machine.js';
-import { CLI, hook } from '../tools/product.js';
+import { CLI, hook, SAMPLE_APK } from '../tools/product.js';
 import { profilesFor } from '../tools/profiles.js';
 import { HAS_CONDA_FORGE, IS_DEBIAN, tool } from '../tools/setup.js';
 
@@ -35,7 +35,7 @@ describe.skipIf(!IS_DEBIAN || !HAS_CONDA_FORGE)('on Node 26', () => {
     const output = scratch('app.apk');
     for (const args of [
       ['instrument', input, '-c', config, '--hooks', hooks, '-o', output, '--no-sign', '-q'],
-      ['compare', input, input],
+      ['compare', SAMPLE_APK, SAMPLE_APK],
     ])
       expect(await node(CLI, ...args)).toMatchObject({ status: 0, stderr: expect.not.stringContaining('flag') });
     expect(await contentOf(output)).toEqual(expected);

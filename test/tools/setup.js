@@ -136,22 +136,49 @@ export function mavenTool(artifact, name) {
   return tool(name);
 }
 
+/** Maven takes longer to start than to fetch one, so one run fetches all that are missing. */
+function provideMavenArtifacts() {
+  const missing = MAVEN_ARTIFACTS.filter(([, name]) => !existsSync(tool(name)));
+  if (missing.length === 0) return;
+  const items = missing.map(
+    ([artifact, name]) => `<artifactItem>${coordinatesOf(artifact)}<destFileName>${name}</destFileName></artifactItem>`,
+  );
+  const work = mkdtempSync(tool('work-'));
+  const plugin = `<plugin><artifactId>maven-dependency-plugin</artifactId>
+    <configuration><artifactItems>${items.join('')}</artifactItems></configuration></plugin>`;
+  try {
+    const jars = runMaven(work, `<build><plugins>${plugin}</plugins></build>`, 'dependency:copy');
+    for (const [, name] of missing) provide(name, () => join(jars, name));
+  } finally {
+    rmSync(work, { recursive: true, force: true });
+  }
+}
+
+function coordinatesOf(artifact) {
+  const tags = ['groupId', 'artifactId', 'version', 'type', 'classifier'];
+  return artifact
+    .split(':')
+    .map((value, index) => `<${tags[index]}>${value}</${tags[index]}>`)
+    .join('');
+}
+
+/** Gives the folder into which the goal has copied. */
+function runMaven(work, project, ...args) {
+  const head = `<modelVersion>4.0.0</modelVersion>${coordinatesOf('a:a:1')}`;
+  writeFileSync(join(work, 'pom.xml'), `<project>${head}${project}</project>`);
+  run('mvn', ['-q', '-B', ...args, `-DoutputDirectory=${join(work, 'jars')}`], { cwd: work, env: QUICK_MAVEN });
+  return join(work, 'jars');
+}
+
 /** Gives a folder with the artifacts and all that they need. */
 function withDependencies(artifacts, work, ...flags) {
-  const dependencies = [artifacts].flat().map((artifact) => {
-    const [group, name, version, type = 'jar'] = artifact.split(':');
-    return `<dependency><groupId>${group}</groupId><artifactId>${name}</artifactId><version>${version}</version><type>${type}</type></dependency>`;
-  });
-  writeFileSync(
-    join(work, 'pom.xml'),
-    `<project><modelVersion>4.0.0</modelVersion><groupId>a</groupId><artifactId>a</artifactId><version>1</version>
-      <dependencies>${dependencies.join('')}</dependencies></project>`,
+  const dependencies = [artifacts].flat().map((artifact) => `<dependency>${coordinatesOf(artifact)}</dependency>`);
+  return runMaven(
+    work,
+    `<dependencies>${dependencies.join('')}</dependencies>`,
+    'dependency:copy-dependencies',
+    ...flags,
   );
-  run('mvn', ['-q', '-B', 'dependency:copy-dependencies', '-DoutputDirectory=jars', ...flags], {
-    cwd: work,
-    env: QUICK_MAVEN,
-  });
-  return join(work, 'jars');
 }
 
 function buildResourceReader(work) {
@@ -249,7 +276,7 @@ function installDebianPackages() {
 export const STEPS = {
   packages: () => IS_DEBIAN && installDebianPackages(),
   npm: () => DOWNLOADS.map((each) => npmTool(...each)),
-  maven: () => [...MAVEN_ARTIFACTS.map((each) => mavenTool(...each)), provide('java-api.jar', javaApi)],
+  maven: () => [provideMavenArtifacts(), provide('java-api.jar', javaApi)],
   art: () => [provideArt(), provide('resource-reader', buildResourceReader)],
   android: provideFramework,
   node: () => HAS_CONDA_FORGE && provide('node-26', (work) => fromCondaForge('nodejs=26.10.0', work)),
@@ -276,6 +303,13 @@ export async function setup() {
   const hasJava = () => onPath('javac') && onPath('mvn');
   if (!hasJava()) await together('packages', 'npm');
   if (!hasJava()) throw new Error('The tests need a JDK, version 17, and Maven.');
-  await together('packages', 'npm', 'maven');
-  if (IS_DEBIAN) await together('art', 'android', 'gradle', 'node');
+  const [basics, jars] = [together('packages', 'npm'), together('maven')];
+  const after = (needed, ...names) => IS_DEBIAN && Promise.all(needed).then(() => together(...names));
+  await Promise.all([
+    basics,
+    jars,
+    after([], 'node'),
+    after([basics], 'art'),
+    after([basics, jars], 'android', 'gradle'),
+  ]);
 }
