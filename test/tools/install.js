@@ -23,7 +23,11 @@ export async function pack() {
 /** Gives the path of the installed command. */
 export async function install(spec) {
   const project = folderWith({ 'package.json': '{}' });
-  await succeed('npm', ['install', '--no-audit', '--no-fund', '--prefer-offline', spec], { cwd: project });
+  const NODE_EXTRA_CA_CERTS = process.env.METHODHOOK_TEST_CERTIFICATES ?? process.env.NODE_EXTRA_CA_CERTS;
+  await succeed('npm', ['install', '--no-audit', '--no-fund', '--prefer-offline', spec], {
+    cwd: project,
+    env: { NODE_EXTRA_CA_CERTS },
+  });
   return join(project, 'node_modules/.bin/methodhook');
 }
 

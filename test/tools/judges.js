@@ -1,8 +1,11 @@
 // Verdicts of independent tools.
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'vitest';
 import { artObjections } from './art.js';
 import { JVM } from './back-ends.js';
+import { javac } from './compile.js';
+import { once } from './files.js';
 import { succeed } from './machine.js';
 
 /** Checks signature, alignment and code. Gives the schemes that verify, and the digest of the signer's certificate. */
@@ -18,9 +21,11 @@ export async function judgeApk(apk, ...apksignerFlags) {
   };
 }
 
+const linker = once(() => javac({ 'LinkAll.java': readFileSync(join(import.meta.dirname, 'LinkAll.java')) }));
+
 /** Has the JVM verify every class of a JAR. Gives how many there are. */
 export async function judgeJar(jar, ...classpath) {
-  const lines = await JVM.run([jar, ...classpath], join(import.meta.dirname, 'LinkAll.java'), jar);
+  const lines = await JVM.run([await linker(), jar, ...classpath], 'LinkAll', jar);
   expect(lines.slice(0, -1)).toEqual([]);
   return Number.parseInt(lines.at(-1), 10);
 }
