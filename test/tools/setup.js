@@ -117,11 +117,8 @@ function download(spec, path, work) {
 
 /** Gives the path of the artifact's file in `work`. */
 export function fromMaven(artifact, work) {
-  run('mvn', ['-q', '-B', 'dependency:copy', `-Dartifact=${artifact}`, `-DoutputDirectory=${join(work, 'copy')}`], {
-    cwd: work,
-    env: QUICK_MAVEN,
-  });
-  return join(work, 'copy', readdirSync(join(work, 'copy'))[0]);
+  const jars = runMaven(work, '', 'dependency:copy', `-Dartifact=${artifact}`);
+  return join(jars, readdirSync(jars)[0]);
 }
 
 /** Gives the path of a file of an npm package in the cache, which it fetches on first use. */
