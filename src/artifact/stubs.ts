@@ -12,7 +12,7 @@ const CLASS_FLAGS = Access.public | Access.final | Access.interface | Access.abs
 /** By name. An app has thousands, so DEX classes are made only as far as the words of the sources can reach. */
 export function stubsFor(sourceText: string, program: Program): Map<string, Buffer> {
   const { hierarchy, names, source } = program;
-  if (!names.mapping && hierarchy.input[0] instanceof ClassFile)
+  if (!names.isMapped && hierarchy.input[0] instanceof ClassFile)
     return new Map(hierarchy.input.toReversed().map((each) => [each.name, (each as ClassFile).bytes]));
   const words = new Set(sourceText.toLowerCase().match(/[\p{L}\p{N}_$]+/gu));
   // Kotlin calls getName as name.
@@ -74,8 +74,8 @@ function declarationsOf(
 function asWritten(owner: ClassInfo, method: MethodInfo, { names, source }: Program): StubMember | undefined {
   const { signature, exceptions } = method.metadata();
   // A variable of the class would need the class's own signature.
-  const isPlain = !names.mapping && !/[(;<>)[+\-*^:]T[^;<>/]+;|[(;][ZBCSIJFD]+T/.test(signature ?? '');
-  const written = names.mapping ? compiledOf(source.declaredAs(owner, method)) : undefined;
+  const isPlain = !names.isMapped && !/[(;<>)[+\-*^:]T[^;<>/]+;|[(;][ZBCSIJFD]+T/.test(signature ?? '');
+  const written = names.isMapped ? compiledOf(source.declaredAs(owner, method)) : undefined;
   if (written && has(method, Access.static) && written.owner !== names.originalClass(owner.name)) return undefined;
   const wasVirtual = typeof written?.layout?.self === 'number';
   return {

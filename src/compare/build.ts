@@ -201,7 +201,7 @@ export class Build {
 
   private field(owner: Class, info: FieldInfo): Field {
     const { names } = this.program;
-    const mapped = names.mapping && names.originalField({ ...info, owner: owner.info.name });
+    const mapped = names.originalField({ ...info, owner: owner.info.name });
     const original = mapped?.name ?? info.name;
     const home = mapped && mapped.owner !== owner.original && !NUMBERED_CLASS.test(mapped.owner) ? mapped.owner : '';
     const key = `${info.access & Access.static} ${home} ${original} ${this.meaningOfTypes(info.descriptor).text}`;
@@ -211,9 +211,7 @@ export class Build {
   private method(owner: Class, info: MethodInfo): Method {
     const { names, source } = this.program;
     const overridden = this.overridden(owner, info);
-    const frames = isInitializer(info.name)
-      ? []
-      : names.positionsOf(owner.info, info).map(({ frames }) => frames.at(-1)!);
+    const frames = isInitializer(info.name) ? [] : names.originsOf(owner.info, info);
     const [first] = overridden;
     const original = overridden.includes(true)
       ? info.name

@@ -183,9 +183,7 @@ class ChangeFinder {
 
   /** The change may be in one of those. */
   private inlinedInto({ owner, info }: Method): string {
-    const frames = this.builds[1].program.names
-      .positionsOf(owner.info, info)
-      .flatMap((each) => each.frames.slice(0, -1));
+    const frames = this.builds[1].program.names.inlinedInto(owner.info, info);
     const names = [...new Set(frames.map((each) => `${dotted(each.owner)}.${each.name}`))];
     return names.length > 0 ? `, or what R8 inlined into it did (${names.slice(0, 5).join(', ')})` : '';
   }

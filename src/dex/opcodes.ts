@@ -192,6 +192,8 @@ export function moveSource(units: Uint16Array, at: number): number {
 
 /** For the ten ordinary invokes, how they dispatch. */
 export function dispatchOf(op: number): (typeof DISPATCHES)[number] | undefined {
+  // V8 takes a negative index for the name of a property, which is slow.
+  if (op < Op.invokeVirtual || op > Op.invokeInterfaceRange) return undefined;
   return DISPATCHES[op - (op >= Op.invokeVirtualRange ? Op.invokeVirtualRange : Op.invokeVirtual)];
 }
 

@@ -6,7 +6,6 @@ import type { ClassInfo } from '../model/program.js';
 import { dotted, packageOf, slashed, withoutPackage } from '../model/types.js';
 import type { Glob } from '../rules/glob.js';
 import { internalNames } from '../rules/patterns.js';
-import { Callees } from '../source/callees.js';
 import type { Program } from '../source/source.js';
 import { namesOfUses } from '../source/uses.js';
 import { compiledOf, displayName, keepRule, type SourceMethod } from '../source/written.js';
@@ -23,7 +22,7 @@ export function explainNoMatch(matcher: Matcher, program: Program): Explanation 
   const { message, hint } =
     selected.length === 0 ? explainClasses(matcher, program) : explainMethods(matcher, selected, program);
   const looksMinified =
-    !program.names.mapping &&
+    !program.names.isMapped &&
     program.hierarchy.input.filter(({ name }) => withoutPackage(name).length <= 2).length * 5 >
       program.hierarchy.input.length;
   return {
@@ -39,7 +38,7 @@ function explainClasses({ selector }: Matcher, program: Program): Explanation {
   const { hierarchy, names } = program;
   const own = hierarchy.input.map(({ name }) => names.originalClass(name));
   const shrunk = (written: string): string | undefined =>
-    names.mapping && `If R8 removed or merged it, keep it: -keep class ${written} { *; }`;
+    names.isMapped ? `If R8 removed or merged it, keep it: -keep class ${written} { *; }` : undefined;
   const absent = (glob: Glob, candidates: readonly string[], where: string): Explanation => ({
     message: `there is no class ${glob.text} ${where}`,
     hint: [didYouMean(similarClasses(glob.text, candidates)), shrunk(glob.text)].filter(Boolean).join(' '),
@@ -126,7 +125,7 @@ function explainMethods(matcher: Matcher, selected: readonly ClassInfo[], progra
   if (calls) {
     const { key } = calls[0]!;
     const wanted = calls.map(({ text }) => text);
-    const callees = new Callees(program);
+    const { callees } = program.source;
     const made =
       key !== 'calls'
         ? namesOfUses(
@@ -147,7 +146,7 @@ function explainMethods(matcher: Matcher, selected: readonly ClassInfo[], progra
         SUGGESTIONS,
       ),
     ];
-    const shrunk = program.names.mapping
+    const shrunk = program.names.isMapped
       ? 'If R8 inlined it, keep it.'
       : key === 'reads' && 'A constant is never read: the compiler copies its value.';
     return {
@@ -199,7 +198,7 @@ function missingMethod(
       message: `there is no method ${wanted.join(' or ')} in ${classes}`,
       hint: `A top-level function is in the class of its file: ${dotted(topLevel.owner)}.`,
     };
-  if (program.names.mapping) {
+  if (program.names.isMapped) {
     const owner = selected[0] ? program.names.originalClass(selected[0].name) : classes;
     hints.push(`If R8 inlined or removed it, keep it: ${keepRule({ owner, name: names[0]! })}`);
   }
@@ -212,7 +211,7 @@ function missingMethod(
 /** For a rule that found something: the methods that it names in vain, where that cannot be by design. */
 export function explainUnmatchedNames(matcher: Matcher, program: Program): Explanation | undefined {
   const { exactClass, classes, createIfMissing, calls, methods = [] } = matcher.selector;
-  const namesClasses = exactClass ?? (program.names.mapping && classes?.every(({ isExact }) => isExact));
+  const namesClasses = exactClass ?? (program.names.isMapped && classes?.every(({ isExact }) => isExact));
   if (calls || !(namesClasses || createIfMissing)) return undefined;
   const unused = matcher.use.unused().flatMap(({ key, text }) => (key === 'methods' ? text : []));
   const selected = program.hierarchy.input.filter((each) => matcher.admitsClass(each));

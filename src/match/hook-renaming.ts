@@ -29,7 +29,6 @@ import {
 } from '../model/types.js';
 import { sourceClass } from '../source/classes.js';
 import { RUNTIME_PACKAGE } from '../source/methodhook.js';
-import { locate } from '../source/r8-inlined.js';
 import type { Program } from '../source/source.js';
 import { compiledOf, displayName, keepRule, qualifiedName } from '../source/written.js';
 
@@ -42,7 +41,6 @@ export class HookRenaming implements Renaming {
   private readonly hooks: ReadonlyMap<string, ClassInfo>;
   private readonly program: Program;
   private readonly methods = new Map<string, Declared | null>();
-  private packages: Set<string> | undefined = undefined;
 
   constructor(hooks: readonly ClassInfo[], program: Program) {
     this.hooks = new Map(hooks.map((each) => [each.name, each]));
@@ -125,12 +123,10 @@ export class HookRenaming implements Renaming {
     return !this.isOfApp(ref.owner) || (found !== undefined && this.fits(ref, found.method));
   }
 
-  /** R8 does not list what it removed, so a class counts as the app's if its package does. */
   private isGone(name: string): boolean {
     const { source, names } = this.program;
     if (this.hooks.has(name) || name.startsWith(RUNTIME_PACKAGE) || !source.classes.isGone(name)) return false;
-    this.packages ??= new Set([...names.mapping!.blocks.values()].map(({ original }) => packageOf(original)));
-    return this.packages.has(packageOf(name)) || names.mapping!.mentions(`${dotted(name)}.`);
+    return names.mayHaveHad(name);
   }
 
   private isOfApp(name: string): boolean {
@@ -180,9 +176,9 @@ export class HookRenaming implements Renaming {
           const method = owner.methods().find((each) => isIt(owner, each));
           if (method) return { owner, method };
         }
-        const moved = locate(ref.owner === name ? wanted : { ...ref, owner: name }, this.program).find(
-          ({ written }) => !written.lost,
-        );
+        const moved = source.inlined
+          .locate(ref.owner === name ? wanted : { ...ref, owner: name })
+          .find(({ written }) => !written.lost);
         if (moved && !declared) return moved;
       }
       return null;
@@ -224,9 +220,7 @@ export class HookRenaming implements Renaming {
     if (own.some((each) => each.fields().some(({ name }) => name === ref.name))) return undefined;
     for (const name of others.filter((each) => this.isOfApp(each))) {
       const above = this.classesAbove(name);
-      const elsewhere = names
-        .mapping!.classesMentioning([`${dotted(name)}.${ref.name} `])
-        .flatMap((each) => hierarchy.versionsOf(each)[0] ?? []);
+      const elsewhere = names.holdersOfField(name, ref.name).flatMap((each) => hierarchy.versionsOf(each)[0] ?? []);
       for (const owner of [...elsewhere, ...above]) {
         const entries = names.fieldsOf(owner.name);
         const entry = entries.find(

@@ -40,8 +40,8 @@ function missedField(
         }
       : undefined;
   }
-  const isMoved = names.mapping?.mentions(`${glob!.text}.${name} ->`);
-  if (!names.mapping || isMoved || !hierarchy.isInput(owner.name)) return undefined;
+  const isMoved = names.holdersOfField(names.originalClass(owner.name), name).length > 0;
+  if (!names.isMapped || isMoved || !hierarchy.isInput(owner.name)) return undefined;
   return {
     name: text,
     reason: 'which is not in the input: R8 inlined or removed it, if it was there',

@@ -1,12 +1,13 @@
 // What a rule selects in the source, though D8 or R8 has left no place to hook it.
+import type { Declared } from '../hierarchy/hierarchy.js';
 import { has, keyOfMember } from '../model/program.js';
 import { Access, OBJECT, signatureOf } from '../model/types.js';
 import { internalNames } from '../rules/patterns.js';
 import { backportedMethods } from '../source/backports.js';
 import { isLambdaBody } from '../source/javac.js';
-import { inlinedCopies, locate } from '../source/r8-inlined.js';
+import type { InlinedCopy } from '../source/r8-inlined.js';
 import type { Program } from '../source/source.js';
-import { compiledOf, type SourceMethod, type Written } from '../source/written.js';
+import { compiledOf, isSameMethod, type SourceMethod, type Written } from '../source/written.js';
 import type { Matcher } from './select.js';
 
 export interface Missed {
@@ -15,38 +16,42 @@ export interface Missed {
 }
 
 export function inlinedTargets(matcher: Matcher, program: Program): Missed[] {
-  if (!program.names.mapping) return [];
+  if (!program.names.isMapped) return [];
   const found = matcher.calls
     ? inlinedCallees(matcher, program)
     : [...inlinedMethods(matcher, program), ...inlinedLambdas(matcher, program)];
   return [...new Map(found.map((method) => [keyOfMember(compiledOf(method)), method])).values()].map((method) => ({
     method,
-    reason: locate(compiledOf(method), program).length > 0 ? 'R8 inlined some of its calls' : 'R8 inlined it',
+    reason:
+      program.source.inlined.locate(compiledOf(method)).length > 0 ? 'R8 inlined some of its calls' : 'R8 inlined it',
   }));
 }
 
-function inlinedMethods({ keys, literals, use }: Matcher, program: Program): Written[] {
+function inlinedMethods({ keys, literals, use }: Matcher, { source }: Program): Written[] {
   const { annotatedWith, usesStrings, methods } = keys.selector;
-  const copies = inlinedCopies(
-    literals,
-    (written) => keys.admitsSignature(written) !== undefined || written.compiled !== undefined,
-    program,
-  );
   // The mapping has only names, so for annotations and code only what is left of the method can answer.
   const needsCode = annotatedWith ?? usesStrings;
-  const classOf = (name: string): unknown => annotatedWith && program.source.classes.find(name)?.annotations().length;
-  const seen = new Set<Written>();
-  return [...copies].flatMap(({ written, holder, isWhole }) => {
-    if (isWhole || seen.has(written) || (!methods && !needsCode)) return [];
-    seen.add(written);
-    const left = needsCode
-      ? (locate(compiledOf(written), program)[0] ?? (classOf(written.owner) ? holder : undefined))
-      : undefined;
-    const selection = keys.select(written, left);
-    if (!selection || usesStrings?.some((text) => left!.method.code().strings.includes(text)) === false) return [];
-    use.note(selection.original, left);
-    return selection.original;
+  if (!methods && !needsCode) return [];
+  const leftOf = ({ written, holder }: InlinedCopy): Declared | undefined => {
+    const hasAnnotatedClass = annotatedWith && source.classes.find(written.owner)?.annotations().length;
+    return source.inlined.locate(compiledOf(written))[0] ?? (hasAnnotatedClass ? holder : undefined);
+  };
+  const found: Written[] = [];
+  source.inlined.search({
+    mayWant: ({ owner, name }) => (literals?.some((text) => name.includes(text)) ?? true) && keys.mayAdmitName(owner),
+    wants: (written) => keys.admitsSignature(written) !== undefined || written.compiled !== undefined,
+    take(copy) {
+      if (copy.isWhole) return false;
+      const left = needsCode ? leftOf(copy) : undefined;
+      const selection = keys.select(copy.written, left);
+      if (selection && (usesStrings?.some((text) => left!.method.code().strings.includes(text)) ?? true)) {
+        use.note(selection.original, left);
+        found.push(selection.original);
+      }
+      return true;
+    },
   });
+  return found;
 }
 
 /** Of a lambda that is gone only its body shows, so the types have to say which interface it may have been for. */
@@ -63,11 +68,17 @@ function inlinedLambdas({ keys }: Matcher, program: Program): Written[] {
     return methods.map((method) => source.declaredAs(owner!, method)).filter((method) => keys.admitsSignature(method));
   });
   if (wanted.length === 0) return [];
-  const isWanted = (body: Written): boolean =>
-    isLambdaBody(body.name) && keys.admitsName(body.owner) && wanted.some((method) => mayImplement(body, method));
-  return [...inlinedCopies(['lambda'], isWanted, program)].flatMap(({ written, isWhole, caller }) =>
-    isWhole || caller.kind === 'lambda' ? [] : written,
-  );
+  const found: Written[] = [];
+  source.inlined.search({
+    mayWant: ({ name }) => isLambdaBody(name),
+    wants: (body) => keys.admitsName(body.owner) && wanted.some((method) => mayImplement(body, method)),
+    take({ written, isWhole, caller }) {
+      if (isWhole || caller().kind === 'lambda') return false;
+      found.push(written);
+      return true;
+    },
+  });
+  return found;
 }
 
 function mayImplement(body: SourceMethod, method: SourceMethod): boolean {
@@ -78,12 +89,9 @@ function mayImplement(body: SourceMethod, method: SourceMethod): boolean {
   );
 }
 
-function inlinedCallees({ keys, calls, use }: Matcher, program: Program): Written[] {
+function inlinedCallees({ keys, calls, use }: Matcher, { source }: Program): Written[] {
   const patterns = keys.selector.calls!.filter(({ key }) => key === 'calls');
   if (patterns.length === 0) return [];
-  const texts = patterns.every(({ method }) => method.name.isExact)
-    ? patterns.map(({ method }) => method.name.text)
-    : undefined;
   const patternsFor = (written: Written): typeof patterns => {
     const host = keys.aliasOf(written, true);
     return [
@@ -91,17 +99,27 @@ function inlinedCallees({ keys, calls, use }: Matcher, program: Program): Writte
       ...(host === undefined ? [] : calls!.patternsFor({ ...written, owner: host })),
     ];
   };
-  const isWanted = (written: Written): boolean =>
-    !isLambdaBody(written.name) && (texts?.includes(written.name) ?? true) && patternsFor(written).length > 0;
-  return [...inlinedCopies(texts, isWanted, program)].flatMap(({ written, caller, holder, isWhole }) => {
-    const isOwn = program.source
-      .methodsIn(holder.owner, holder.method)
-      .some((each) => keyOfMember(each) === keyOfMember(caller));
-    // The place that wrote a method reference is not known from here.
-    if (!isWhole && !keys.select(caller, isOwn ? holder : undefined)) return [];
-    use.noteCalls(patternsFor(written));
-    return written;
+  const isSelected = ({ caller: callerOf, holder }: InlinedCopy): boolean => {
+    const caller = callerOf();
+    const isOwn = source.methodsIn(holder.owner, holder.method).some((each) => isSameMethod(each, caller));
+    return keys.select(caller, isOwn ? holder : undefined) !== undefined;
+  };
+  const found: Written[] = [];
+  source.inlined.search({
+    mayWant: ({ name }) => patterns.some(({ method }) => method.name.mayMatchPartOf(name)),
+    wants: (written) =>
+      !isLambdaBody(written.name) &&
+      patterns.some(({ method }) => method.name.matches(written.name)) &&
+      patternsFor(written).length > 0,
+    take(copy) {
+      // The place that wrote a method reference is not known from here.
+      if (!copy.isWhole && !isSelected(copy)) return false;
+      use.noteCalls(patternsFor(copy.written));
+      found.push(copy.written);
+      return true;
+    },
   });
+  return found;
 }
 
 /** Library methods that the rule names, and whose calls D8 turns into a few instructions below some minSdk. */

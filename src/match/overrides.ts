@@ -93,7 +93,7 @@ function obstacleTo(owner: ClassInfo, inherited: Inherited, program: Program): P
   if (hierarchy.inherited(owner, method).some((each) => has(each.method, Access.final))) {
     // R8 makes final what nothing overrides.
     const loss =
-      names.mapping && hierarchy.isInput(from) ? { hint: keepRule(writtenOf(inherited, program)) } : undefined;
+      names.isMapped && hierarchy.isInput(from) ? { hint: keepRule(writtenOf(inherited, program)) } : undefined;
     return { skip: 'the inherited method is final', loss };
   }
   if (!has(method, Access.public | Access.protected) && packageOf(from) !== packageOf(owner.name))

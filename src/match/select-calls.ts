@@ -2,11 +2,11 @@
 
 import type { Declared } from '../hierarchy/hierarchy.js';
 import { cached } from '../model/cached.js';
-import { type CallSite, keyOfMember, type MethodInfo } from '../model/program.js';
+import { type CallSite, type CodeSummary, keyOfMember, type MethodInfo } from '../model/program.js';
 import { isInitializer } from '../model/types.js';
 import type { Glob } from '../rules/glob.js';
 import type { CallPattern } from '../rules/patterns.js';
-import { type Callee, Callees, SHARED_OUTLINE } from '../source/callees.js';
+import { type Callee, type Callees, SHARED_OUTLINE } from '../source/callees.js';
 import { type Caller, callersOf } from '../source/callers.js';
 import { isAccessor, isLambdaBody } from '../source/javac.js';
 import { facadeOf } from '../source/kotlinc.js';
@@ -41,6 +41,7 @@ export class CallMatcher {
   private readonly hits = new Map<readonly Callee[], Hit | null>();
   /** Neither the selector nor the hooks care who calls, so a call may be hooked where several callers share it. */
   private readonly ignoresCaller: boolean;
+  private readonly isWanted = (callees: readonly Callee[]): boolean => this.hitAmong(callees) !== null;
 
   constructor(keys: Keys, use: ItemUse, program: Program, needs: Needs) {
     const { calls, classes, methods, ...others } = keys.selector;
@@ -48,7 +49,7 @@ export class CallMatcher {
     this.use = use;
     this.program = program;
     this.needs = needs;
-    this.callees = new Callees(program);
+    this.callees = program.source.callees;
     const wanted = new Set(calls!.flatMap(({ key }) => (key === 'calls' ? [] : key)));
     this.uses = wanted.size > 0 ? new Uses(program, this.callees, wanted) : undefined;
     this.wantsCalls = calls!.some(({ key }) => key === 'calls');
@@ -61,11 +62,12 @@ export class CallMatcher {
   matchesIn(holder: Declared, literals: readonly string[] | undefined): Match[] {
     const { method } = holder;
     if (literals && !literals.some((text) => method.name.includes(text))) return [];
-    const { strings, trivial } = method.code();
+    const code = this.program.source.codeOf(holder);
+    const { strings, trivial } = code;
     const { usesStrings, skipTrivial } = this.keys.selector;
     if ((skipTrivial && trivial) || usesStrings?.some((text) => strings.includes(text)) === false) return [];
     const matches = new Map<string, Match & { calls: MatchedCall[] }>();
-    for (const { site, callees } of this.sitesIn(method)) {
+    for (const { site, callees } of this.sitesIn(method, code)) {
       const hit = this.hitAmong(callees);
       const found = hit && this.callerOf(holder, site, callees, hit);
       if (!found) continue;
@@ -77,7 +79,7 @@ export class CallMatcher {
         ? {
             hint: hit.callee.obstacle?.startsWith('D8')
               ? 'Raise minSdk, or hook the class files.'
-              : hit.callee.obstacle === SHARED_HELPER && !this.program.names.mapping
+              : hit.callee.obstacle === SHARED_HELPER && !this.program.names.isMapped
                 ? 'Make the field less than private, or let the rule select every caller and pass none to its hooks.'
                 : keepRule(selection.original),
           }
@@ -94,10 +96,15 @@ export class CallMatcher {
     return [...matches.values()];
   }
 
-  private sitesIn(method: MethodInfo): UseSite[] {
-    const calls = this.wantsCalls ? method.code().calls.map((site) => ({ site, callees: this.callees.of(site) })) : [];
-    const uses = this.uses?.in(method, (callees) => this.hitAmong(callees) !== null);
-    return uses ? [...calls, ...uses].sort((a, b) => a.site.at - b.site.at) : calls;
+  private sitesIn(method: MethodInfo, code: CodeSummary): UseSite[] {
+    const sites: UseSite[] = [];
+    if (this.wantsCalls)
+      for (const site of code.calls) {
+        const callees = this.callees.of(site);
+        if (this.isWanted(callees)) sites.push({ site, callees });
+      }
+    const uses = this.uses?.in(method, code, this.isWanted);
+    return uses?.length ? [...sites, ...uses].sort((a, b) => a.site.at - b.site.at) : sites;
   }
 
   /** The patterns that select a method, by the class that has it or by an ancestor of that. */
@@ -112,7 +119,7 @@ export class CallMatcher {
         : isInitializer(written.name);
       const inherited = isOwn ? [] : classes.flatMap((name) => [...hierarchy.ancestors(name)]);
       const gone =
-        this.keys.isGone(glob) && !isInitializer(written.name) ? this.keys.ancestry.goneAbove(written.owner) : [];
+        this.keys.isGone(glob) && !isInitializer(written.name) ? source.ancestry.goneAbove(written.owner) : [];
       return [
         ...[...classes.slice(1), ...inherited].map((name) => names.originalClass(name)),
         ...gone,
@@ -147,6 +154,8 @@ export class CallMatcher {
 
   private hitOf(callee: Callee): Hit | undefined {
     const { written, target, dispatch, declared } = callee;
+    const { name } = compiledOf(written);
+    if (!this.keys.selector.calls!.some(({ method }) => method.name.mayMatchPartOf(name))) return undefined;
     const { hierarchy, source } = this.program;
     // A call names the static type of its receiver, which may be a subclass. R8 moves a static method anywhere.
     const receivers = (): string[] => {
@@ -233,12 +242,12 @@ export class CallMatcher {
 
   /** An outline or a `f$default`, where its call is hooked for all that go through it. */
   private sharedCaller(holder: Declared, call: CallSite, callee: Callee): Caller[] {
-    const { names, source } = this.program;
+    const { source } = this.program;
     const written = source.methodsIn(holder.owner, holder.method).at(-1)!;
     const isOutline =
       this.ignoresCaller &&
       written.kind === 'generated' &&
-      names.mapping?.mentions('r8.outline"', holder.owner.name) &&
+      source.classes.hasOutline(holder.owner) &&
       this.callees
         .of({ dispatch: 'static', target: { ...holder.method, owner: holder.owner.name } })
         .some(({ obstacle }) => obstacle === SHARED_OUTLINE);

@@ -9,7 +9,7 @@ import { namesakeOf } from '../source/d8.js';
 import { hasAccessor, hasMovedCode } from '../source/declarations.js';
 import { type Forwarding, forwardingOf, isPlainForwarder, LONGEST_WAY } from '../source/forwarders.js';
 import { isLambdaBody } from '../source/javac.js';
-import { facadeOf, outerClassOf, PROPERTY_ANNOTATIONS } from '../source/kotlinc.js';
+import { outerClassOf, PROPERTY_ANNOTATIONS } from '../source/kotlinc.js';
 import { isGeneratedClass, isGeneratedMethod } from '../source/methodhook.js';
 import type { Program } from '../source/source.js';
 import { keepRule, type Written } from '../source/written.js';
@@ -55,9 +55,9 @@ export class Matcher {
     const { keys, literals } = this;
     const matches: Match[] = [];
     // R8 moves methods between classes, and D8 shares its own among them, so there each method has to be asked.
-    const isMixed = names.mapping !== undefined || source.classes.isSynthetic(owner);
-    if ((!isMixed && !this.mayAdmitName(owner.name)) || isGeneratedClass(owner)) return matches;
-    if (isMixed && !names.mapping && !this.mayAskForSynthetic(owner)) return matches;
+    const isMixed = names.isMapped || source.classes.isSynthetic(owner);
+    if (!keys.mayAdmitCodeIn(owner) || isGeneratedClass(owner)) return matches;
+    if (isMixed && !names.isMapped && !this.mayAskForSynthetic(owner)) return matches;
     if (isMixed || this.mayAdmitParents(owner)) {
       for (const method of owner.methods()) {
         if (isGeneratedMethod(method)) continue;
@@ -83,16 +83,6 @@ export class Matcher {
 
   private mayAskForSynthetic({ name }: ClassInfo): boolean {
     return this.mayBeLambda || this.calls !== undefined || this.keys.spellsClass(name, namesakeOf(name));
-  }
-
-  private mayAdmitName(name: string): boolean {
-    const { keys } = this;
-    return (
-      keys.admitsName(name) ||
-      [sourceClass(name), outerClassOf(name), facadeOf(name), name + LAMBDA_SUFFIX].some(
-        (other) => other !== undefined && keys.admitsName(other),
-      )
-    );
   }
 
   private mayAdmitParents(owner: ClassInfo): boolean {

@@ -1,12 +1,13 @@
 // Tests one method of the source against the keys of a selector.
 import { type Declared, OBJECT_CLASS } from '../hierarchy/hierarchy.js';
 import { cached } from '../model/cached.js';
-import { type Annotation, has, keyOfMethod } from '../model/program.js';
-import { Access, dotted, isInitializer, signatureOf } from '../model/types.js';
+import { type Annotation, type ClassInfo, has, keyOfMethod } from '../model/program.js';
+import { Access, isInitializer, signatureOf } from '../model/types.js';
 import type { Glob } from '../rules/glob.js';
 import { internalNames, type MethodPattern } from '../rules/patterns.js';
 import type { Selector } from '../rules/rule.js';
-import { Ancestry, type Parents } from '../source/ancestry.js';
+import type { Parents } from '../source/ancestry.js';
+import { classesBehind } from '../source/classes.js';
 import { namesakeOf } from '../source/d8.js';
 import { accessOf, annotationsOf } from '../source/declarations.js';
 import { withRepeated } from '../source/javac.js';
@@ -32,11 +33,11 @@ export function matchesMethod(pattern: MethodPattern, { name, descriptor }: Omit
 
 export class Keys {
   readonly selector: Selector;
-  readonly ancestry: Ancestry;
   /** It asks for ancestors that not every class has. */
   readonly hasLineage: boolean;
   private readonly program: Program;
   private readonly hasNameKeys: boolean;
+  private readonly mayAdmit = new Map<string, boolean>();
   /** For each key about ancestors, and each class met: whether it is, or descends from, one that the key names. */
   private readonly lineages: { globs: readonly Glob[]; known: Map<string, boolean>; isGone: boolean }[];
 
@@ -44,7 +45,6 @@ export class Keys {
     const { superClass, interfaces, exactClass, classes, packages, exclude } = selector;
     this.selector = selector;
     this.program = program;
-    this.ancestry = new Ancestry(program);
     this.hasNameKeys = Boolean(exactClass ?? classes ?? packages ?? exclude);
     this.lineages = [superClass && [superClass], interfaces].flatMap((globs) =>
       globs ? { globs, known: new Map(), isGone: globs.some((glob) => this.isGone(glob)) } : [],
@@ -68,6 +68,18 @@ export class Keys {
     );
   }
 
+  /** Whether a class that a compiler named so can hold a method of a class that the keys admit. */
+  mayAdmitName(compiled: string): boolean {
+    if (!this.hasNameKeys) return true;
+    return cached(this.mayAdmit, compiled, () =>
+      [compiled, ...classesBehind(compiled), compiled + LAMBDA_SUFFIX].some((name) => this.admitsName(name)),
+    );
+  }
+
+  mayAdmitCodeIn(owner: ClassInfo): boolean {
+    return !this.hasNameKeys || this.program.source.mayHoldCodeOf(owner, (name) => this.mayAdmitName(name));
+  }
+
   /** The keys about its ancestors. With `original`, those that R8 merged away count too. */
   admitsParents(parents: Parents | undefined, original?: string): boolean {
     return this.lineages.every(({ globs, known, isGone }) => {
@@ -80,7 +92,7 @@ export class Keys {
         ((parents.superName !== undefined && leadsThere(parents.superName)) || parents.interfaces.some(leadsThere))
       )
         return true;
-      return isGone && original !== undefined && this.ancestry.goneAbove(original).some(isNamed);
+      return isGone && original !== undefined && this.program.source.ancestry.goneAbove(original).some(isNamed);
     });
   }
 
@@ -156,7 +168,7 @@ export class Keys {
     const hasTwin = namesakes.some(
       ({ method, as }) => has(method, Access.static) && keyOfMethod(as) === keyOfMethod(compiled),
     );
-    const hadTwin = this.program.names.mapping?.mentions(`${dotted(host)}.${compiled.name}(`) && namesakes.length === 0;
+    const hadTwin = namesakes.length === 0 && this.program.names.isElsewhere(host, compiled.name);
     return !isInitializer(written.name) && (hasTwin || hadTwin || (named && namesakes.length === 0)) ? host : undefined;
   }
 
@@ -185,7 +197,10 @@ export class Keys {
 
   private admitsOwner(written: Written, holder: Declared | undefined, named: boolean): boolean {
     if (this.admitsName(written.owner))
-      return this.lineages.length === 0 || this.admitsParents(this.ancestry.parentsOf(written, holder), written.owner);
+      return (
+        this.lineages.length === 0 ||
+        this.admitsParents(this.program.source.ancestry.parentsOf(written, holder), written.owner)
+      );
     const outer = written.owner.replace(/\$[^$]*$|__[^/]*$/, '');
     if (outer === written.owner || this.excludes(written.owner) || !this.admitsName(outer)) return false;
     return this.aliasOf(written, named) === outer && this.admitsParents(this.program.source.classes.find(outer), outer);

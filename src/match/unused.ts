@@ -15,8 +15,6 @@ import {
   type SiteKey,
 } from '../rules/patterns.js';
 import type { Selector } from '../rules/rule.js';
-import { Callees } from '../source/callees.js';
-import { locate } from '../source/r8-inlined.js';
 import type { Program } from '../source/source.js';
 import { namesOfUses } from '../source/uses.js';
 import { displayName, keepRule, type Written } from '../source/written.js';
@@ -96,14 +94,15 @@ export class UnusedItems {
 
   /** R8 leaves no trace of a method that it inlined, if that cannot throw. */
   private shrinkHint({ key, text }: Item, { keys }: Matcher): string | undefined {
-    const { mapping } = this.program.names;
+    const { names, source } = this.program;
     const { owner, method } = (key === 'calls' && parseCall(text)) || {};
-    if (!mapping || !owner?.isExact || !method?.isNamed || isPlatformClass(slashed(owner.text))) return undefined;
+    if (!names.isMapped || !owner?.isExact || !method?.isNamed || isPlatformClass(slashed(owner.text)))
+      return undefined;
     const classes = internalNames(owner.text);
     const isOwn =
       !keys.isGone(owner) ||
       classes.some((name) => this.originalClasses().some((other) => packageOf(other) === packageOf(name)));
-    const survives = classes.some((name) => locate({ owner: name, name: method.name.text }, this.program).length > 0);
+    const survives = classes.some((name) => source.inlined.locate({ owner: name, name: method.name.text }).length > 0);
     return isOwn && !survives
       ? `If R8 inlined or removed it, keep it: ${keepRule({ owner: owner.text, name: method.name.text })}`
       : undefined;
@@ -141,10 +140,7 @@ export class UnusedItems {
 
   private originalClasses(): string[] {
     const { hierarchy, names } = this.program;
-    return [
-      ...hierarchy.input.map(({ name }) => names.originalClass(name)),
-      ...[...(names.mapping?.blocks.values() ?? [])].map(({ original }) => original),
-    ];
+    return [...hierarchy.input.map(({ name }) => names.originalClass(name)), ...names.mappedClasses()];
   }
 
   /** All that an item under the key could name in this app. */
@@ -160,7 +156,7 @@ export class UnusedItems {
     const methods = hierarchy.input.flatMap((owner) =>
       key === 'class' || key === 'exclude' || key === 'packageId' ? [] : owner.methods(),
     );
-    const callees = new Callees(this.program);
+    const { callees } = source;
     const called = (): Written[] =>
       methods.flatMap((method) =>
         method.code().calls.flatMap((site) => callees.of(site).map((callee) => callee.written)),

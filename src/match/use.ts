@@ -91,7 +91,7 @@ export class ItemUse {
       (text) => (_, holder) => holder?.method.code().strings.includes(text) ?? false,
     );
     watch('interfaces', selector.interfaces, textOf, (glob) => (written, holder) => {
-      const parents = keys.ancestry.parentsOf(written, holder);
+      const parents = source.ancestry.parentsOf(written, holder);
       return (
         parents !== undefined &&
         isAmong(

@@ -25,3 +25,12 @@ export function addNew<T>(set: Set<T>, item: T): boolean {
   set.add(item);
   return true;
 }
+
+/** Calls `make` on first use, and gives that value from then on. */
+export function once<T>(make: () => T): () => T {
+  let made: { value: T } | undefined;
+  return () => {
+    made ??= { value: make() };
+    return made.value;
+  };
+}

@@ -84,7 +84,7 @@ export class Trace {
     for (let at = this.pending.pop(); at !== undefined; at = this.pending.pop()) {
       if (this.states.size * entry.length > MOST_SLOTS)
         return Object.assign(new Trace({}), { isComplete: false }) as this;
-      step(at, [...this.states.get(at)!]);
+      step(at, this.states.get(at)!.slice());
     }
     return this;
   }
@@ -108,8 +108,13 @@ export class Trace {
 
   flowTo(address: number, slots: readonly Known[]): void {
     const old = this.states.get(address);
-    const merged = old ? old.map((each, slot) => (isSame(each, slots[slot]) ? each : undefined)) : [...slots];
-    if (old?.every((each, slot) => each === merged[slot])) return;
+    let merged: Known[] | undefined = old ? undefined : slots.slice();
+    for (let slot = 0; old && slot < old.length; slot++) {
+      if (old[slot] === undefined || isSame(old[slot], slots[slot])) continue;
+      merged ??= old.slice();
+      merged[slot] = undefined;
+    }
+    if (!merged) return;
     this.states.set(address, merged);
     this.pending.push(address);
   }

@@ -39,7 +39,7 @@ export function addHooks(
     });
   }
   let hooks = given.filter(({ name }) => !hierarchy.isInput(name));
-  if (names.mapping && hooks.length > 0) {
+  if (names.isMapped && hooks.length > 0) {
     const uses = rules.flatMap(hooksOf);
     const renaming = new HookRenaming(hooks, context);
     const faults = renaming.faults((owner, { name }) =>
@@ -88,7 +88,7 @@ export async function runtimeFor(
       ),
     );
   }
-  if (!names.mapping || !classes.some(({ name }) => KOTLIN_RUNTIME.includes(name))) return classes;
+  if (!names.isMapped || !classes.some(({ name }) => KOTLIN_RUNTIME.includes(name))) return classes;
   const renaming = new HookRenaming(classes, context);
   // The plan has chosen the one of its two constructors that links.
   const faults = renaming.faults(() => true).filter(({ method }) => !method?.startsWith('<init>'));

@@ -29,6 +29,12 @@ import type { ArtifactSummary, DexSummary, FindOptions, FindResult, FoundMethod 
 /** A rule, or a selector alone. */
 type Query = Pick<Rule, 'selector'> & Partial<Rule>;
 
+interface Search {
+  readonly query: Query;
+  readonly matcher: Matcher;
+  readonly methods: FoundMethod[];
+}
+
 /** Throws a `MethodhookError` on a fault. Finding nothing is a warning. */
 export async function find(options: FindOptions): Promise<FindResult> {
   const selector = selectorFromOptions(options);
@@ -53,19 +59,19 @@ export async function find(options: FindOptions): Promise<FindResult> {
     const queries: readonly Query[] | undefined = selector ? [{ selector }] : ruleSet?.rules;
     if (!queries) return { artifact, ...found, warnings };
     const program = await programOf(code.classes, layout, options);
-    const lists: FoundMethod[][] = [];
-    for (const query of queries) lists.push(await answer(query, program, workspace));
+    const searches = queries.map(
+      (query): Search => ({ query, matcher: new Matcher(query.selector, program), methods: [] }),
+    );
+    await searchClasses(searches, program, workspace);
+    const lists = searches.map((search) => answer(search, program, workspace));
     return { artifact, methods: lists.flat(), ...found, warnings };
   });
 }
 
-async function answer(
-  { selector, name, origin, isOptional }: Query,
-  program: Program,
-  workspace: Workspace,
-): Promise<FoundMethod[]> {
-  const matcher = new Matcher(selector, program);
-  const methods = await search(matcher, program, workspace);
+function answer({ query, matcher, methods }: Search, program: Program, workspace: Workspace): FoundMethod[] {
+  const { name, origin, isOptional } = query;
+  for (const { method, reason } of inlinedTargets(matcher, program))
+    methods.push({ class: dotted(method.owner), method: displayName(method), skipped: reason });
   const warn = (code: string, message: string, hint: string | undefined): unknown =>
     workspace.warnings.push({ code, message, ...origin, hint });
   for (const { name, reason, hint } of missedFields(matcher, program))
@@ -80,17 +86,16 @@ async function answer(
   return name === undefined ? methods : methods.map((each) => ({ rule: name, ...each }));
 }
 
-async function search(matcher: Matcher, program: Program, workspace: Workspace): Promise<FoundMethod[]> {
-  const found: FoundMethod[] = [];
+/** All rules take a class in turn, so that it is decoded once. */
+async function searchClasses(searches: readonly Search[], program: Program, workspace: Workspace): Promise<void> {
   for (const owner of program.hierarchy.input) {
     if (program.hierarchy.versionsOf(owner.name)[0] !== owner) continue;
-    for (const match of [...matcher.matchesIn(owner), ...missingOverrides(matcher, owner, program)])
-      found.push(describe(match));
+    for (const { matcher, methods } of searches)
+      for (const match of [...matcher.matchesIn(owner), ...missingOverrides(matcher, owner, program)])
+        methods.push(describe(match));
+    owner.forget();
     if (workspace.shouldYield) await workspace.yieldToEvents();
   }
-  for (const { method, reason } of inlinedTargets(matcher, program))
-    found.push({ class: dotted(method.owner), method: displayName(method), skipped: reason });
-  return found;
 }
 
 function describe({ original, calls, overrides, skip }: Match): FoundMethod {

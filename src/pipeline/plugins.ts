@@ -73,9 +73,9 @@ export async function packPlugin(options: PackPluginOptions): Promise<PackPlugin
     const renamed = host.hierarchy.input.flatMap(({ name }) =>
       isShared(plugin, dotted(names.originalClass(name))) ? dotted(name) : [],
     );
-    const shared = names.mapping && plugin.shared.length > 0 ? ['methodhook.', ...renamed] : plugin.shared;
+    const shared = names.isMapped && plugin.shared.length > 0 ? ['methodhook.', ...renamed] : plugin.shared;
     const archive = await strippedArchive(own!);
-    const hostBuild = (names.mapping && released?.build) ?? '';
+    const hostBuild = names.isMapped ? (released?.build ?? '') : '';
     const bytes = signedContainer(
       PLUGIN_MAGIC,
       contentsOfPlugin({ ...plugin, entry, needs, shared, hostBuild }, archive),

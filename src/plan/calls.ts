@@ -119,7 +119,7 @@ function wrapCall(
     else if (isFinal && hasAction(copy.bound.rule))
       refuse(
         copy,
-        new (work.context.names.mapping ? Lost : Misfit)(
+        new (work.context.names.isMapped ? Lost : Misfit)(
           'the field is final, so the write cannot be changed',
           'Use begin.',
         ),

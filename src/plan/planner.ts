@@ -51,8 +51,7 @@ export class Planner {
     this.hookClasses = [...new Set(binding.hooks.map(({ ref }) => ref.owner))];
     this.reach = new HookReach(binding.hooks, context);
     this.mayUseRuntime =
-      context.names.mapping !== undefined ||
-      rules.some(({ builtIn, around, wholeCall }) => builtIn ?? around ?? wholeCall);
+      context.names.isMapped || rules.some(({ builtIn, around, wholeCall }) => builtIn ?? around ?? wholeCall);
     this.probes = new Probes(() =>
       [...rules.map(({ fingerprint }) => fingerprint), ...context.hierarchy.names()].join(),
     );

@@ -30,7 +30,7 @@ export class RuntimeClasses {
     const isValue = method.takesThis && method.compiled?.name.includes('-');
     if (!self || isValue || method.kind === 'lambda' || self.type.length === 1) return text(className);
     const owner = (self.type !== typeOfClass(holder.name) && hierarchy.find(classOfType(self.type))) || holder;
-    if (!names.mapping) return has(owner, Access.final) && !method.takesThis ? text(className) : nameOf(self);
+    if (!names.isMapped) return has(owner, Access.final) && !method.takesThis ? text(className) : nameOf(self);
     const isOwn =
       method.branch && source.classes.find(method.owner)?.name === owner.name
         ? true

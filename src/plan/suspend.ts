@@ -90,7 +90,7 @@ export class WholeCalls {
   /** Gives the runtime's `passesContext`. */
   private checkRuntime(continuation: Value, scope: Scope): Value {
     const { names, hierarchy } = this.context;
-    if (!names.mapping) return flag(false);
+    if (!names.isMapped) return flag(false);
     const renaming = new HookRenaming([], this.context);
     this.linked ??= CONSTRUCTORS.findIndex((each) => renaming.links(each));
     if (this.linked < 0)

@@ -28,7 +28,7 @@ export function sharedClass(name: string, plugin: Plugin, { hierarchy, names }: 
 }
 
 export function fit(plugin: Plugin, needs: readonly Fitted[], host: Program): Fitted {
-  const isRenamed = host.names.mapping !== undefined && !plugin.container;
+  const isRenamed = host.names.isMapped && !plugin.container;
   // Of a multi-release JAR, the loader takes the base versions.
   const all = new Map(
     plugin.classes
@@ -72,7 +72,7 @@ export function fit(plugin: Plugin, needs: readonly Fitted[], host: Program): Fi
 }
 
 function withOriginalParents(owner: ClassInfo, { names }: Program): ClassInfo {
-  if (!names.mapping) return owner;
+  if (!names.isMapped) return owner;
   return Object.create(owner, {
     superName: { value: owner.superName && names.originalClass(owner.superName) },
     interfaces: { value: owner.interfaces.map((name) => names.originalClass(name)) },

@@ -125,7 +125,7 @@ class Linker {
 
   /** What R8 did to the host is the likeliest cause, if it ran. */
   private keep(rule: string): string {
-    return `${this.host.names.mapping ? 'Add' : `${REBUILD} If that is minified, give --host-mapping, or add`} to the host's R8 rules: ${rule}`;
+    return `${this.host.names.isMapped ? 'Add' : `${REBUILD} If that is minified, give --host-mapping, or add`} to the host's R8 rules: ${rule}`;
   }
 
   private keepClass(name: string): string {

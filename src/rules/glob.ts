@@ -22,6 +22,7 @@ export class Glob {
   readonly matchesAll: boolean;
   private readonly start: RegExp;
   private readonly startLength: number;
+  private readonly startText: string;
   private readonly steps: Step[] = [];
 
   constructor(text: string) {
@@ -31,6 +32,7 @@ export class Glob {
     this.matchesAll = /^\*+$/.test(text);
     this.start = literal(start, 'y');
     this.startLength = start.length;
+    this.startText = start;
     for (let at = 0; at < rest.length; at += 2) {
       this.steps.push({
         deep: rest[at]!.length > 1,
@@ -38,6 +40,11 @@ export class Glob {
         length: rest[at + 1]!.length,
       });
     }
+  }
+
+  /** A quick test for a method's name that a compiler may have added to, as in `load$default`. It may say yes wrongly. */
+  mayMatchPartOf(name: string): boolean {
+    return name.includes(this.startText);
   }
 
   matches(name: string): boolean {

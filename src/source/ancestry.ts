@@ -69,8 +69,7 @@ export class Ancestry {
     const { names, source, hierarchy } = this.program;
     const parents = new Map<string, string>();
     for (const [className, { original }] of names.mapping?.blocks ?? []) {
-      const { positions, fields } = names.mapping!.members(className);
-      for (const list of positions.values()) {
+      for (const list of names.mapping!.positionsIn(className)) {
         const started = new Set<string>();
         for (const { frames } of list) {
           frames.forEach(({ owner, name }, index) => {
@@ -87,9 +86,9 @@ export class Ancestry {
         ?.fields()
         .filter((each) => !has(each, Access.static))
         .map(({ name }) => name);
-      const inherited = fields.find(
-        ({ owner, residualName }) => own?.includes(residualName) && source.classes.isGone(owner),
-      );
+      const inherited = names
+        .fieldsOf(className)
+        .find(({ owner, residualName }) => own?.includes(residualName) && source.classes.isGone(owner));
       if (inherited && !parents.has(original) && !source.classes.classIdOf(holder!))
         parents.set(original, inherited.owner);
     }

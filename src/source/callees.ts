@@ -1,7 +1,7 @@
 // What a call is a call of, in the source. It may go there by way of forwarders, an outline or a backport.
 import type { Declared } from '../hierarchy/hierarchy.js';
-import { cached } from '../model/cached.js';
-import { type CallSite, has, type Invocation, keyOfMember } from '../model/program.js';
+import { MemberMap } from '../model/member-map.js';
+import { type CallSite, has, type Invocation } from '../model/program.js';
 import { type Known, number } from '../model/trace.js';
 import { Access, isInitializer, signatureOf } from '../model/types.js';
 import { originalsOfBackport } from './backports.js';
@@ -32,7 +32,7 @@ export const SHARED_OUTLINE = 'R8 moved the call into an outline that several me
 
 export class Callees {
   private readonly program: Program;
-  private readonly known = new Map<string, readonly Callee[]>();
+  private readonly known = new MemberMap<readonly Callee[]>();
 
   constructor(program: Program) {
     this.program = program;
@@ -40,7 +40,7 @@ export class Callees {
 
   /** Each name by which the source may know what is called, from the instruction's own target inwards. */
   of(call: Invocation): readonly Callee[] {
-    return cached(this.known, call.dispatch + keyOfMember(call.target), () => this.follow(call, []));
+    return this.known.cached(call.target, call.dispatch, () => this.follow(call, []));
   }
 
   /** The constructor that the source names, behind those that a compiler added for access or for defaults. */
@@ -138,7 +138,7 @@ export class Callees {
     if (isSure) return backports;
     if (calls.length === 1 && !computes && strings.length + fields.length === 0) return inside(calls[0]!);
     // Only R8 makes outlines of several calls, and the mapping marks them.
-    const isOutline = this.program.names.mapping?.mentions('r8.outline"', owner.name);
+    const isOutline = this.program.source.classes.hasOutline(owner);
     return isOutline ? calls.flatMap(inside).map((each) => ({ ...each, obstacle: SHARED_OUTLINE })) : backports;
   }
 }

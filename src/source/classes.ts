@@ -3,20 +3,28 @@
 import { isPlatformClass } from '../hierarchy/framework.js';
 import type { Hierarchy } from '../hierarchy/hierarchy.js';
 import { cached } from '../model/cached.js';
-import { type ClassInfo, type FieldRef, has, type MethodInfo } from '../model/program.js';
-import { Access, classOfType, elementClassOf, isReference, withoutPackage } from '../model/types.js';
+import { type ClassInfo, type FieldRef, has, keyOfMethod, type MethodInfo } from '../model/program.js';
+import { Access, classOfType, elementClassOf, isInitializer, isReference } from '../model/types.js';
 import { beforeDesugaring, COMPANION_SUFFIX, isSyntheticClass } from './d8.js';
-import { beforeKotlinc, DEFAULT_IMPLS, outerClassOf } from './kotlinc.js';
+import { beforeKotlinc, DEFAULT_IMPLS, facadeOf, outerClassOf } from './kotlinc.js';
+import type { Block } from './mapping-index.js';
+import { CLASS_ID } from './mapping-index.js';
 import type { Names } from './names.js';
 import type { SourceMethod, SourceName } from './written.js';
 
-const CLASS_ID = '$r8$classId';
 const INTEGERS = 'ZBSCI';
 
 /** The interface whose code this class holds. Any other class stands for itself. */
 export function sourceClass(name: string): string {
   if (name.endsWith(COMPANION_SUFFIX)) return name.slice(0, -COMPANION_SUFFIX.length);
   return name.endsWith(DEFAULT_IMPLS) ? name.slice(0, -DEFAULT_IMPLS.length) : name;
+}
+
+/** The other classes under which source code may know a method of this one: `I` for `I$-CC`, and `A` for `A$Companion`. */
+export function classesBehind(compiled: string): string[] {
+  return [sourceClass(compiled), outerClassOf(compiled), facadeOf(compiled)].filter(
+    (name): name is string => name !== undefined && name !== compiled,
+  );
 }
 
 /** Takes original names, unless it takes a class. */
@@ -26,7 +34,7 @@ export class Classes {
   private readonly kotlin = new Map<string, boolean>();
   private readonly synthetic = new Map<string, boolean>();
   private readonly classIds = new Map<string, FieldRef | null>();
-  private valueClasses: Set<string> | undefined = undefined;
+  private readonly codeOwners = new Map<string, ReadonlySet<string>>();
 
   constructor(hierarchy: Hierarchy, names: Names) {
     this.hierarchy = hierarchy;
@@ -44,8 +52,16 @@ export class Classes {
   }
 
   hasCodeOf(holder: ClassInfo, original: string): boolean {
-    const positions = [...(this.names.mapping?.members(holder.name).positions.values() ?? [])].flat();
-    return this.find(original) === holder || positions.some(({ frames }) => frames.at(-1)?.owner === original);
+    const owners = (): ReadonlySet<string> =>
+      new Set(
+        this.names.mapping?.positionsIn(holder.name).flatMap((list) => list.map(({ frames }) => frames.at(-1)!.owner)),
+      );
+    return this.find(original) === holder || cached(this.codeOwners, holder.name, owners).has(original);
+  }
+
+  /** R8 has moved code into it that several methods had in common. */
+  hasOutline(owner: ClassInfo): boolean {
+    return this.names.mapping?.blocks.get(owner.name)?.hasOutline ?? false;
   }
 
   /** True also where it cannot be told. */
@@ -53,7 +69,7 @@ export class Classes {
     return cached(this.kotlin, original, () => {
       const { mapping } = this.names;
       const owner = this.find(original);
-      const file = mapping ? mapping.commentsOn(this.names.residualClass(original)).sourceFile : owner?.sourceFile();
+      const file = mapping ? this.blockOf(original)?.sourceFile : owner?.sourceFile();
       if (file?.endsWith('.java') || isPlatformClass(original)) return false;
       return (
         file?.endsWith('.kt') ||
@@ -65,10 +81,7 @@ export class Classes {
   }
 
   isKotlin(original: string): boolean {
-    return (
-      this.names.mapping?.commentsOn(this.names.residualClass(original)).sourceFile?.endsWith('.kt') ??
-      this.mayBeKotlin(original)
-    );
+    return this.blockOf(original)?.sourceFile?.endsWith('.kt') ?? this.mayBeKotlin(original);
   }
 
   /** D8 or R8 made it. */
@@ -78,7 +91,7 @@ export class Classes {
     return cached(
       this.synthetic,
       owner.name,
-      () => mapping.commentsOn(owner.name).isSynthesized || isSyntheticClass(owner),
+      () => mapping.blocks.get(owner.name)?.isSynthesized || isSyntheticClass(owner),
     );
   }
 
@@ -87,8 +100,7 @@ export class Classes {
     const { mapping } = this.names;
     if (!mapping) return undefined;
     const found = cached(this.classIds, owner.name, () => {
-      const isMapped = mapping.mentions(CLASS_ID, owner.name);
-      const name = isMapped
+      const name = mapping.blocks.get(owner.name)?.hasClassId
         ? this.names.fieldsOf(owner.name).find((each) => each.name === CLASS_ID)?.residualName
         : CLASS_ID;
       const field = owner.fields().find((each) => each.name === name && INTEGERS.includes(each.descriptor));
@@ -120,9 +132,9 @@ export class Classes {
       isValueClass: () => this.isValueClass(owner) && (!like || has(like, Access.static)),
       mayBeInternal: (base) => {
         const { mapping } = this.names;
-        if (!like) return mapping !== undefined && !mapping.mentions(` ${base}(`, this.names.residualClass(owner));
+        if (!like) return mapping !== undefined && !this.hasOwnMethod(owner, base);
         if (!mapping) return !has(like, Access.private | Access.synthetic);
-        return !has(like, Access.static) || !mapping.mentions(` ${base}(`, this.names.residualClass(owner));
+        return !has(like, Access.static) || !this.hasOwnMethod(owner, base);
       },
     });
   }
@@ -145,17 +157,22 @@ export class Classes {
     );
   }
 
+  private blockOf(original: string): Block | undefined {
+    return this.names.mapping?.blocks.get(this.names.residualClass(original));
+  }
+
+  private hasOwnMethod(original: string, name: string): boolean {
+    return this.names.mapping!.mentionsOf(original).some((each) => !each.isElsewhere && each.name === name);
+  }
+
   private hasTwins(outer: string, inner: string): boolean {
     const mapping = this.names.mapping!;
     const methodsOf = (owner: string): string[] =>
       mapping
-        .classesMentioning([`${withoutPackage(owner)}.`])
-        .concat(this.names.residualClass(owner))
-        .flatMap((name) => [...mapping.members(name).positions.values()].flat())
-        .flatMap(({ frames, lines }) =>
-          frames.filter((frame, index) => frame.owner === owner && (owner === inner || lines[index] === 0)),
-        )
-        .flatMap(({ name, descriptor }) => (name.startsWith('<') ? [] : name + descriptor));
+        .mentionsOf(owner)
+        .filter(({ name, lacksLine }) => !isInitializer(name) && (owner === inner || lacksLine))
+        .flatMap((each) => mapping.methodOf(each) ?? [])
+        .map(keyOfMethod);
     const own = new Set(methodsOf(inner));
     return own.size > 0 && methodsOf(outer).some((key) => own.has(key));
   }
@@ -168,12 +185,6 @@ export class Classes {
           ?.methods()
           .some(({ name }) => name === 'box-impl') ?? false
       );
-    this.valueClasses ??= new Set(
-      mapping
-        .classesMentioning(['-impl('])
-        .flatMap((name) => [...mapping.members(name).positions.values()].flat())
-        .flatMap(({ frames }) => frames.flatMap(({ owner, name }) => (name.endsWith('-impl') ? owner : []))),
-    );
-    return this.valueClasses.has(original);
+    return mapping.mentionsOf(original).some(({ name }) => name.endsWith('-impl'));
   }
 }

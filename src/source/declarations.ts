@@ -42,12 +42,10 @@ export function accessOf(written: Written, method: MethodInfo, program: Program)
 
 /** For an abstract method: whether its code is in a static one. */
 export function hasMovedCode(written: Written, program: Program): boolean {
-  const { mapping } = program.names;
   return (
     methodsOf(written.owner, written.name, program).some(
       (each) => each.method.hasCode && isSameMethod(each.written, written),
-    ) ||
-    (mapping?.mentions(`${written.owner.replaceAll('/', '.')}.${compiledOf(written).name}(`) ?? false)
+    ) || program.names.isElsewhere(written.owner, compiledOf(written).name)
   );
 }
 

@@ -1,8 +1,8 @@
 // Finds where the objects of a class are made. For a lambda that says who wrote it, and for a merged class which
 // class each id stands for.
 import type { Declared, Hierarchy } from '../hierarchy/hierarchy.js';
-import { append, cached } from '../model/cached.js';
-import { type ClassInfo, type FieldRef, keyOfMethod } from '../model/program.js';
+import { append, cached, once } from '../model/cached.js';
+import { type ClassInfo, type CodeSummary, type FieldRef, keyOfMethod } from '../model/program.js';
 import type { Known, Trace } from '../model/trace.js';
 import { classOfType, typeOfClass } from '../model/types.js';
 import type { Classes } from './classes.js';
@@ -18,6 +18,20 @@ export interface Maker extends Declared {
 /** `constructed` has the classes whose constructors R8 inlined there, innermost first. */
 type Making = Omit<Maker, 'className'> & { readonly constructed?: readonly string[] };
 
+interface Traced extends Declared {
+  readonly code: CodeSummary;
+  readonly trace: () => Trace;
+}
+
+/** A method that names synthetic or merged classes. */
+interface User {
+  readonly owner: ClassInfo;
+  readonly key: string;
+  readonly used: readonly ClassInfo[];
+  /** By the class that is made. One trace of the method serves for all of them. */
+  makings?: Map<ClassInfo, Making[]>;
+}
+
 /** How many constructors may lead to the one that sets the id. */
 const DEEPEST_CONSTRUCTOR = 4;
 
@@ -26,7 +40,7 @@ export class Makers {
   private readonly classes: Classes;
   private readonly frames: Frames;
   /** By class name. It takes a pass over all code, so it is made on first use. */
-  private users: Map<string, { owner: ClassInfo; key: string }[]> | undefined = undefined;
+  private users: Map<string, User[]> | undefined = undefined;
   private readonly makers = new Map<ClassInfo, Maker[]>();
 
   constructor(hierarchy: Hierarchy, classes: Classes, frames: Frames) {
@@ -39,9 +53,7 @@ export class Makers {
   of(made: ClassInfo): readonly Maker[] {
     this.users ??= this.findUsers();
     return cached(this.makers, made, () => {
-      const all = (this.users!.get(made.name) ?? []).flatMap(({ owner, key }) =>
-        this.makersIn({ owner, method: owner.methods().find((each) => keyOfMethod(each) === key)! }, made),
-      );
+      const all = (this.users!.get(made.name) ?? []).flatMap((user) => this.makingsOf(user).get(made) ?? []);
       return all.map((each) => ({ ...each, className: this.classMadeBy(each, all, made) }));
     });
   }
@@ -54,59 +66,67 @@ export class Makers {
     return own.findLast((name) => this.classes.hasCodeOf(made, name)) ?? own[0];
   }
 
-  private findUsers(): Map<string, { owner: ClassInfo; key: string }[]> {
+  private findUsers(): Map<string, User[]> {
     const { classes, hierarchy } = this;
-    const wanted = new Set(
-      hierarchy.input.filter((each) => classes.isSynthetic(each) || classes.classIdOf(each)).map(({ name }) => name),
-    );
-    const users = new Map<string, { owner: ClassInfo; key: string }[]>();
+    const wanted = hierarchy.input.filter((each) => classes.isSynthetic(each) || classes.classIdOf(each));
+    const byName = new Map<string, ClassInfo[]>();
+    for (const each of wanted) append(byName, each.name, each);
+    const users = new Map<string, User[]>();
     for (const owner of hierarchy.input) {
       for (const method of owner.methods()) {
         const { types, fields } = method.code();
-        const used = [
-          ...types.map(classOfType),
-          ...fields.flatMap(({ field, isStatic }) => (isStatic ? field.owner : [])),
-        ];
-        for (const name of new Set(used))
-          if (wanted.has(name)) append(users, name, { owner, key: keyOfMethod(method) });
+        const names = new Set(types.map(classOfType));
+        for (const { field, isStatic } of fields) if (isStatic) names.add(field.owner);
+        const used = [...names].flatMap((name) => byName.get(name) ?? []);
+        const user = { owner, key: keyOfMethod(method), used, makings: undefined };
+        for (const name of names) if (byName.has(name)) append(users, name, user);
       }
     }
     return users;
   }
 
-  private makersIn(user: Declared, made: ClassInfo): Making[] {
+  private makingsOf(user: User): ReadonlyMap<ClassInfo, Making[]> {
+    if (user.makings) return user.makings;
+    const { owner, key, used } = user;
+    const method = owner.methods().find((each) => keyOfMethod(each) === key)!;
+    const traced = { owner, method, code: method.code(), trace: once(() => method.trace()) };
+    user.makings = new Map(used.map((made) => [made, this.makingsIn(traced, made)]));
+    return user.makings;
+  }
+
+  private makingsIn(traced: Traced, made: ClassInfo): Making[] {
+    const user = { owner: traced.owner, method: traced.method };
     const type = typeOfClass(made.name);
     const classId = this.classes.classIdOf(made);
     // Older versions of D8 keep the one object of a lambda in a static field.
     if (!classId && user.owner === made) return [];
     const shared = classId
       ? []
-      : user.method
-          .code()
-          .fields.filter(({ field, isStatic }) => isStatic && field.owner === made.name && field.descriptor === type);
-    const trace = user.method.trace();
-    const created = [...trace.creations].filter(([, each]) => each === type);
+      : traced.code.fields.filter(
+          ({ field, isStatic }) => isStatic && field.owner === made.name && field.descriptor === type,
+        );
+    const created = traced.code.types.includes(type)
+      ? [...traced.trace().creations].filter(([, each]) => each === type)
+      : [];
     return [
       ...shared.map(({ at }) => ({ ...user, at })),
       ...created.map(([at]) => {
         const isNew = (known: Known): boolean => known?.kind === 'new' && known.at === at;
-        return { ...user, at, ...(classId && this.identify(user, trace, isNew, classId, 0)) };
+        return { ...user, at, ...(classId && this.identify(traced, isNew, classId, 0)) };
       }),
     ];
   }
 
   /** Follows a new object into its constructors. R8 may have inlined any of them. */
   private identify(
-    user: Declared,
-    trace: Trace,
+    user: Traced,
     isNew: (known: Known) => boolean,
     classId: FieldRef,
     depth: number,
   ): Pick<Making, 'id' | 'constructed'> {
+    const trace = user.trace();
     const value = [...trace.writes.values()].find(({ field, of }) => field.name === classId.name && isNew(of))?.value;
-    const call = user.method
-      .code()
-      .calls.find(({ at, target }) => target.name === '<init>' && isNew(trace.calls.get(at)?.[0]));
+    const call = user.code.calls.find(({ at, target }) => target.name === '<init>' && isNew(trace.calls.get(at)?.[0]));
     const next =
       call?.target.owner === classId.owner && depth < DEEPEST_CONSTRUCTOR
         ? this.hierarchy.resolve(call.target)
@@ -120,8 +140,7 @@ export class Makers {
     const inner =
       next &&
       this.identify(
-        next,
-        next.method.trace({ parameters }),
+        { ...next, code: next.method.code(), trace: () => next.method.trace({ parameters }) },
         (known) => known?.kind === 'parameter',
         classId,
         depth + 1,

@@ -1,17 +1,53 @@
 // Between the names in the artifact and those before R8. Without a mapping they are the same.
+import { cached } from '../model/cached.js';
 import type { ClassInfo, FieldRef, MethodInfo } from '../model/program.js';
-import { renameTypes } from '../model/types.js';
-import type { MappedField, MappingFile, Position } from './mapping-file.js';
+import { packageOf, renameTypes } from '../model/types.js';
+import type { MappedField, Mapping, Position } from './mapping.js';
+import type { SourceMethod } from './written.js';
 
 const NO_POSITIONS: readonly Position[] = [];
 
 export class Names {
-  readonly mapping: MappingFile | undefined;
+  readonly isMapped: boolean;
+  /** Only for the files of this folder. */
+  readonly mapping: Mapping | undefined;
   private readonly residuals = new Map<string, string>();
+  private readonly originalDescriptors = new Map<string, string>();
+  /** By the positions of all methods with one name in a class, and then by descriptor. */
+  private readonly ofOverloads = new Map<readonly Position[], Map<string, readonly Position[]> | null>();
+  private packages: Set<string> | undefined = undefined;
 
-  constructor(mapping?: MappingFile) {
+  constructor(mapping?: Mapping) {
+    this.isMapped = mapping !== undefined;
     this.mapping = mapping;
     for (const [residual, { original }] of mapping?.blocks ?? []) this.residuals.set(original, residual);
+  }
+
+  /** The original names of the classes that the mapping lists. R8 has removed some of them. */
+  mappedClasses(): string[] {
+    return [...this.residuals.keys()];
+  }
+
+  /** R8 does not list all that it removed, so a class counts as one that it saw if its package does. */
+  mayHaveHad(original: string): boolean {
+    const { mapping } = this;
+    if (!mapping) return false;
+    this.packages ??= new Set(this.mappedClasses().map(packageOf));
+    return (
+      this.packages.has(packageOf(original)) ||
+      mapping.mentionsOf(original).length > 0 ||
+      mapping.movedFieldsOf(original).length > 0
+    );
+  }
+
+  /** Whether R8 has inlined or moved a method with this name into another class. */
+  isElsewhere(owner: string, name: string): boolean {
+    return this.mapping?.mentionsOf(owner).some((each) => each.isElsewhere && each.name === name) ?? false;
+  }
+
+  /** The classes of the artifact into which R8 has moved a field with this name. */
+  holdersOfField(owner: string, name: string): string[] {
+    return this.mapping?.movedFieldsOf(owner).flatMap((each) => (each.name === name ? each.holder : [])) ?? [];
   }
 
   originalClass(name: string): string {
@@ -24,7 +60,10 @@ export class Names {
 
   /** For a type or a method descriptor. */
   originalTypes(descriptor: string): string {
-    return this.mapping ? renameTypes(descriptor, (name) => this.originalClass(name)) : descriptor;
+    if (!this.mapping) return descriptor;
+    return cached(this.originalDescriptors, descriptor, () =>
+      renameTypes(descriptor, (name) => this.originalClass(name)),
+    );
   }
 
   residualTypes(descriptor: string): string {
@@ -32,7 +71,7 @@ export class Names {
   }
 
   fieldsOf(residualClass: string): readonly MappedField[] {
-    return this.mapping?.members(residualClass).fields ?? [];
+    return this.mapping?.fieldsOf(residualClass) ?? [];
   }
 
   /** R8 may have moved it here from another class. */
@@ -45,11 +84,30 @@ export class Names {
     return this.originalField(field)?.name ?? field.name;
   }
 
-  /** What the mapping says of one method. It tells overloads apart only by their types and their lines. */
+  /** The method that R8 made this one from, once for each range of its lines. A merged method has several. */
+  originsOf(owner: ClassInfo, method: MethodInfo): SourceMethod[] {
+    return this.positionsOf(owner, method).map(({ frames }) => frames.at(-1)!);
+  }
+
+  inlinedInto(owner: ClassInfo, method: MethodInfo): SourceMethod[] {
+    return this.positionsOf(owner, method).flatMap(({ frames }) => frames.slice(0, -1));
+  }
+
+  /** What the mapping says of one method. Only for the files of this folder. */
   positionsOf(owner: ClassInfo, method: MethodInfo): readonly Position[] {
-    const all = this.mapping?.members(owner.name).positions.get(method.name) ?? NO_POSITIONS;
-    const overloads = all.length > 0 ? owner.methods().filter(({ name }) => name === method.name) : [];
-    if (overloads.length <= 1) return all;
+    const all = this.mapping?.positionsOf(owner.name, method.name) ?? NO_POSITIONS;
+    if (all.length === 0) return all;
+    const overloads = (): MethodInfo[] => owner.methods().filter(({ name }) => name === method.name);
+    const known = cached(this.ofOverloads, all, () => (overloads().length > 1 ? new Map() : null));
+    return known ? cached(known, method.descriptor, () => this.positionsOfOverload(method, overloads(), all)) : all;
+  }
+
+  /** The mapping tells overloads apart only by their types and their lines. */
+  private positionsOfOverload(
+    method: MethodInfo,
+    overloads: readonly MethodInfo[],
+    all: readonly Position[],
+  ): readonly Position[] {
     const outermost = ({ frames }: Position): unknown => frames.at(-1);
     const stated = new Map(
       all.flatMap((each) => (each.residualDescriptor ? [[outermost(each), each.residualDescriptor]] : [])),
@@ -66,7 +124,7 @@ export class Names {
       open.filter(({ first, last }) => lines.some((line) => first <= line && line <= last)).map(outermost),
     );
     if (byTypes.length > 0 || byLines.size > 0)
-      return all.filter((each) => byTypes.includes(each) || byLines.has(outermost(each)));
+      return all.filter((each) => hasTypesOf(method, each) || byLines.has(outermost(each)));
     // R8 reshaped it and left it without lines.
     const lineless = open.filter(({ first }) => first < 0);
     const candidates = lineless.length > 0 ? lineless : open;

@@ -1,15 +1,17 @@
 // Reads the stacks of inlined calls in a mapping, without the frames that stand for nothing in the source.
+import { cached } from '../model/cached.js';
 import type { ClassInfo, MethodInfo } from '../model/program.js';
 import { OBJECT, signatureOf } from '../model/types.js';
 import type { Classes } from './classes.js';
 import { COMPANION_SUFFIX, hasSyntheticName } from './d8.js';
 import { isAccessor } from './javac.js';
 import { DEFAULT_ARGUMENTS, holdsBodyOf, isPlumbing, isTwinOf } from './kotlinc.js';
-import type { MappedMethod, Position } from './mapping-file.js';
+import type { MappedMethod, Mention, Position } from './mapping.js';
 import type { Names } from './names.js';
 import { isSameMethod, parameterCount, type SourceMethod } from './written.js';
 
 export interface Frame extends SourceMethod {
+  readonly mention: Mention;
   /** 0 in a forwarder, and wherever lines were not kept. */
   readonly line: number;
 }
@@ -17,6 +19,7 @@ export interface Frame extends SourceMethod {
 export class Frames {
   private readonly names: Names;
   private readonly classes: Classes;
+  private readonly generated = new Map<MappedMethod, boolean>();
 
   constructor(names: Names, classes: Classes) {
     this.names = names;
@@ -34,12 +37,20 @@ export class Frames {
   of(position: Position, residualClass: string, offset = 0): Frame[] {
     const { frames, lines, isSpan } = position;
     const first = this.isEcho(position, residualClass) ? 1 : 0;
-    return frames.flatMap((frame, index) => {
-      const { owner, name, descriptor } = frame;
-      return index < first || isGenerated(frame)
-        ? []
-        : { owner, name, descriptor, line: lines[index]! + (isSpan && index === first ? offset : 0) };
-    });
+    const written: Frame[] = [];
+    for (let index = first; index < frames.length; index++) {
+      const frame = frames[index]!;
+      if (cached(this.generated, frame, isGenerated)) continue;
+      const { owner, name, descriptor, mention } = frame;
+      written.push({
+        owner,
+        name,
+        descriptor,
+        mention,
+        line: lines[index]! + (isSpan && index === first ? offset : 0),
+      });
+    }
+    return written;
   }
 
   /** Whether all that `outer` does is to call `inner`, as far as their names show it. */
@@ -65,7 +76,7 @@ export class Frames {
     if (inner!.owner !== holder || !this.classes.isKotlin(holder)) return false;
     const mayBeReal =
       outer.name === inner!.name + DEFAULT_ARGUMENTS || this.passesOn({ ...outer, line: lines[1]! }, inner!);
-    const all = mayBeReal ? [...this.names.mapping!.members(residualClass).positions.values()].flat() : [];
+    const all = mayBeReal ? this.names.mapping!.positionsIn(residualClass).flat() : [];
     return (
       !mayBeReal ||
       all.some((each) => isSameMethod(each.frames.findLast((frame) => !frame.isSynthesized) ?? outer, inner!))

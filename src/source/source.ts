@@ -1,8 +1,17 @@
 // Says what each method of an artifact is in the source. The files beside this one each know one compiler.
 import type { Declared, Hierarchy } from '../hierarchy/hierarchy.js';
 import { cached } from '../model/cached.js';
-import { type CallSite, type ClassInfo, has, keyOfMethod, type MethodInfo } from '../model/program.js';
+import {
+  type CallSite,
+  type ClassInfo,
+  type CodeSummary,
+  has,
+  keyOfMethod,
+  type MethodInfo,
+} from '../model/program.js';
 import { Access, elementClassOf, isInitializer, signatureOf } from '../model/types.js';
+import { Ancestry } from './ancestry.js';
+import { Callees } from './callees.js';
 import { Classes, sourceClass } from './classes.js';
 import { COMPANION_SUFFIX, namesakeOf } from './d8.js';
 import { isAccessor, isLambdaBody } from './javac.js';
@@ -11,6 +20,7 @@ import { CONTINUATION_IMPL, isKotlinHelper, isPlumbing } from './kotlinc.js';
 import { Makers } from './makers.js';
 import type { Names } from './names.js';
 import { type Frame, Frames } from './r8-frames.js';
+import { Inlined } from './r8-inlined.js';
 import { type Part, partsOf } from './r8-merged.js';
 import { inferLayout, layoutInLambda } from './r8-parameters.js';
 import {
@@ -42,9 +52,13 @@ export class Source {
   readonly classes: Classes;
   readonly frames: Frames;
   readonly makers: Makers;
+  readonly ancestry: Ancestry;
+  readonly callees: Callees;
+  readonly inlined: Inlined;
   readonly kotlinSigns: KotlinSigns;
   private readonly hierarchy: Hierarchy;
   private readonly names: Names;
+  private decoded: { owner: ClassInfo; methods: Map<MethodInfo, CodeSummary> } | undefined = undefined;
   private readonly known = new Map<ClassInfo, Map<string, readonly Written[]>>();
 
   constructor(hierarchy: Hierarchy, names: Names) {
@@ -54,6 +68,10 @@ export class Source {
     this.frames = new Frames(names, this.classes);
     this.kotlinSigns = new KotlinSigns(hierarchy);
     this.makers = new Makers(hierarchy, this.classes, this.frames);
+    const program = { hierarchy, names, source: this };
+    this.ancestry = new Ancestry(program);
+    this.callees = new Callees(program);
+    this.inlined = new Inlined(program);
   }
 
   /** What runs when the method is called, outermost first. Never empty. After R8 it can be several things. */
@@ -74,6 +92,22 @@ export class Source {
     );
   }
 
+  /** As `method.code()`. Rules take a class in turn, so what the first has decoded is kept for the others. */
+  codeOf({ owner, method }: Declared): CodeSummary {
+    if (this.decoded?.owner !== owner) this.decoded = { owner, methods: new Map() };
+    return cached(this.decoded.methods, method, () => method.code());
+  }
+
+  /**
+   * A quick test, which may say yes wrongly, of whether a class holds code of a class whose compiled name passes `test`.
+   * What is in a synthetic or a merged class shows only from the places that make its objects.
+   */
+  mayHoldCodeOf(owner: ClassInfo, test: (compiled: string) => boolean): boolean {
+    const { classes, names } = this;
+    if (test(names.originalClass(owner.name)) || classes.isSynthetic(owner) || classes.classIdOf(owner)) return true;
+    return names.mapping?.mentionsIn(owner.name).some((each) => test(each.owner)) ?? false;
+  }
+
   /** The method as its callers know it. For a merged one, that is the declaration that it overrides. */
   declaredAs(owner: ClassInfo, method: MethodInfo): Written {
     const [first] = this.methodsIn(owner, method);
@@ -85,7 +119,7 @@ export class Source {
     const holds = ({ name }: { name: string }): boolean => texts.some((text) => name.includes(text));
     const { mapping } = this.names;
     if (holds(method) || !mapping) return holds(method);
-    const isMentioned = texts.some((text) => mapping.mentions(text, owner.name));
+    const isMentioned = texts.some((text) => mapping.mayHoldName(owner.name, method.name, text));
     if (isMentioned && this.names.positionsOf(owner, method).some(({ frames }) => frames.some(holds))) return true;
     const declared =
       this.classes.isSynthetic(owner) || this.classes.classIdOf(owner) ? this.overridden(owner, method) : undefined;

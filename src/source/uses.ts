@@ -1,18 +1,18 @@
 // Reads and writes of fields, and `new`, described as calls. A compiler may have moved them into a helper of its own.
 import type { Declared } from '../hierarchy/hierarchy.js';
-import { cached } from '../model/cached.js';
+import { MemberMap } from '../model/member-map.js';
 import {
   type CallSite,
   type ClassInfo,
+  type CodeSummary,
   type FieldAccess,
   type FieldInfo,
   type FieldRef,
   has,
-  keyOfMember,
   type MethodInfo,
 } from '../model/program.js';
 import { Access, classOfType, dotted, signatureOf } from '../model/types.js';
-import { type Callee, Callees } from './callees.js';
+import type { Callee, Callees } from './callees.js';
 import { isAccessor } from './javac.js';
 import type { Program } from './source.js';
 import { compiledOf, type Use, type Written } from './written.js';
@@ -26,11 +26,16 @@ export interface UseSite {
 export const SHARED_HELPER = 'a compiler moved it into a helper that several methods share';
 const NONE: readonly Callee[] = [];
 
+type Wish = (callees: readonly Callee[]) => boolean;
+const ANY: Wish = () => true;
+
 export class Uses {
   private readonly program: Program;
   private readonly callees: Callees;
   private readonly wanted: ReadonlySet<Use | undefined>;
-  private readonly known = new Map<string, readonly Callee[]>();
+  private readonly fields = new MemberMap<readonly Callee[]>();
+  private readonly creations = new MemberMap<readonly Callee[]>();
+  private readonly helpers = new MemberMap<readonly Callee[]>();
 
   constructor(program: Program, callees: Callees, wanted: ReadonlySet<Use | undefined>) {
     this.program = program;
@@ -38,13 +43,14 @@ export class Uses {
     this.wanted = wanted;
   }
 
-  /** `mayWant` saves following the code for a creation that no rule asks for. */
-  in(method: MethodInfo, mayWant: (callees: readonly Callee[]) => boolean = () => true): UseSite[] {
-    const inHelpers = method.code().calls.flatMap((site) => {
+  /** Leaves out the sites whose callees `isWanted` turns down. */
+  in(method: MethodInfo, code: CodeSummary, isWanted: Wish = ANY): UseSite[] {
+    const sites = [...this.ownFields(code, isWanted), ...this.ownCreations(method, code, isWanted)];
+    for (const site of code.calls) {
       const callees = site.dispatch === 'static' && !site.lambda ? this.throughHelper(site) : NONE;
-      return callees.length > 0 ? { site, callees } : [];
-    });
-    return [...this.ownFields(method), ...this.ownCreations(method, mayWant), ...inHelpers];
+      if (callees.length > 0 && isWanted(callees)) sites.push({ site, callees });
+    }
+    return sites;
   }
 
   /** Whether this is a helper whose uses cannot be hooked where it is called. */
@@ -60,12 +66,15 @@ export class Uses {
     return written.length === 1 && (isOutline || isAccessor(compiledOf(written[0]!).name));
   }
 
-  private ownFields(method: MethodInfo): UseSite[] {
-    return method.code().fields.flatMap((access) => {
-      if (!this.wanted.has(access.writes ? 'writes' : 'reads')) return [];
-      const site = siteOfAccess(access);
-      return { site, callees: cached(this.known, keyOfMember(site.target), () => this.ofField(site, access)) };
-    });
+  private ownFields({ fields }: CodeSummary, isWanted: Wish): UseSite[] {
+    const sites: UseSite[] = [];
+    for (const access of fields) {
+      const use = access.writes ? 'writes' : 'reads';
+      if (!this.wanted.has(use)) continue;
+      const callees = this.fields.cached(access.field, use, () => this.ofField(siteOfAccess(access), access));
+      if (isWanted(callees)) sites.push({ site: siteOfAccess(access), callees });
+    }
+    return sites;
   }
 
   private ofField({ dispatch, target }: CallSite, { field, writes }: FieldAccess): Callee[] {
@@ -94,14 +103,18 @@ export class Uses {
     ];
   }
 
-  private ownCreations(method: MethodInfo, mayWant: (callees: readonly Callee[]) => boolean): UseSite[] {
+  private ownCreations(method: MethodInfo, { calls, types }: CodeSummary, isWanted: Wish): UseSite[] {
     if (!this.wanted.has('creates')) return [];
-    const { calls, types } = method.code();
+    const { hierarchy, names } = this.program;
     const constructions = calls.filter(({ target }) => target.name === '<init>');
-    const couldBe = (site: CallSite): string[] =>
-      this.program.names.mapping ? types.map(classOfType) : [site.target.owner];
-    const isAsked = constructions.some((site) =>
-      [site.target.owner, ...couldBe(site)].some((made) => mayWant(this.ofCreation(site, made))),
+    // Where R8 has inlined a constructor, what is left calls that of a superclass.
+    const others = names.isMapped && constructions.length > 0 ? [...new Set(types)].map(classOfType) : [];
+    const mayMake = (site: CallSite, made: string): boolean =>
+      hierarchy.isInput(made) &&
+      hierarchy.ancestors(made).has(site.target.owner) &&
+      isWanted(this.ofCreation(site, made));
+    const isAsked = constructions.some(
+      (site) => isWanted(this.ofCreation(site, site.target.owner)) || others.some((made) => mayMake(site, made)),
     );
     const trace = isAsked ? method.trace() : undefined;
     return constructions.flatMap((site) => {
@@ -114,7 +127,7 @@ export class Uses {
   }
 
   private ofCreation(site: CallSite, made: string): readonly Callee[] {
-    return cached(this.known, `new ${made} ${keyOfMember(site.target)}`, () => {
+    return this.creations.cached(site.target, made, () => {
       const { hierarchy, names, source } = this.program;
       const owner = hierarchy.find(made);
       const callee = this.callees.ofConstructor(site);
@@ -137,14 +150,15 @@ export class Uses {
 
   /** A helper that does just one of these things stands for it. */
   private throughHelper({ target }: Pick<CallSite, 'target'>): readonly Callee[] {
-    return cached(this.known, `call ${keyOfMember(target)}`, () => {
+    return this.helpers.cached(target, '', () => {
       const helper = this.program.hierarchy.resolve(target);
       if (!helper || !this.isHelper(helper)) return NONE;
       const { method } = helper;
-      const inside = [...this.ownFields(method), ...this.ownCreations(method, () => true)].flatMap(
+      const code = method.code();
+      const inside = [...this.ownFields(code, ANY), ...this.ownCreations(method, code, ANY)].flatMap(
         ({ callees }) => callees,
       );
-      const { calls, fields, computes } = method.code();
+      const { calls, fields, computes } = code;
       const [only] = inside;
       const isPure =
         only && calls.length + fields.length === 1 && !computes && only.via.length === 0 && isSameShape(method, only);
@@ -186,8 +200,8 @@ export function declarationOfField(
 
 /** All that a rule could name under this key in these methods. */
 export function namesOfUses(use: Use, methods: readonly MethodInfo[], program: Program): string[] {
-  const uses = new Uses(program, new Callees(program), new Set([use]));
+  const uses = new Uses(program, program.source.callees, new Set([use]));
   return methods
-    .flatMap((method) => uses.in(method).flatMap(({ callees }) => callees))
+    .flatMap((method) => uses.in(method, method.code()).flatMap(({ callees }) => callees))
     .map(({ written }) => dotted(written.owner) + (use === 'creates' ? '' : `.${written.name}`));
 }

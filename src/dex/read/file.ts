@@ -1,7 +1,9 @@
 // Opens a DEX file, and reads its strings, types and references.
+
 import { compareMutf8, decodeMutf8 } from '../../bytes/mutf8.js';
 import { ByteReader } from '../../bytes/reader.js';
 import { corrupt, fault, type MethodhookError } from '../../errors/diagnostic.js';
+import { cached } from '../../model/cached.js';
 import { type FieldRef, type MethodRef, STAMP_PREFIX } from '../../model/program.js';
 import { classOfType, isClassName, isType, tryParseSignature } from '../../model/types.js';
 import { adler32, CLASS_DEF_SIZE, Header, ID_SIZES, ItemType, LITTLE_ENDIAN_TAG } from '../format.js';
@@ -30,6 +32,7 @@ export class DexFile {
   hiddenApi = 0;
   private readonly strings: (string | undefined)[];
   private readonly descriptors: (string | undefined)[];
+  private readonly fieldRefs = new Map<number, FieldRef>();
   private readonly classNames: (string | undefined)[];
   private foundStamps: string[] | undefined = undefined;
 
@@ -157,9 +160,11 @@ export class DexFile {
   }
 
   field(index: number): FieldRef {
-    const descriptor = this.type(this.units[(this.entry(Ref.field, index) >> 1) + 1]!);
-    if (!isType(descriptor)) throw this.corrupt(`field ${index} has a malformed type`);
-    return { owner: this.memberOwner(Ref.field, index), name: this.memberName(Ref.field, index), descriptor };
+    return cached(this.fieldRefs, index, () => {
+      const descriptor = this.type(this.units[(this.entry(Ref.field, index) >> 1) + 1]!);
+      if (!isType(descriptor)) throw this.corrupt(`field ${index} has a malformed type`);
+      return { owner: this.memberOwner(Ref.field, index), name: this.memberName(Ref.field, index), descriptor };
+    });
   }
 
   /** The indexes of the strings that start with an ASCII prefix. */
