@@ -9,22 +9,27 @@ import {
   mkdtempSync,
   readdirSync,
   readFileSync,
-  renameSync,
   rmSync,
+  symlinkSync,
   writeFileSync,
 } from 'node:fs';
-import { homedir } from 'node:os';
 import { join } from 'node:path';
 import { buildAndroidJar, buildArt, buildFramework } from './art/build.js';
+import { provide, tool } from './cache.js';
+import {
+  compileDevice,
+  DEVICE_ARTIFACTS,
+  DEVICE_CLASSES,
+  DEVICE_JARS,
+  deviceJdk,
+  prepareJars,
+} from './device/build.js';
 import { buildGradle, buildSdk, GRADLE_VERSION } from './gradle/build.js';
 import { jdkHome, onPath } from './machine.js';
+import { buildPlatform, SHOP_SDK } from './shop/sdk.js';
+import { buildShop } from './shop.js';
 
-const CACHE =
-  process.env.METHODHOOK_TEST_TOOLS ??
-  join(process.env.XDG_CACHE_HOME ?? join(homedir(), '.cache'), 'methodhook-test-tools');
-
-/** A file in the cache. */
-export const tool = (...path) => join(CACHE, ...path);
+export { tool };
 
 const DEBIAN_PACKAGES =
   `dexdump apksigner zipalign aapt libsmali-java libguava-java libcommons-compress-java libasm-java
@@ -51,6 +56,7 @@ const MAVEN_ARTIFACTS = [
   ['com.google.code.gson:gson:2.12.1', 'gson-2.12.1.jar'],
   ['com.google.code.gson:gson:2.13.0', 'gson-2.13.0.jar'],
   ['org.robolectric:android-all:11-robolectric-6757853', 'android-11.jar'],
+  ['org.robolectric:android-all:15-robolectric-12650502', 'android-15.jar'],
   ['com.squareup.okhttp3:okhttp-jvm:5.5.1', 'okhttp.jar'],
   ['com.squareup.okio:okio-jvm:3.18.2', 'okio.jar'],
   ['org.jetbrains.compose.runtime:runtime-desktop:1.8.2', 'compose-runtime.jar'],
@@ -68,6 +74,9 @@ export const IS_DEBIAN =
 /** Gradle 9 and Node 26 come from conda-forge. Gradle 8 needs only Maven. */
 export const HAS_CONDA_FORGE = Boolean(onPath('micromamba'));
 export const GRADLE_MAJOR = Number(process.env.METHODHOOK_GRADLE ?? (HAS_CONDA_FORGE ? 9 : 8));
+/** Shop needs Gradle 9, and the simulated device has Android's native code for x86-64 only. */
+export const HAS_SHOP = IS_DEBIAN && HAS_CONDA_FORGE;
+export const HAS_DEVICE = HAS_SHOP && process.arch === 'x64';
 export const ANDROID_PLUGIN = tool(`agp-${GRADLE_MAJOR}`);
 
 const QUICK_MAVEN = {
@@ -91,18 +100,6 @@ export function installPackages(packages) {
   run(command, [...prefix, 'install', '-y', '--no-install-recommends', ...packages], {
     stdio: ['inherit', 'ignore', 2],
   });
-}
-
-/** `make` gets an empty folder, and returns the path of what it made there. */
-function provide(name, make) {
-  if (existsSync(tool(name))) return;
-  console.error(`Preparing ${name}`);
-  const work = mkdtempSync(tool('work-'));
-  try {
-    renameSync(make(work), tool(name));
-  } finally {
-    rmSync(work, { recursive: true, force: true });
-  }
 }
 
 function download(spec, path, work) {
@@ -217,6 +214,9 @@ function fromCondaForge(spec, work, ...flags) {
 
 function provideGradle9() {
   provide('gradle-9', (work) => join(fromCondaForge('gradle=9.3.1', work, '--no-deps'), 'share/gradle-9.3.1'));
+}
+
+function provideAndroidPlugin9() {
   // The newest version of the plugin that runs on this Gradle, and the Kotlin compiler that it has built in.
   provide('agp-9', (work) => withDependencies('com.android.tools.build:gradle:9.1.1', work, '-Dmdep.prependGroupId'));
   const kotlin = [
@@ -253,12 +253,37 @@ function provideArt() {
   });
 }
 
-function provideFramework() {
+function provideAndroidJar() {
   provide('android.jar', (work) => buildAndroidJar(work, [tool('android-11.jar'), tool('java-api.jar')]));
+}
+
+function provideFramework() {
   provide('framework.zip', (work) => buildFramework(work, tool('bundletool.jar'), tool('android.jar')));
   provide('android-sdk', (work) =>
     buildSdk(work, { androidJar: tool('android.jar'), aapt2Jar: tool('aapt2.jar'), r8Jar: tool('r8-8.jar') }),
   );
+}
+
+async function provideShop() {
+  provide('android-15-platform', (work) => buildPlatform(work, tool('android-15.jar'), tool('android.jar')));
+  const parts = {
+    androidJar: tool('android-15-platform/android.jar'),
+    aapt2Jar: tool('aapt2.jar'),
+    r8Jar: tool('r8-8.jar'),
+  };
+  provide(SHOP_SDK, (work) => {
+    const sdk = buildSdk(work, { ...parts, api: 35, release: 15 });
+    const core = 'core-for-system-modules.jar';
+    symlinkSync(tool('android-15-platform', core), join(sdk, 'platforms/android-35', core));
+    return sdk;
+  });
+  await buildShop({ withDebug: true });
+}
+
+function provideDevice() {
+  if (!deviceJdk()) provide('jdk-21', (work) => fromCondaForge('openjdk=21', work));
+  provide(DEVICE_JARS, (work) => prepareJars(work, withDependencies(DEVICE_ARTIFACTS, work)));
+  provide(DEVICE_CLASSES, compileDevice);
 }
 
 function installDebianPackages() {
@@ -275,14 +300,18 @@ export const STEPS = {
   npm: () => DOWNLOADS.map((each) => npmTool(...each)),
   maven: () => [provideMavenArtifacts(), provide('java-api.jar', javaApi)],
   art: () => [provideArt(), provide('resource-reader', buildResourceReader)],
+  androidJar: provideAndroidJar,
   android: provideFramework,
   node: () => HAS_CONDA_FORGE && provide('node-26', (work) => fromCondaForge('nodejs=26.10.0', work)),
-  gradle: () => (GRADLE_MAJOR === 9 ? provideGradle9() : provideGradle8()),
+  gradle9: () => HAS_CONDA_FORGE && provideGradle9(),
+  gradle: () => (GRADLE_MAJOR === 9 ? provideAndroidPlugin9() : provideGradle8()),
+  shop: () => HAS_SHOP && provideShop(),
+  device: () => HAS_DEVICE && provideDevice(),
 };
 
 /** Each in a process of its own, since much of their time is waiting. */
 async function together(...names) {
-  const script = (name) => `(await import(${JSON.stringify(import.meta.url)})).STEPS.${name}()`;
+  const script = (name) => `await (await import(${JSON.stringify(import.meta.url)})).STEPS.${name}()`;
   const children = names.map((name) =>
     spawn(process.execPath, ['--input-type=module', '-e', script(name)], { stdio: ['inherit', 2, 2] }),
   );
@@ -293,20 +322,30 @@ async function together(...names) {
 export async function setup() {
   if (!IS_DEBIAN && process.env.CI) throw new Error('CI has to run every test, and those with ART need Debian 12.');
   if (!HAS_CONDA_FORGE && process.env.CI) throw new Error('CI has to run every test, and some need micromamba.');
+  if (!HAS_DEVICE && process.env.CI)
+    throw new Error('CI has to run every test, and the simulated device needs x86-64.');
   if (!HAS_CONDA_FORGE) console.error('There is no micromamba: skipping the tests that need Gradle 9 or Node 26.');
+  if (!HAS_DEVICE) console.error('Skipping the tests that need the simulated device.');
   if (!IS_DEBIAN)
     console.error('This is not Debian 12: skipping the tests that need ART, the Android tools, Gradle or Chromium.');
-  mkdirSync(CACHE, { recursive: true });
+  mkdirSync(tool(), { recursive: true });
   const hasJava = () => onPath('javac') && onPath('mvn');
   if (!hasJava()) await together('packages', 'npm');
   if (!hasJava()) throw new Error('The tests need a JDK, version 17, and Maven.');
   const [basics, jars] = [together('packages', 'npm'), together('maven')];
   const after = (needed, ...names) => IS_DEBIAN && Promise.all(needed).then(() => together(...names));
+  // Shop takes longest, so it waits for as little as it can.
+  const gradle9 = after([], 'gradle9');
+  const androidJar = after([basics, jars], 'androidJar');
+  // Two runs of Maven must not write the same file of its repository, so each waits for the one before it.
+  const device = after([jars], 'device');
   await Promise.all([
     basics,
     jars,
-    after([], 'node'),
+    after([gradle9], 'node'),
     after([basics], 'art'),
-    after([basics, jars], 'android', 'gradle'),
+    after([androidJar], 'android'),
+    after([androidJar, gradle9], 'shop'),
+    after([basics, device], 'gradle'),
   ]);
 }

@@ -71,17 +71,17 @@ function describePackage(sdk, path, major, type, details = '') {
   );
 }
 
-export function buildSdk(work, { androidJar, aapt2Jar, r8Jar }) {
-  const [sdk, platform, tools] = ['', 'platforms/android-30', 'build-tools/36.0.0'].map((path) =>
+export function buildSdk(work, { androidJar, aapt2Jar, r8Jar, api = 30, release = 11 }) {
+  const [sdk, platform, tools] = ['', `platforms/android-${api}`, 'build-tools/36.0.0'].map((path) =>
     join(work, 'sdk', path),
   );
   write(
     join(platform, 'source.properties'),
-    'AndroidVersion.ApiLevel=30\nPkg.Revision=1\nPlatform.Version=11\nLayoutlib.Api=15\n',
+    `AndroidVersion.ApiLevel=${api}\nPkg.Revision=1\nPlatform.Version=${release}\nLayoutlib.Api=15\n`,
   );
   write(
     join(platform, 'build.prop'),
-    'ro.build.version.sdk=30\nro.build.version.codename=REL\nro.build.version.release=11\n',
+    `ro.build.version.sdk=${api}\nro.build.version.codename=REL\nro.build.version.release=${release}\n`,
   );
   write(join(platform, 'framework.aidl'), '');
   symlinkSync(androidJar, join(platform, 'android.jar'));
@@ -91,10 +91,10 @@ export function buildSdk(work, { androidJar, aapt2Jar, r8Jar }) {
   describePackage(sdk, 'build-tools;36.0.0', 36, 'g:genericDetailsType');
   describePackage(
     sdk,
-    'platforms;android-30',
+    `platforms;android-${api}`,
     1,
     's:platformDetailsType',
-    '<api-level>30</api-level><base-extension>true</base-extension><layoutlib api="15"/>',
+    `<api-level>${api}</api-level><base-extension>true</base-extension><layoutlib api="15"/>`,
   );
   for (const name of UNUSED_TOOLS) write(join(tools, name), '');
   run('unzip', ['-q', aapt2Jar, 'aapt2', '-d', tools]);
