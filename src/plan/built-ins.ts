@@ -18,7 +18,16 @@ const PLATFORM_TRACE = {
 const FIRST_SDK_WITH_TRACE = 18;
 const LONGEST_SECTION = 127;
 const THROWN: Value = { kind: 'thrown', type: THROWABLE };
-const REMOVED = text('?');
+/**
+ * Stands for an argument that R8 removed. The logger quotes a String and nothing else, so this prints a bare `<removed>`.
+ * It needs no new method of the logger: an input that an earlier release hooked keeps that release's logger.
+ */
+const REMOVED: Value = {
+  kind: 'new',
+  type: 'Ljava/lang/StringBuilder;',
+  target: { owner: 'java/lang/StringBuilder', name: '<init>', descriptor: `(${STRING})V` },
+  args: [text('<removed>')],
+};
 const START_TIME: Value = { kind: 'token', type: 'J' };
 
 export function builtInLayer(
