@@ -7,7 +7,7 @@ import { ClassFile } from '../classfile/read/class-file.js';
 import { type Diagnostic, fault, MethodhookError } from '../errors/diagnostic.js';
 import { LIMITS } from '../errors/limits.js';
 import type { Platform } from '../model/program.js';
-import type { Program } from '../source/source.js';
+import type { Program } from '../source/index.js';
 import { jdkTool, kotlinCompiler, newestIn } from './sdk.js';
 import { stubsFor } from './stubs.js';
 import { failureOf, inWorkFolder, writeJar } from './tools.js';

@@ -10,7 +10,7 @@ import { cached } from '../model/cached.js';
 import { type ClassInfo, keyOfMember, keyOfMethod } from '../model/program.js';
 import { typeOfClass } from '../model/types.js';
 import { dexNameOf, type Line, type ProfileFile, readProfile, writeMetadata, writeProfile } from '../profile/format.js';
-import { withoutMovedMark } from '../source/methodhook.js';
+import { withoutMovedMark } from '../source/index.js';
 import type { Entry } from '../zip/entry.js';
 import { readEntry } from '../zip/inflate.js';
 import type { Archive } from './archive.js';

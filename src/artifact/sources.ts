@@ -8,7 +8,7 @@ import { fault } from '../errors/diagnostic.js';
 import { reading } from '../errors/system.js';
 import { cached } from '../model/cached.js';
 import { type ClassInfo, classesUsedBy, type Platform } from '../model/program.js';
-import type { Program } from '../source/source.js';
+import type { Program } from '../source/index.js';
 import { openArchive } from './archive.js';
 import type { Code } from './code.js';
 import { readDexCode } from './dex-code.js';

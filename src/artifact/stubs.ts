@@ -3,9 +3,7 @@ import { ClassFile } from '../classfile/read/class-file.js';
 import { type Stub, type StubMember, writeStub } from '../classfile/write/stub.js';
 import { type ClassInfo, has, keyOfMethod, type MethodInfo } from '../model/program.js';
 import { Access, classOfType, OBJECT } from '../model/types.js';
-import { outerClassOf } from '../source/kotlinc.js';
-import type { Program } from '../source/source.js';
-import { compiledOf } from '../source/written.js';
+import { compiledOf, outerClassOf, type Program } from '../source/index.js';
 
 const CLASS_FLAGS = Access.public | Access.final | Access.interface | Access.abstract | Access.annotation | Access.enum;
 

@@ -12,10 +12,7 @@ import {
   type MethodRef,
 } from '../model/program.js';
 import { Access, dotted, isInitializer, renameTypes, signatureOf, typeOfClass } from '../model/types.js';
-import { isAccessor, isLambdaBody } from '../source/javac.js';
-import { isGeneratedMethod } from '../source/methodhook.js';
-import type { Program } from '../source/source.js';
-import { displayName } from '../source/written.js';
+import { displayName, isAccessor, isGeneratedMethod, isLambdaBody, type Program } from '../source/index.js';
 
 export interface Class {
   readonly kind: 'class';

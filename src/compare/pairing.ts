@@ -5,7 +5,7 @@ import { append, cached } from '../model/cached.js';
 import type { Listing } from '../model/listing.js';
 import { has } from '../model/program.js';
 import { Access, isInitializer, typeOfClass } from '../model/types.js';
-import { isLambdaBody } from '../source/javac.js';
+import { isLambdaBody } from '../source/index.js';
 import {
   arePartners,
   type Build,

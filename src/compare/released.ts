@@ -9,7 +9,7 @@ import { publicClass, staticMethod } from '../plan/generated.js';
 import type { Woven } from '../plan/guards.js';
 import { text } from '../plan/values.js';
 import type { Signer } from '../sign/signer.js';
-import { RELEASED } from '../source/methodhook.js';
+import { RELEASED } from '../source/index.js';
 
 /** What the run changed, so that the artifact can be compared with a plain build. */
 export interface Notes {

@@ -29,7 +29,7 @@ import { publicClass, staticMethod } from '../plan/generated.js';
 import { fromObject, Runtime } from '../plan/runtime.js';
 import { isCreation, resultType } from '../plan/sites.js';
 import { constantFrom, invoke, Misfit, objectArray, parametersOf, zeroOf } from '../plan/values.js';
-import { sitesIn } from '../source/uses.js';
+import { sitesIn } from '../source/index.js';
 import { obstacleToNewClass } from './new-classes.js';
 import { FixParts, type RouteSite } from './parts.js';
 import { isMovedToHolder, Reach, type User, type Way } from './reach.js';

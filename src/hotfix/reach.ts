@@ -10,7 +10,7 @@ import { canOpen } from '../plan/guards.js';
 import { fromObject, Runtime } from '../plan/runtime.js';
 import { isCreation, perform, resultType } from '../plan/sites.js';
 import { boxed, invoke, Misfit, objectArray, zeroOf } from '../plan/values.js';
-import { declarationOfField } from '../source/uses.js';
+import { declarationOfField } from '../source/index.js';
 import type { FixParts } from './parts.js';
 import type { Release } from './release.js';
 import type { FixRenaming } from './renaming.js';

@@ -7,8 +7,7 @@ import { type CallSite, type ClassInfo, has, keyOfMethod, type MethodRef, type P
 import { Access } from '../model/types.js';
 import { bridgeSitesOf, keyOfBridge } from '../plan/bridges.js';
 import { canOpen, guardObstacle } from '../plan/guards.js';
-import { HELPER_PREFIX } from '../source/methodhook.js';
-import { sitesIn } from '../source/uses.js';
+import { HELPER_PREFIX, sitesIn } from '../source/index.js';
 
 export interface Release {
   guardOf(method: Method): number | undefined;

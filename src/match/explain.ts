@@ -6,12 +6,17 @@ import type { ClassInfo } from '../model/program.js';
 import { dotted, packageOf, slashed, withoutPackage } from '../model/types.js';
 import type { Glob } from '../rules/glob.js';
 import { internalNames } from '../rules/patterns.js';
-import type { Program } from '../source/source.js';
-import { namesOfUses } from '../source/uses.js';
-import { compiledOf, displayName, keepRule, type SourceMethod } from '../source/written.js';
+import {
+  compiledOf,
+  displayName,
+  isKotlinName,
+  keepRule,
+  namesOfUses,
+  type Program,
+  type SourceMethod,
+} from '../source/index.js';
 import type { Matcher } from './select.js';
 import { matchesMethod } from './selection.js';
-import { isKotlinName } from './unused.js';
 
 export type Explanation = Pick<Diagnostic, 'message' | 'hint'>;
 

@@ -7,9 +7,7 @@ import { type ClassInfo, has, type MethodRef } from '../model/program.js';
 import { Access, dotted, signatureOf, slashed } from '../model/types.js';
 import { internalNames } from '../rules/patterns.js';
 import type { HookUse } from '../rules/rule.js';
-import { CONTINUATION } from '../source/kotlinc.js';
-import type { Program } from '../source/source.js';
-import { compiledOf, displayName, keepRule, type Written } from '../source/written.js';
+import { CONTINUATION, compiledOf, displayName, keepRule, type Program, type Written } from '../source/index.js';
 
 export interface Hook extends Declared {
   readonly ref: MethodRef;

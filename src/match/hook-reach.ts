@@ -6,9 +6,7 @@ import { type Declared, OBJECT_CLASS } from '../hierarchy/hierarchy.js';
 import { append } from '../model/cached.js';
 import { type CallSite, type ClassInfo, has, keyOfMethod, type MethodInfo } from '../model/program.js';
 import { Access, dotted } from '../model/types.js';
-import { RUNTIME_PACKAGE } from '../source/methodhook.js';
-import type { Program } from '../source/source.js';
-import { displayName, keepRule } from '../source/written.js';
+import { displayName, keepRule, type Program, RUNTIME_PACKAGE } from '../source/index.js';
 import type { Hook } from './hook-lookup.js';
 
 export class HookReach {

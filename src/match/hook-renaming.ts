@@ -27,10 +27,15 @@ import {
   typeName,
   typeOfClass,
 } from '../model/types.js';
-import { sourceClass } from '../source/classes.js';
-import { RUNTIME_PACKAGE } from '../source/methodhook.js';
-import type { Program } from '../source/source.js';
-import { compiledOf, displayName, keepRule, qualifiedName } from '../source/written.js';
+import {
+  compiledOf,
+  displayName,
+  keepRule,
+  type Program,
+  qualifiedName,
+  RUNTIME_PACKAGE,
+  sourceClass,
+} from '../source/index.js';
 
 interface Problem {
   readonly message: string;

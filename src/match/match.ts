@@ -1,8 +1,7 @@
 // What a selector finds.
 import type { Annotation, CallSite, MethodInfo } from '../model/program.js';
 import type { Site } from '../model/report.js';
-import type { Callee } from '../source/callees.js';
-import { qualifiedName, type Written } from '../source/written.js';
+import { type Callee, qualifiedName, type Written } from '../source/index.js';
 
 export interface Match {
   /** The method of the artifact. For a lambda in a class file or a new override, a stand-in without code. */

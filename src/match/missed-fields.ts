@@ -2,7 +2,7 @@
 import { type ClassInfo, type FieldInfo, has } from '../model/program.js';
 import { Access, dotted, STRING } from '../model/types.js';
 import { type CallPattern, internalNames } from '../rules/patterns.js';
-import type { Program } from '../source/source.js';
+import type { Program } from '../source/index.js';
 import type { Matcher } from './select.js';
 
 export interface MissedField {

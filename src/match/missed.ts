@@ -3,11 +3,16 @@ import type { Declared } from '../hierarchy/hierarchy.js';
 import { has, keyOfMember } from '../model/program.js';
 import { Access, OBJECT, signatureOf } from '../model/types.js';
 import { internalNames } from '../rules/patterns.js';
-import { backportedMethods } from '../source/backports.js';
-import { isLambdaBody } from '../source/javac.js';
-import type { InlinedCopy } from '../source/r8-inlined.js';
-import type { Program } from '../source/source.js';
-import { compiledOf, isSameMethod, type SourceMethod, type Written } from '../source/written.js';
+import {
+  backportedMethods,
+  compiledOf,
+  type InlinedCopy,
+  isLambdaBody,
+  isSameMethod,
+  type Program,
+  type SourceMethod,
+  type Written,
+} from '../source/index.js';
 import type { Matcher } from './select.js';
 
 export interface Missed {

@@ -2,9 +2,7 @@
 import { type Hierarchy, type Inherited, OBJECT_CLASS } from '../hierarchy/hierarchy.js';
 import { type ClassInfo, has, keyOfMethod, type MethodInfo, standIn } from '../model/program.js';
 import { Access, dotted, isInitializer, packageOf } from '../model/types.js';
-import { isGeneratedMethod } from '../source/methodhook.js';
-import type { Program } from '../source/source.js';
-import { keepRule, type Written } from '../source/written.js';
+import { isGeneratedMethod, keepRule, type Program, type Written } from '../source/index.js';
 import type { Match } from './match.js';
 import type { Matcher } from './select.js';
 

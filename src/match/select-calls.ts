@@ -6,21 +6,27 @@ import { type CallSite, type CodeSummary, keyOfMember, type MethodInfo } from '.
 import { isInitializer } from '../model/types.js';
 import type { Glob } from '../rules/glob.js';
 import type { CallPattern } from '../rules/patterns.js';
-import { type Callee, type Callees, SHARED_OUTLINE } from '../source/callees.js';
-import { type Caller, callersOf } from '../source/callers.js';
-import { isAccessor, isLambdaBody } from '../source/javac.js';
-import { facadeOf } from '../source/kotlinc.js';
-import type { Program } from '../source/source.js';
-import { SHARED_HELPER, type UseSite, Uses } from '../source/uses.js';
 import {
+  type Callee,
+  type Callees,
+  type Caller,
+  callersOf,
   compiledOf,
+  facadeOf,
+  isAccessor,
+  isLambdaBody,
   isSameMethod,
   keepRule,
   layoutOf,
+  type Program,
   qualifiedName,
+  SHARED_HELPER,
+  SHARED_OUTLINE,
   siteName,
+  type UseSite,
+  Uses,
   type Written,
-} from '../source/written.js';
+} from '../source/index.js';
 import type { Match, MatchedCall, Needs } from './match.js';
 import { type Keys, matchesMethod, type Selection } from './selection.js';
 import type { ItemUse } from './use.js';

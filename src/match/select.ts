@@ -3,16 +3,26 @@ import type { Declared } from '../hierarchy/hierarchy.js';
 import { type ClassInfo, has, type MethodInfo, standIn } from '../model/program.js';
 import { Access, dotted } from '../model/types.js';
 import type { Selector } from '../rules/rule.js';
-import { writerAt, writersOf } from '../source/callers.js';
-import { sourceClass } from '../source/classes.js';
-import { namesakeOf } from '../source/d8.js';
-import { hasAccessor, hasMovedCode } from '../source/declarations.js';
-import { type Forwarding, forwardingOf, isPlainForwarder, LONGEST_WAY } from '../source/forwarders.js';
-import { isLambdaBody } from '../source/javac.js';
-import { outerClassOf, PROPERTY_ANNOTATIONS } from '../source/kotlinc.js';
-import { isGeneratedClass, isGeneratedMethod } from '../source/methodhook.js';
-import type { Program } from '../source/source.js';
-import { keepRule, type Written } from '../source/written.js';
+import {
+  type Forwarding,
+  forwardingOf,
+  hasAccessor,
+  hasMovedCode,
+  isGeneratedClass,
+  isGeneratedMethod,
+  isLambdaBody,
+  isPlainForwarder,
+  keepRule,
+  LONGEST_WAY,
+  namesakeOf,
+  outerClassOf,
+  PROPERTY_ANNOTATIONS,
+  type Program,
+  sourceClass,
+  type Written,
+  writerAt,
+  writersOf,
+} from '../source/index.js';
 import { FORWARDER, GENERATED, type Match, type Needs } from './match.js';
 import { CallMatcher } from './select-calls.js';
 import { Keys, LAMBDA_SUFFIX, type Selection } from './selection.js';

@@ -6,14 +6,21 @@ import { Access, isInitializer, signatureOf } from '../model/types.js';
 import type { Glob } from '../rules/glob.js';
 import { internalNames, type MethodPattern } from '../rules/patterns.js';
 import type { Selector } from '../rules/rule.js';
-import type { Parents } from '../source/ancestry.js';
-import { classesBehind } from '../source/classes.js';
-import { namesakeOf } from '../source/d8.js';
-import { accessOf, annotationsOf } from '../source/declarations.js';
-import { withRepeated } from '../source/javac.js';
-import { facadeOf, withoutHiddenParameters } from '../source/kotlinc.js';
-import type { Program } from '../source/source.js';
-import { compiledOf, type SourceMethod, type Written } from '../source/written.js';
+import {
+  accessOf,
+  annotationsOf,
+  classesBehind,
+  compiledOf,
+  facadeOf,
+  hostClassOf,
+  namesakeOf,
+  type Parents,
+  type Program,
+  type SourceMethod,
+  type Written,
+  withoutHiddenParameters,
+  withRepeated,
+} from '../source/index.js';
 
 export interface Selection {
   /** As written, unless the rule spells out a compiler's name. */
@@ -201,7 +208,7 @@ export class Keys {
         this.lineages.length === 0 ||
         this.admitsParents(this.program.source.ancestry.parentsOf(written, holder), written.owner)
       );
-    const outer = written.owner.replace(/\$[^$]*$|__[^/]*$/, '');
+    const outer = hostClassOf(written.owner);
     if (outer === written.owner || this.excludes(written.owner) || !this.admitsName(outer)) return false;
     return this.aliasOf(written, named) === outer && this.admitsParents(this.program.source.classes.find(outer), outer);
   }

@@ -15,9 +15,7 @@ import {
   type SiteKey,
 } from '../rules/patterns.js';
 import type { Selector } from '../rules/rule.js';
-import type { Program } from '../source/source.js';
-import { namesOfUses } from '../source/uses.js';
-import { displayName, keepRule, type Written } from '../source/written.js';
+import { displayName, isKotlinName, keepRule, namesOfUses, type Program, type Written } from '../source/index.js';
 import { Matcher } from './select.js';
 import type { Item, ListKey } from './use.js';
 
@@ -218,14 +216,4 @@ function isOfPlatform(key: ListKey, text: string): boolean {
     for (const parent of [frameworkClass(name)?.superName ?? [], frameworkClass(name)?.interfaces ?? []].flat())
       classes.add(parent);
   return [...classes].some((name) => frameworkMethods(name).some((each) => method.name.matches(each.name)));
-}
-
-/** A top-level function of `Util.kt` is in `UtilKt`, and a property has accessors. */
-export function isKotlinName(written: string, compiled: string): boolean {
-  if (compiled.length <= written.length || compiled.length > written.length + 3) return false;
-  const property = compiled.replace(
-    /(^|\.)(?:get|set)(\w)(\w*)$/,
-    (_, dot, first, rest) => dot + first.toLowerCase() + rest,
-  );
-  return property === written || compiled.replace(/Kt(?=\.\w+$|$)/, '') === written;
 }

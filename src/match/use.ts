@@ -3,11 +3,7 @@ import type { Declared } from '../hierarchy/hierarchy.js';
 import { dotted, signatureOf } from '../model/types.js';
 import type { Glob } from '../rules/glob.js';
 import type { CallPattern, SiteKey } from '../rules/patterns.js';
-import { annotationsOf } from '../source/declarations.js';
-import { withRepeated } from '../source/javac.js';
-import { facadeOf, outerClassOf } from '../source/kotlinc.js';
-import type { Program } from '../source/source.js';
-import type { Written } from '../source/written.js';
+import { annotationsOf, facadeOf, outerClassOf, type Program, type Written, withRepeated } from '../source/index.js';
 import { type Keys, LAMBDA_SUFFIX, matchesMethod } from './selection.js';
 
 export type ListKey =

@@ -1,7 +1,7 @@
 // What --updatable and --plugin-host ask of an input, and which classes of the runtime they add.
 import type { Layout } from '../artifact/layout.js';
 import { fault } from '../errors/diagnostic.js';
-import { RUNTIME_PACKAGE } from '../source/methodhook.js';
+import { RUNTIME_PACKAGE } from '../source/index.js';
 import type { InstrumentOptions } from './types.js';
 
 export type Abilities = Pick<InstrumentOptions, 'updatable' | 'pluginHost'>;

@@ -16,7 +16,7 @@ import { KOTLIN_RUNTIME, runtimeClassesUsedBy } from '../plan/runtime.js';
 import type { Context } from '../plan/scope.js';
 import { internalNames } from '../rules/patterns.js';
 import { hooksOf, type Rule } from '../rules/rule.js';
-import { isGeneratedClass, PROBES, templateOf } from '../source/methodhook.js';
+import { isGeneratedClass, PROBES, templateOf } from '../source/index.js';
 
 /** Makes the hooks that the input lacks part of the program, and gives them. */
 export function addHooks(

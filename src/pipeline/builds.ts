@@ -12,7 +12,7 @@ import { fault } from '../errors/diagnostic.js';
 import { type Carried, carry } from '../hotfix/carrier.js';
 import { assumedRelease, patchableRelease } from '../hotfix/release.js';
 import type { ClassInfo } from '../model/program.js';
-import { isGeneratedClass } from '../source/methodhook.js';
+import { isGeneratedClass } from '../source/index.js';
 import type { TwoBuilds } from './job-types.js';
 import { programOf } from './program.js';
 

@@ -9,7 +9,7 @@ import type { ClassInfo } from '../model/program.js';
 import type { Edit } from '../model/report.js';
 import { dotted, slashed } from '../model/types.js';
 import type { EditRule } from '../rules/edit-rule.js';
-import type { Program } from '../source/source.js';
+import type { Program } from '../source/index.js';
 
 export interface Edited {
   readonly edits: Edit[];

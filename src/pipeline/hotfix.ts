@@ -6,7 +6,7 @@ import { type Diagnostic, fault } from '../errors/diagnostic.js';
 import { contentsOfFix, HOTFIX_MAGIC } from '../hotfix/fix.js';
 import { signedContainer } from '../sign/container.js';
 import { checkKeyOptions, loadSigner } from '../sign/keys.js';
-import { CONTINUATION } from '../source/kotlinc.js';
+import { CONTINUATION } from '../source/index.js';
 import { type Artifact, compareCode, compareContents, describeItemChange, openBuilds } from './builds.js';
 import type { HotfixOptions, HotfixResult } from './job-types.js';
 import { keyOptionsOf } from './options.js';

@@ -6,8 +6,7 @@ import { fault } from '../errors/diagnostic.js';
 import { LIMITS } from '../errors/limits.js';
 import { Hierarchy } from '../hierarchy/hierarchy.js';
 import type { ClassInfo } from '../model/program.js';
-import { type MappingInput, openProgram } from '../source/open.js';
-import type { Program } from '../source/source.js';
+import { type MappingInput, openProgram, type Program } from '../source/index.js';
 import { readEntry } from '../zip/inflate.js';
 
 export interface ProgramOptions {

@@ -14,7 +14,7 @@ import type { Context } from '../plan/scope.js';
 import { text } from '../plan/values.js';
 import type { Rule } from '../rules/rule.js';
 import type { Signer } from '../sign/signer.js';
-import { RELEASED } from '../source/methodhook.js';
+import { RELEASED } from '../source/index.js';
 import type { Abilities } from './abilities.js';
 import type { Edited } from './editing.js';
 

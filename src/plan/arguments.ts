@@ -4,7 +4,7 @@ import type { Value } from '../model/edit.js';
 import { type Annotation, type AnnotationValue, has } from '../model/program.js';
 import { Access, OBJECT, STRING, THROWABLE, typeName } from '../model/types.js';
 import type { Argument, Rule } from '../rules/rule.js';
-import { keepRule, layoutOf, qualifiedName } from '../source/written.js';
+import { keepRule, layoutOf, qualifiedName } from '../source/index.js';
 import { RuntimeClasses } from './runtime-class.js';
 import type { Context, Scope } from './scope.js';
 import { int, Lost, Misfit, objectArray, text, zeroOf } from './values.js';

@@ -12,7 +12,7 @@ import {
   type MethodInfo,
 } from '../model/program.js';
 import { Access, isInitializer } from '../model/types.js';
-import { declarationOfField, siteOfAccess } from '../source/uses.js';
+import { declarationOfField, siteOfAccess } from '../source/index.js';
 import type { Context } from './scope.js';
 
 type Surroundings = Pick<Context, 'hierarchy' | 'platform'>;

@@ -5,7 +5,7 @@ import { FIX_ROUTE } from '../model/listing.js';
 import type { Platform } from '../model/program.js';
 import { dotted, STRING, signatureOf, THROWABLE, withoutPackage } from '../model/types.js';
 import type { BuiltIn } from '../rules/rule.js';
-import { PROBES } from '../source/methodhook.js';
+import { PROBES } from '../source/index.js';
 import { Runtime } from './runtime.js';
 import type { Scope } from './scope.js';
 import { boxed, invoke, objectArray, text, unwrapped, zeroOf } from './values.js';

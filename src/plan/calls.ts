@@ -8,8 +8,15 @@ import { type CallSite, has, incomingTypes, keyOfMember, type MethodInfo } from 
 import type { Known, Trace } from '../model/trace.js';
 import { Access, MAX_ARGUMENT_WORDS, packageOf, typeOfClass, wordsOfAll } from '../model/types.js';
 import { hasAction, hooksOf } from '../rules/rule.js';
-import { type Callee, type Passed, passedTo, passedToNew } from '../source/callees.js';
-import { layoutOf, siteName } from '../source/written.js';
+import {
+  type Callee,
+  isOfValueClass,
+  layoutOf,
+  type Passed,
+  passedTo,
+  passedToNew,
+  siteName,
+} from '../source/index.js';
 import { type ClassWork, SERIALIZABLE_LAMBDA, scopeOf, stack, valuesOf } from './class-work.js';
 import { type Advice, drop, isLive, type JoinPoint } from './join-point.js';
 import type { Scope } from './scope.js';
@@ -193,8 +200,8 @@ function wrapCall(
 }
 
 function isSuperCall({ dispatch, written }: Callee): boolean {
-  // The code of a value class is static too, but nothing overrides it.
-  return dispatch === 'super' || (written.takesThis === true && !written.compiled?.name.includes('-'));
+  const callsMovedBody = written.takesThis === true && !isOfValueClass(written);
+  return dispatch === 'super' || callsMovedBody;
 }
 
 function isAccessible({ owner, context }: ClassWork, { declared, dispatch, target }: Callee): boolean {

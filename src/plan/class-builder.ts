@@ -11,7 +11,7 @@ import { addNew, cached } from '../model/cached.js';
 import type { Body, Case, Layer, MethodEdit, NewClass, Value } from '../model/edit.js';
 import { type ClassInfo, has, type MethodRef } from '../model/program.js';
 import { Access, descriptorOf, OBJECT, OBJECT_ARRAY, signatureOf, typeOfClass } from '../model/types.js';
-import { CALL_TYPE, COMPANION_SUFFIX, HELPER_PREFIX } from '../source/methodhook.js';
+import { CALL_TYPE, COMPANION_SUFFIX, HELPER_PREFIX } from '../source/index.js';
 import { fromObject, PROCEED_PARAMETERS, Runtime, toObject } from './runtime.js';
 import type { Scope } from './scope.js';
 import type { Step } from './steps.js';

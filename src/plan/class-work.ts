@@ -4,7 +4,7 @@ import type { Redirect, Value } from '../model/edit.js';
 import type { ClassInfo, MethodInfo } from '../model/program.js';
 import { OBJECT } from '../model/types.js';
 import { hasAction, hooksOf } from '../rules/rule.js';
-import type { Written } from '../source/written.js';
+import type { Written } from '../source/index.js';
 import type { ClassBuilder } from './class-builder.js';
 import { type Advice, drop, type JoinPoint } from './join-point.js';
 import type { Context, Scope, Values } from './scope.js';

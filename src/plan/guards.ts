@@ -22,7 +22,7 @@ import {
   signatureOf,
   wordsOfAll,
 } from '../model/types.js';
-import { RELEASED } from '../source/methodhook.js';
+import { RELEASED } from '../source/index.js';
 import { bridgeSitesOf } from './bridges.js';
 import type { ClassWork } from './class-work.js';
 import { keptMethod, staticMethod } from './generated.js';

@@ -4,7 +4,7 @@ import type { Invoke, Value } from '../model/edit.js';
 import type { MethodRef } from '../model/program.js';
 import { descriptorOf, OBJECT, signatureOf, slashed, typeName } from '../model/types.js';
 import type { HookUse } from '../rules/rule.js';
-import { displayName } from '../source/written.js';
+import { displayName } from '../source/index.js';
 import type { Context } from './scope.js';
 import { fit, invoke, Misfit, zeroOf } from './values.js';
 

@@ -16,8 +16,7 @@ import {
   typeName,
   typeOfClass,
 } from '../model/types.js';
-import { HELPER_PREFIX, isGeneratedClass, LIVE_PACKAGE } from '../source/methodhook.js';
-import { displayName, qualifiedName } from '../source/written.js';
+import { displayName, HELPER_PREFIX, isGeneratedClass, LIVE_PACKAGE, qualifiedName } from '../source/index.js';
 import { byNumber, keptMethod, publicClass, staticMethod } from './generated.js';
 import { type Hookable, type Hookables, liveValue } from './hookable.js';
 import { fromObject, Runtime, toObject } from './runtime.js';

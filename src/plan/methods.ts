@@ -2,8 +2,7 @@
 import { append } from '../model/cached.js';
 import type { Body, Case, Condition, Value } from '../model/edit.js';
 import type { Metadata, MethodInfo } from '../model/program.js';
-import { isSuspend } from '../source/kotlinc.js';
-import type { Branch } from '../source/written.js';
+import { type Branch, isSuspend } from '../source/index.js';
 import type { Declaration } from './class-builder.js';
 import type { ClassWork } from './class-work.js';
 import type { JoinPoint } from './join-point.js';

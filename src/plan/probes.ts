@@ -6,8 +6,7 @@ import type { ClassInfo } from '../model/program.js';
 import type { MethodName } from '../model/report.js';
 import { dotted, OBJECT, STRING } from '../model/types.js';
 import { namePieces } from '../recording/format.js';
-import { PROBES } from '../source/methodhook.js';
-import { displayName } from '../source/written.js';
+import { displayName, PROBES } from '../source/index.js';
 import type { Scope } from './scope.js';
 import { int, invoke, text } from './values.js';
 

@@ -12,8 +12,7 @@ import { type ClassInfo, has } from '../model/program.js';
 import type { SkippedMethod } from '../model/report.js';
 import { Access, dotted } from '../model/types.js';
 import { hooksOf } from '../rules/rule.js';
-import { CONTINUATION_IMPL } from '../source/kotlinc.js';
-import { displayName, keepRule, qualifiedName, type Written } from '../source/written.js';
+import { CONTINUATION_IMPL, displayName, keepRule, qualifiedName, type Written } from '../source/index.js';
 import type { BoundRule } from './bound-rule.js';
 import type { Context } from './scope.js';
 

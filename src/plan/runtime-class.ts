@@ -1,8 +1,10 @@
 // `runtimeClass`: the name that the class of `this` has in the source.
+
 import { cached } from '../model/cached.js';
 import type { Case, Value } from '../model/edit.js';
 import { type ClassInfo, has } from '../model/program.js';
-import { Access, classOfType, dotted, STRING, typeOfClass } from '../model/types.js';
+import { Access, classOfType, dotted, isReference, STRING, typeOfClass } from '../model/types.js';
+import { isOfValueClass } from '../source/index.js';
 import { conditionsOf } from './methods.js';
 import { Runtime } from './runtime.js';
 import type { Context, Scope } from './scope.js';
@@ -26,9 +28,7 @@ export class RuntimeClasses {
 
   nameIn({ self, owner: holder, method, className, builder }: Scope): Value {
     const { names, hierarchy, source } = this.context;
-    // The `this` of a value class is the value inside it.
-    const isValue = method.takesThis && method.compiled?.name.includes('-');
-    if (!self || isValue || method.kind === 'lambda' || self.type.length === 1) return text(className);
+    if (!self || !isReference(self.type) || isOfValueClass(method) || method.kind === 'lambda') return text(className);
     const owner = (self.type !== typeOfClass(holder.name) && hierarchy.find(classOfType(self.type))) || holder;
     if (!names.isMapped) return has(owner, Access.final) && !method.takesThis ? text(className) : nameOf(self);
     const isOwn =

@@ -3,7 +3,7 @@
 import { type ClassEdit, type Invoke, operandsOf, type Value, valuesOfCases } from '../model/edit.js';
 import { type ClassInfo, classesUsedBy, type MethodRef } from '../model/program.js';
 import { descriptorOf, isReference, OBJECT, OBJECT_ARRAY, PRIMITIVE_NAMES, STRING, THROWABLE } from '../model/types.js';
-import { CALL_TYPE, RUNTIME_PACKAGE } from '../source/methodhook.js';
+import { CALL_TYPE, RUNTIME_PACKAGE } from '../source/index.js';
 import { boxed, cast, invoke } from './values.js';
 
 function method(className: string, name: string, parameters: readonly string[], returns: string): MethodRef {

@@ -1,8 +1,7 @@
 // What a stack of rules goes around: a method, a call that a method makes, or a lambda.
 import type { Value } from '../model/edit.js';
 import type { ClassInfo, MethodInfo, Platform } from '../model/program.js';
-import type { Program } from '../source/source.js';
-import type { Layout, Written } from '../source/written.js';
+import type { Layout, Program, Written } from '../source/index.js';
 import type { ClassBuilder } from './class-builder.js';
 
 export interface Context extends Program {

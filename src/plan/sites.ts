@@ -5,7 +5,7 @@ import type { Value } from '../model/edit.js';
 import { type CallSite, has, incomingTypes, type MethodInfo } from '../model/program.js';
 import type { Known } from '../model/trace.js';
 import { Access, packageOf, signatureOf, typeOfClass } from '../model/types.js';
-import { declarationOfField } from '../source/uses.js';
+import { declarationOfField } from '../source/index.js';
 import { declarerOf } from './bridges.js';
 import type { ClassWork } from './class-work.js';
 import { invoke } from './values.js';

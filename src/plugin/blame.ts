@@ -1,6 +1,6 @@
 import type { MethodInfo } from '../model/program.js';
 import { packageOf, slashed } from '../model/types.js';
-import type { Program } from '../source/source.js';
+import type { Program } from '../source/index.js';
 import type { Fitted } from './fitting.js';
 
 /** Under these, the third part of a name is the project. */

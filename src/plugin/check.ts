@@ -10,7 +10,7 @@ import { didYouMean, listOf, nearest } from '../errors/suggest.js';
 import { cached } from '../model/cached.js';
 import { classesUsedBy, has } from '../model/program.js';
 import { Access, dotted, slashed } from '../model/types.js';
-import type { Program } from '../source/source.js';
+import type { Program } from '../source/index.js';
 import { androidFaults } from './android.js';
 import { type Fitted, fit } from './fitting.js';
 import { link } from './linker.js';

@@ -4,8 +4,7 @@ import { HookRenaming } from '../match/hook-renaming.js';
 import { type ClassInfo, has, isSameWritten } from '../model/program.js';
 import { renamingOfClasses } from '../model/renaming.js';
 import { Access, dotted, slashed } from '../model/types.js';
-import { isGeneratedClass } from '../source/methodhook.js';
-import type { Program } from '../source/source.js';
+import { isGeneratedClass, type Program } from '../source/index.js';
 import { isShared, type Plugin } from './plugin.js';
 
 export interface Fitted {

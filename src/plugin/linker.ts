@@ -24,8 +24,7 @@ import {
   typeName,
   typeOfClass,
 } from '../model/types.js';
-import type { Program } from '../source/source.js';
-import { displayName, keepRule, qualifiedName } from '../source/written.js';
+import { displayName, keepRule, type Program, qualifiedName } from '../source/index.js';
 import { Blame } from './blame.js';
 import type { Fitted } from './fitting.js';
 import { type Found, Scope } from './scope.js';

@@ -4,7 +4,7 @@ import { Hierarchy, OBJECT_CLASS } from '../hierarchy/hierarchy.js';
 import { cached } from '../model/cached.js';
 import { type ClassInfo, type FieldRef, has, keyOfMember } from '../model/program.js';
 import { Access, isInitializer, packageOf } from '../model/types.js';
-import type { Program } from '../source/source.js';
+import type { Program } from '../source/index.js';
 import { type Fitted, sharedClass } from './fitting.js';
 
 export interface Found {

@@ -1,7 +1,7 @@
 // What kotlinc makes of a function. R8 drops Kotlin's metadata, so all of this goes by names and shapes.
 import { descriptorOf, OBJECT, signatureOf, typeOfClass } from '../model/types.js';
 import { withoutFirstParameter } from './d8.js';
-import { parameterCount, type SourceMethod, type SourceName } from './written.js';
+import { parameterCount, type SourceMethod, type SourceName, type Written } from './written.js';
 
 export const DEFAULT_IMPLS = '$DefaultImpls';
 export const DEFAULT_ARGUMENTS = '$default';
@@ -138,4 +138,24 @@ export function annotatesAccessor(holder: SourceMethod, accessor: SourceMethod):
   return (
     (isSetter || accessor.name === getter) && signatureOf(holder.descriptor).parameters.join() === receivers.join()
   );
+}
+
+/** A top-level function of `Util.kt` is in `UtilKt`, and a property has accessors. */
+export function isKotlinName(written: string, compiled: string): boolean {
+  if (compiled.length <= written.length || compiled.length > written.length + 3) return false;
+  const property = compiled.replace(
+    /(^|\.)(?:get|set)(\w)(\w*)$/,
+    (_, dot, first, rest) => dot + first.toLowerCase() + rest,
+  );
+  return property === written || compiled.replace(/Kt(?=\.\w+$|$)/, '') === written;
+}
+
+/** kotlinc turns `Meters.plus` of a value class into the static `plus-impl`, whose first parameter is the wrapped value. */
+export function isOfValueClass({ takesThis, compiled }: Written): boolean {
+  return takesThis === true && compiled?.name.includes('-') === true;
+}
+
+/** The class by which source code may call a function of this one: `A` for `A$Companion`, and `AKt` for `AKt__Part`. */
+export function hostClassOf(name: string): string {
+  return name.replace(/\$[^$]*$|__[^/]*$/, '');
 }

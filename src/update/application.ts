@@ -6,7 +6,7 @@ import type { MethodEdit } from '../model/edit.js';
 import type { ClassInfo } from '../model/program.js';
 import { Access, slashed, typeOfClass } from '../model/types.js';
 import { invoke, parametersOf } from '../plan/values.js';
-import { RUNTIME_PACKAGE } from '../source/methodhook.js';
+import { RUNTIME_PACKAGE } from '../source/index.js';
 
 const CONTEXT = 'Landroid/content/Context;';
 const ATTACH = { name: 'attachBaseContext', descriptor: `(${CONTEXT})V` };

@@ -30,6 +30,12 @@ test('imports run down the table of docs/architecture.md', () => {
   expect(upwards).toEqual([]);
 });
 
+test('other folders reach source/ through its index alone, and never its mapping', () => {
+  const outside = filesIn(join(ROOT, 'src')).filter((file) => !file.startsWith(join(ROOT, 'src/source')));
+  const goesAround = /\/source\/(?!index\.js)|names\.(?:mapping|positionsOf)\b|source\.frames\b/;
+  expect(outside.filter((file) => goesAround.test(readFileSync(file, 'utf8')))).toEqual([]);
+});
+
 debianTest("the runtime and Gradle's types in data/ are built from their sources", async () => {
   const built = await buildRuntime();
   const name = 'methodhook-runtime.dex';

@@ -1,0 +1,53 @@
+// The front door of this folder. Other folders import only from here, so none of them reads a mapping.
+export type { Parents } from './ancestry.js';
+export { backportedMethods } from './backports.js';
+export { type Callee, type Callees, type Passed, passedTo, passedToNew, SHARED_OUTLINE } from './callees.js';
+export { type Caller, callersOf, writerAt, writersOf } from './callers.js';
+export { classesBehind, sourceClass } from './classes.js';
+export { namesakeOf } from './d8.js';
+export { accessOf, annotationsOf, hasAccessor, hasMovedCode } from './declarations.js';
+export { type Forwarding, forwardingOf, isPlainForwarder, LONGEST_WAY } from './forwarders.js';
+export { isAccessor, isLambdaBody, withRepeated } from './javac.js';
+export {
+  CONTINUATION,
+  CONTINUATION_IMPL,
+  facadeOf,
+  hostClassOf,
+  isKotlinName,
+  isOfValueClass,
+  isSuspend,
+  outerClassOf,
+  PROPERTY_ANNOTATIONS,
+  withoutHiddenParameters,
+} from './kotlinc.js';
+export {
+  CALL_TYPE,
+  COMPANION_SUFFIX,
+  HELPER_PREFIX,
+  isGeneratedClass,
+  isGeneratedMethod,
+  LIVE_PACKAGE,
+  PROBES,
+  RELEASED,
+  RUNTIME_PACKAGE,
+  templateOf,
+  withoutMovedMark,
+} from './methodhook.js';
+export { type MappingInput, openProgram } from './open.js';
+export type { InlinedCopy } from './r8-inlined.js';
+export type { Program } from './source.js';
+export { labelOf, resultOfSuspend } from './suspension.js';
+export { declarationOfField, namesOfUses, SHARED_HELPER, siteOfAccess, sitesIn, type UseSite, Uses } from './uses.js';
+export {
+  type Branch,
+  compiledOf,
+  displayName,
+  isSameMethod,
+  keepRule,
+  type Layout,
+  layoutOf,
+  qualifiedName,
+  type SourceMethod,
+  siteName,
+  type Written,
+} from './written.js';
