@@ -1,17 +1,9 @@
 // ApiDemos shows the same screens plain and hooked, under each action and each preset, and the hooks fire.
 import { describe, expect, test } from 'vitest';
-import {
-  deviceDescribe,
-  expectPrinted,
-  hookedTour,
-  PRESET_NAMES,
-  preset,
-  recordingOf,
-  saw,
-  say,
-} from '../tools/device/tours.js';
+import { deviceDescribe, expectPrinted, hookedTour, recordingOf, saw, say } from '../tools/device/tours.js';
 import { runOnDevice } from '../tools/device.js';
 import { once } from '../tools/files.js';
+import { PRESET_NAMES, preset } from '../tools/presets.js';
 import { namesOf } from '../tools/product.js';
 import { tool } from '../tools/setup.js';
 

@@ -1,5 +1,3 @@
-// Takes an app through the same steps plain and hooked, and has ART verify what was hooked.
-import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect } from 'vitest';
 import { artObjections } from '../art.js';
@@ -11,24 +9,6 @@ import { hook, hotfix, view } from '../product.js';
 import { HAS_DEVICE, tool } from '../setup.js';
 
 export const deviceDescribe = describe.skipIf(!HAS_DEVICE);
-
-const RECIPES = join(ROOT, 'configs/recipes');
-export const PRESET_NAMES = readdirSync(RECIPES).map((file) => file.replace('.conf', ''));
-
-/**
- * The rules of a preset for an app, as `init` writes them. No real app has `@hooks.Trace` or a method `foo`, so `changes`
- * gives other texts for such selectors. Each rule gets a priority, which lets it share a class; the first is outermost.
- */
-export function preset(name, packageId, changes = {}) {
-  let text = readFileSync(join(RECIPES, `${name}.conf`), 'utf8').replace(/^\s*#.*\n/gm, '');
-  for (const [before, after] of Object.entries(changes)) {
-    if (!text.includes(before)) throw new Error(`the preset ${name} does not have ${before}`);
-    text = text.replaceAll(before, after);
-  }
-  const rules = text.includes('type = manifest') ? [] : [...text.matchAll(/^([a-z]\w*) [={]/gm)];
-  const priorities = rules.map(([, rule]) => `${rule}.priority = 0\n`).join('');
-  return priorities + text.replaceAll('"org.example"', `"${packageId}"`);
-}
 
 /** Hooks for a config. The first logs a text, and the second a value such as `arg0`, as in `rule in method: 250`. */
 export const say = (text) => `{ hook = hooks.Probe.say, args = [{ text = "${text}" }] }`;
