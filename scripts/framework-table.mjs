@@ -46,6 +46,9 @@ function parse(bytes) {
   const { constant_pool: pool, ...read } = new JavaClassFileReader().read(bytes);
   const text = (index) => Buffer.from(pool[index].bytes).toString();
   const nameAt = (index) => text(pool[index].name_index);
+  // Constants in capitals are most of the fields, and no code refers to one: compilers copy their values.
+  const isLeftOut = ({ name_index: name, attributes }) =>
+    !/[a-z]/.test(text(name)) && attributes.some((each) => text(each.attribute_name_index) === 'ConstantValue');
   const methods = read.methods
     .filter(({ access_flags: access }) => access & (PUBLIC | PROTECTED))
     .map((method) => ({
@@ -61,7 +64,7 @@ function parse(bytes) {
     interfaces: read.interfaces.map(nameAt),
     methods,
     fields: read.fields
-      .filter((each) => each.access_flags & (PUBLIC | PROTECTED))
+      .filter((each) => each.access_flags & (PUBLIC | PROTECTED) && !isLeftOut(each))
       .map((each) => (each.access_flags & PROTECTED ? '#' : '') + text(each.name_index)),
   };
 }
@@ -123,9 +126,9 @@ function methodsLine({ name, methods }) {
   return [name, ...[...merged].map(([key, access]) => `${key}:${access}`).sort()].join(' ');
 }
 
-/** A protected one starts with #. Names in capitals are left out: they are most of them, and compilers copy their values. */
+/** A protected one starts with #. */
 function fieldsLine({ name, fields }) {
-  return [name, ...new Set(fields.filter((field) => /[a-z]/.test(field)).sort())].join(' ');
+  return [name, ...new Set(fields.toSorted())].join(' ');
 }
 
 function write(name, lines) {

@@ -1,4 +1,5 @@
 // Compiles hooks that are given as source, with the user's own javac and kotlinc.
+
 import { existsSync, mkdirSync, readdirSync, readFileSync, realpathSync } from 'node:fs';
 import { delimiter, dirname, join, resolve } from 'node:path';
 import { dataFile } from '../bytes/data-files.js';
@@ -8,6 +9,7 @@ import { type Diagnostic, fault, MethodhookError } from '../errors/diagnostic.js
 import { LIMITS } from '../errors/limits.js';
 import type { Platform } from '../model/program.js';
 import type { Program } from '../source/index.js';
+import { type Missing, NeedsOfSources } from './needs-of-sources.js';
 import { jdkTool, kotlinCompiler, newestIn } from './sdk.js';
 import { stubsFor } from './stubs.js';
 import { failureOf, inWorkFolder, writeJar } from './tools.js';
@@ -24,12 +26,17 @@ interface Job {
   readonly output: string;
   readonly release: number;
   readonly signal: AbortSignal;
+  /** Only for a minified input. */
+  readonly needs: NeedsOfSources | undefined;
 }
 
 const OLDEST_RELEASE = 8;
 /** A class file's major version is its Java release plus this. */
 const VERSION_OFFSET = 44;
 const ERROR = /^(?:e: )?(.+?\.(?:java|kt)):(\d+)(?::(\d+))?: error: (.*)/;
+/** What javac and kotlinc say where R8 may have removed or changed something. A fault of syntax is none of these. */
+const MAY_BE_SHRUNK =
+  /cannot find symbol|does not exist|cannot access|no suitable|cannot be applied|not override|overrides nothing|final|not public|private|static|incompatible types|not a functional|unresolved reference|mismatch|candidates|no value passed|too many arguments/i;
 /** These checks would call Kotlin's library, which the input may lack. */
 const WITHOUT_NULL_CHECKS = ['-Xno-param-assertions', '-Xno-call-assertions', '-Xno-receiver-assertions'];
 
@@ -39,7 +46,9 @@ export function compileHooks(
   { platform, ...program }: Program & { platform: Platform },
   signal: AbortSignal,
 ): Promise<Compiled> {
-  const stubs = stubsFor(files.map((file) => readBounded(file, LIMITS.configBytes).toString()).join('\n'), program);
+  const text = files.map((file) => readBounded(file, LIMITS.configBytes).toString()).join('\n');
+  const stubs = stubsFor(text, program);
+  const needs = program.names.isMapped ? new NeedsOfSources(text, [...stubs.keys()], program) : undefined;
   const [first] = program.hierarchy.input;
   const isAndroid = platform.format === 'dex' || platform.minSdk !== undefined;
   const release =
@@ -57,7 +66,7 @@ export function compileHooks(
       ...given,
       android ?? [],
     ];
-    const job = { files, output, release, signal, classpath: classpath.flat().map((path) => resolve(path)) };
+    const job = { files, output, release, signal, needs, classpath: classpath.flat().map((path) => resolve(path)) };
     if (files.some((file) => file.endsWith('.kt'))) await runKotlinc(job);
     if (files.some((file) => file.endsWith('.java'))) await runJavac(job, isAndroid ? android : undefined);
     const made = readdirSync(output, { recursive: true, encoding: 'utf8' }).filter((name) => name.endsWith('.class'));
@@ -109,7 +118,7 @@ async function runKotlinc(job: Job): Promise<void> {
 }
 
 async function compile(command: string, flags: readonly string[], job: Job): Promise<void> {
-  const { files, classpath, output, signal } = job;
+  const { files, classpath, output, signal, needs } = job;
   const paths = files.map((file) => resolve(file));
   const said = await failureOf(command, [...flags, '-cp', classpath.join(delimiter), '-d', output, ...paths], signal);
   if (!said) return;
@@ -119,6 +128,10 @@ async function compile(command: string, flags: readonly string[], job: Job): Pro
     const [source, marker, ...rest] = said.slice(index + 1, index + 5);
     const details = rest.filter((each) => /^ {2}\w+ *: /.test(each)).map((each) => each.trim());
     const lacksAndroid = /\bandroid\b/.test(message) && !classpath.some((each) => each.endsWith('android.jar'));
+    const mayBeShrunk = needs && !lacksAndroid && MAY_BE_SHRUNK.test(message);
+    const keepRules = mayBeShrunk ? needs.rulesFor(missingIn([message, ...details].join('\n'))) : [];
+    if (keepRules[0]) details.push(`If R8 removed or changed it, keep it: ${keepRules[0]}`);
+    if (keepRules[1]) details.push('--keep-rules FILE writes the rules for all that these hooks use.');
     return {
       code: 'compile',
       message,
@@ -128,6 +141,7 @@ async function compile(command: string, flags: readonly string[], job: Job): Pro
       hint: lacksAndroid
         ? 'Install a platform of the Android SDK and set ANDROID_HOME, or give --classpath android.jar.'
         : details.join('\n') || undefined,
+      ...(keepRules.length > 0 && { keepRules }),
     };
   });
   if (errors.length > 0) throw new MethodhookError(errors.slice(0, LIMITS.configFaults));
@@ -135,4 +149,13 @@ async function compile(command: string, flags: readonly string[], job: Job): Pro
     file: files[0],
     hint: said.slice(-8).join('\n'),
   });
+}
+
+/** From javac's `symbol: method add(String)` and `location: variable b of type Builder`, or kotlinc's one line. */
+function missingIn(said: string): Missing | undefined {
+  const [, kind, name] = /^symbol *: +(class|method|variable) (\w+)/m.exec(said) ?? [];
+  const place = /^location *: +(?:class|interface|variable \w+ of type) ([\w.]+)/m.exec(said)?.[1];
+  if (name) return { name, kind: kind as Missing['kind'], place };
+  const unresolved = /unresolved reference:? '?(\w+)/i.exec(said)?.[1];
+  return unresolved === undefined ? undefined : { name: unresolved, kind: 'unknown', place: undefined };
 }

@@ -64,6 +64,7 @@ function addInstrument(program: Command): void {
     .option('--no-sign', 'write aligned, unsigned output')
     .optionsGroup('Reporting:')
     .option('--report <file>', 'write a .json or .html report')
+    .option('--keep-rules <file>', 'write the R8 rules that the warnings and errors call for')
     .option('--dry-run', 'do everything but write the artifact')
     .option('--strict', 'let warnings fail the run')
     .option('--json', 'print the summary as JSON')
@@ -140,10 +141,12 @@ function addInit(program: Command): void {
     .description('write a config to start from')
     .argument('[input]', 'the artifact to fit it to')
     .option('--preset <name>', 'start from a recipe, and write its hook source too')
+    .option('--mapping <file>', 'the mapping.txt of a minified app, to use the original names')
     .option('-o, --output <file>', 'where to write the config', 'hook.conf')
     .addHelpText(
       'after',
-      () => `\nPresets: ${presetNames().join(', ')}\n${examples('init app.apk', 'init app.apk --preset clicks')}`,
+      () =>
+        `\nPresets: ${presetNames().join(', ')}\n${examples('init app.apk', 'init app.apk --preset record --mapping mapping.txt')}`,
     )
     .action(async (input, flags) => (await import('./init-command.js')).runInit(input, flags));
 }

@@ -1,8 +1,10 @@
 // The command "init".
+
 import { lstatSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { fault } from '../errors/diagnostic.js';
 import { fileFault, systemCode } from '../errors/system.js';
+import { printDiagnostics } from './diagnostics.js';
 import { readPreset } from './presets.js';
 import { type AppFacts, factsOf, starterConfig } from './starter.js';
 import { plain, print } from './terminal.js';
@@ -10,6 +12,7 @@ import { plain, print } from './terminal.js';
 export interface InitFlags {
   output: string;
   preset?: string;
+  mapping?: string;
 }
 
 const DEBUGGABLE = `
@@ -17,10 +20,26 @@ const DEBUGGABLE = `
 fetchable { type = manifest, debuggable = true }
 `;
 
-export async function runInit(input: string | undefined, { output, preset: presetName }: InitFlags): Promise<void> {
+const UNKNOWN_APP: AppFacts = {
+  packageId: undefined,
+  hasActivities: true,
+  hasManifest: false,
+  looksMinified: false,
+  warnings: [],
+};
+
+const MINIFIED = {
+  code: 'mapping',
+  message: 'the app looks minified, so a rule finds little under the names of its source',
+  hint: 'Give the mapping.txt of this build with --mapping, to init and to instrument.',
+};
+
+export async function runInit(
+  input: string | undefined,
+  { output, preset: presetName, mapping }: InitFlags,
+): Promise<void> {
   const preset = presetName === undefined ? undefined : readPreset(presetName);
-  const facts =
-    input === undefined ? { packageId: undefined, hasActivities: true, hasManifest: false } : await factsOf(input);
+  const facts = input === undefined ? UNKNOWN_APP : await factsOf(input, mapping);
   const config = preset
     ? fitted(preset.config, facts, input === undefined ? 'org.example' : '*')
     : starterConfig(facts);
@@ -31,8 +50,11 @@ export async function runInit(input: string | undefined, { output, preset: prese
   const files = new Map([[output, config], ...sources]);
   writeNew(files);
 
-  const run = ['methodhook', 'instrument', input ?? 'app.apk', '-c', output];
-  const words = sources.length > 0 ? [...run, '--hooks', join(dirname(output), 'hooks')] : run;
+  const needsMapping = facts.looksMinified && mapping === undefined;
+  printDiagnostics('warning', needsMapping ? [{ ...MINIFIED, file: input }] : facts.warnings);
+  const words = ['methodhook', 'instrument', input ?? 'app.apk', '-c', output];
+  if (mapping !== undefined) words.push('--mapping', mapping);
+  if (sources.length > 0) words.push('--hooks', join(dirname(output), 'hooks'));
   print([
     ...[...files.keys()].map((path) => `Wrote ${plain(path)}`),
     'Next:',

@@ -41,6 +41,6 @@ export async function runInstrument(
           milliseconds,
         }),
       );
-    else if (!quiet) print(summaryLines(result, milliseconds, verbose));
+    else if (!quiet) print(summaryLines(result, milliseconds, verbose, options.keepRules));
   });
 }

@@ -1,11 +1,15 @@
 // The config that `init` writes when no preset is named, fitted to an app so that it hooks something at once.
+import type { Diagnostic } from '../errors/diagnostic.js';
 import { find } from '../index.js';
+import { looksMinified } from '../source/index.js';
 
 export interface AppFacts {
   /** The package of the app's own code. */
   readonly packageId: string | undefined;
   readonly hasActivities: boolean;
   readonly hasManifest: boolean;
+  readonly looksMinified: boolean;
+  readonly warnings: readonly Diagnostic[];
 }
 
 const ACTIVITY = {
@@ -14,15 +18,17 @@ const ACTIVITY = {
 };
 const PACKAGE = /^[\p{L}\d_]+(?:\.[\p{L}\d_]+)*$/u;
 
-export async function factsOf(input: string): Promise<AppFacts> {
-  const { artifact, methods = [] } = await find({ input, modifiers: 'public' });
+export async function factsOf(input: string, mapping: string | undefined): Promise<AppFacts> {
+  const { artifact, methods = [], warnings } = await find({ input, mapping, modifiers: 'public' });
   const classes = [...new Set(methods.filter(({ skipped }) => !skipped).map((method) => method.class))];
   const packageId = ownPackage(artifact.package, classes);
-  const activities = (await find({ input, packageId, ...ACTIVITY })).methods!;
+  const activities = (await find({ input, mapping, packageId, ...ACTIVITY })).methods!;
   return {
     packageId,
     hasActivities: activities.some(({ skipped }) => !skipped),
     hasManifest: ['apk', 'aab', 'splits'].includes(artifact.kind),
+    looksMinified: looksMinified(classes),
+    warnings: warnings.filter(({ code }) => code === 'mapping'),
   };
 }
 

@@ -12,7 +12,12 @@ const KEY_SOURCES = {
   generated: "methodhook's own key",
 } as const;
 
-export function summaryLines(result: InstrumentResult, milliseconds: number, verbose: boolean): string[] {
+export function summaryLines(
+  result: InstrumentResult,
+  milliseconds: number,
+  verbose: boolean,
+  keepRulesFile: string | undefined,
+): string[] {
   const { rules, hooked, skipped, signer, addedClasses } = result;
   const colors = colorsFor(process.stdout);
   const lines: string[] = [];
@@ -41,6 +46,8 @@ export function summaryLines(result: InstrumentResult, milliseconds: number, ver
     Dropped: result.signingBlock?.dropped,
   }))
     if (names?.length) lines.push(`${verb} from the input's signing block: ${names.join(', ')}`);
+  if (result.keepRules)
+    lines.push(`Wrote ${plain(keepRulesFile!)} with ${counted(result.keepRules.length, 'keep rule')}`);
   const seconds = `${(milliseconds / 1000).toFixed(2)} s`;
   const output = colors.bold(plain(result.output));
   lines.push(result.dryRun ? `Dry run: did not write ${output} (${seconds})` : `Wrote ${output} in ${seconds}`);

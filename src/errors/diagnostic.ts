@@ -17,7 +17,12 @@ export interface Diagnostic extends Place {
   message: string;
   /** What to do about it. */
   hint?: string;
+  /** Where R8 is or may be the cause: the rules with which it leaves what is missing. The hint shows the first few. */
+  keepRules?: string[];
 }
+
+/** What to do about a fault. */
+export type Remedy = Pick<Diagnostic, 'hint' | 'keepRules'>;
 
 /** A fault in the input, the rules or the options. It carries every fault that the run found. */
 export class MethodhookError extends Error {

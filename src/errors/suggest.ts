@@ -42,3 +42,9 @@ export function isSlipOf(written: string, meant: string): boolean {
 export function listOf(names: readonly string[], most = 3): string {
   return names.slice(0, most).join(', ') + (names.length > most ? ` and ${names.length - most} more` : '');
 }
+
+/** For a hint: a few keep rules, one on each line, and where to get the others. */
+export function firstRules(rules: readonly string[], most = 3): string {
+  const more = rules.length > most ? [`and ${rules.length - most} more, which --keep-rules FILE writes.`] : [];
+  return [...rules.slice(0, most), ...more].join('\n');
+}

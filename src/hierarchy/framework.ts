@@ -49,7 +49,7 @@ export function frameworkMethods(className: string): MethodInfo[] {
   });
 }
 
-/** The access of a field. The table leaves out names without a small letter, which are those of constants. */
+/** The access of a field. The table leaves out constants such as `View.GONE`, whose values compilers copy. */
 export function frameworkField(className: string, name: string): Access | undefined {
   const names = lookUp(load('framework-fields'), className) ?? [];
   return names.includes(name) ? Access.public : names.includes(`#${name}`) ? Access.protected : undefined;

@@ -1,59 +1,61 @@
 // Why a rule found nothing, or less than it names.
+
 import type { Diagnostic } from '../errors/diagnostic.js';
 import { didYouMean, nearest } from '../errors/suggest.js';
 import { frameworkNames } from '../hierarchy/framework.js';
 import type { ClassInfo } from '../model/program.js';
 import { dotted, packageOf, slashed, withoutPackage } from '../model/types.js';
 import type { Glob } from '../rules/glob.js';
-import { internalNames } from '../rules/patterns.js';
+import { internalNames, type MethodPattern } from '../rules/patterns.js';
 import {
   compiledOf,
   displayName,
   isKotlinName,
-  keepRule,
+  looksMinified,
   namesOfUses,
   type Program,
   type SourceMethod,
 } from '../source/index.js';
+import { isOfPlatform, keepAnnotated, keepCallee, keepMethods, keepWholeClass } from './keep-selection.js';
 import type { Matcher } from './select.js';
 import { matchesMethod } from './selection.js';
 
-export type Explanation = Pick<Diagnostic, 'message' | 'hint'>;
+export type Explanation = Pick<Diagnostic, 'message' | 'hint' | 'keepRules'>;
 
 const SUGGESTIONS = 3;
 
 export function explainNoMatch(matcher: Matcher, program: Program): Explanation {
   const selected = program.hierarchy.input.filter((each) => matcher.admitsClass(each));
-  const { message, hint } =
+  const { message, hint, keepRules } =
     selected.length === 0 ? explainClasses(matcher, program) : explainMethods(matcher, selected, program);
-  const looksMinified =
-    !program.names.isMapped &&
-    program.hierarchy.input.filter(({ name }) => withoutPackage(name).length <= 2).length * 5 >
-      program.hierarchy.input.length;
+  const needsMapping = !program.names.isMapped && looksMinified(program.hierarchy.input.map(({ name }) => name));
   return {
     message,
     hint:
-      [hint, looksMinified && 'The input looks minified: give its mapping.txt with --mapping.']
+      [hint, needsMapping && 'The input looks minified: give its mapping.txt with --mapping.']
         .filter(Boolean)
         .join(' ') || undefined,
+    keepRules: program.names.isMapped ? keepRules : undefined,
   };
 }
 
 function explainClasses({ selector }: Matcher, program: Program): Explanation {
   const { hierarchy, names } = program;
   const own = hierarchy.input.map(({ name }) => names.originalClass(name));
-  const shrunk = (written: string): string | undefined =>
-    names.isMapped ? `If R8 removed or merged it, keep it: -keep class ${written} { *; }` : undefined;
-  const absent = (glob: Glob, candidates: readonly string[], where: string): Explanation => ({
-    message: `there is no class ${glob.text} ${where}`,
-    hint: [didYouMean(similarClasses(glob.text, candidates)), shrunk(glob.text)].filter(Boolean).join(' '),
-  });
+  const absent = (globs: readonly Glob[], candidates: readonly string[], where: string): Explanation => {
+    const { text } = globs[0]!;
+    const keepRules = globs.map((glob) => keepWholeClass(glob, program));
+    const shrunk = names.isMapped && `If R8 removed or merged it, keep it: ${keepRules[0]}`;
+    return {
+      message: `there is no class ${text} ${where}`,
+      hint: [didYouMean(similarClasses(text, candidates)), shrunk].filter(Boolean).join(' '),
+      keepRules,
+    };
+  };
 
-  for (const glob of [selector.exactClass, selector.classes?.[0]]) {
-    const globs = glob === selector.exactClass ? [glob] : selector.classes!;
-    if (glob && !own.some((name) => globs.some((each) => each!.matches(name))))
-      return absent(glob, own, 'in the input');
-  }
+  for (const globs of [selector.exactClass && [selector.exactClass], selector.classes])
+    if (globs && !own.some((name) => globs.some((each) => each.matches(name))))
+      return absent(globs, own, 'in the input');
   const { packages } = selector;
   if (packages && !own.some((name) => packages.some((prefix) => name.startsWith(prefix)))) {
     const wanted = dotted(packages[0]!.slice(0, -1));
@@ -67,7 +69,7 @@ function explainClasses({ selector }: Matcher, program: Program): Explanation {
     const exists = internalNames(glob.text).some(
       (name) => hierarchy.outline(names.residualClass(name)) || parents.has(name),
     );
-    if (!exists) return absent(glob, [...own, ...parents, ...frameworkNames()], 'among the ancestors of the input');
+    if (!exists) return absent([glob], [...own, ...parents, ...frameworkNames()], 'among the ancestors of the input');
   }
   const gap =
     unknown[0] && (selector.superClass ?? selector.interfaces)
@@ -106,13 +108,7 @@ function explainMethods(matcher: Matcher, selected: readonly ClassInfo[], progra
       ? dotted(program.names.originalClass(selected[0]!.name))
       : `the ${selected.length} selected classes`;
   if (methods && !declared.some((method) => methods.some((pattern) => matchesMethod(pattern, method)))) {
-    return missingMethod(
-      matcher,
-      methods.map(({ text }) => text),
-      selected,
-      program,
-      classes,
-    );
+    return missingMethod(matcher, methods, selected, program, classes);
   }
   if (annotatedWith) {
     const wanted = annotatedWith.map(({ text }) => text).join(' or ');
@@ -124,6 +120,7 @@ function explainMethods(matcher: Matcher, selected: readonly ClassInfo[], progra
       return {
         message: `nothing in ${classes} carries ${wanted}`,
         hint: [didYouMean(similar), retention].filter(Boolean).join(' '),
+        keepRules: keepAnnotated(annotatedWith, program),
       };
   }
   const codes = calls || usesStrings ? selected.flatMap((owner) => owner.methods().map((method) => method.code())) : [];
@@ -157,6 +154,7 @@ function explainMethods(matcher: Matcher, selected: readonly ClassInfo[], progra
     return {
       message: `no selected method ${calls.map((each) => (each.key === key && each !== calls[0] ? each.text : `${each.key} ${each.text}`)).join(' or ')}`,
       hint: [didYouMean([...new Set(similar)].slice(0, SUGGESTIONS)), shrunk].filter(Boolean).join(' '),
+      keepRules: calls.flatMap((pattern) => (isOfPlatform(pattern.owner) ? [] : keepCallee(pattern, program))),
     };
   }
   if (usesStrings) {
@@ -174,12 +172,13 @@ function explainMethods(matcher: Matcher, selected: readonly ClassInfo[], progra
 
 function missingMethod(
   matcher: Matcher,
-  wanted: readonly string[],
+  patterns: readonly MethodPattern[],
   selected: readonly ClassInfo[],
   program: Program,
   classes: string,
 ): Explanation {
   const declared = declaredBy(selected, program);
+  const wanted = patterns.map(({ text }) => text);
   const names = wanted.map((text) => text.split('(')[0]!.trim());
   const overloads = declared.filter(({ name }) => names.includes(name)).map(displayName);
   const similar =
@@ -203,18 +202,23 @@ function missingMethod(
       message: `there is no method ${wanted.join(' or ')} in ${classes}`,
       hint: `A top-level function is in the class of its file: ${dotted(topLevel.owner)}.`,
     };
-  if (program.names.isMapped) {
-    const owner = selected[0] ? program.names.originalClass(selected[0].name) : classes;
-    hints.push(`If R8 inlined or removed it, keep it: ${keepRule({ owner, name: names[0]! })}`);
-  }
+  const keepRules = program.names.isMapped ? keepMethods(matcher.selector, patterns, program) : undefined;
+  if (keepRules) hints.push(`If R8 inlined or removed it, keep it: ${keepRules[0]}`);
   if (matcher.selector.createIfMissing)
     hints.push('To override an inherited method, give the JAR that declares it with --classpath.');
   else if (similar.length === 0) hints.push('If it is only inherited, add createIfMissing = true.');
-  return { message: `there is no method ${wanted.join(' or ')} in ${classes}`, hint: hints.filter(Boolean).join(' ') };
+  return {
+    message: `there is no method ${wanted.join(' or ')} in ${classes}`,
+    hint: hints.filter(Boolean).join(' '),
+    keepRules,
+  };
 }
 
 /** For a rule that found something: the methods that it names in vain, where that cannot be by design. */
-export function explainUnmatchedNames(matcher: Matcher, program: Program): Explanation | undefined {
+export function explainUnmatchedNames(
+  matcher: Matcher,
+  program: Program,
+): (Explanation & { methods: string[] }) | undefined {
   const { exactClass, classes, createIfMissing, calls, methods = [] } = matcher.selector;
   const namesClasses = exactClass ?? (program.names.isMapped && classes?.every(({ isExact }) => isExact));
   if (calls || !(namesClasses || createIfMissing)) return undefined;
@@ -228,11 +232,6 @@ export function explainUnmatchedNames(matcher: Matcher, program: Program): Expla
       !present.some((method) => matchesMethod(pattern, method)),
   );
   if (unmatched.length === 0 || (selected.length === 0 && !exactClass)) return undefined;
-  return missingMethod(
-    matcher,
-    unmatched.map(({ text }) => text),
-    selected,
-    program,
-    exactClass?.text ?? 'the selected classes',
-  );
+  const explanation = missingMethod(matcher, unmatched, selected, program, exactClass?.text ?? 'the selected classes');
+  return { ...explanation, methods: unmatched.map(({ text }) => text) };
 }

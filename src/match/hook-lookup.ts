@@ -1,13 +1,16 @@
 // Finds the methods that a rule names as hooks, and checks that woven code may call them.
+
 import type { Diagnostic } from '../errors/diagnostic.js';
 import { didYouMean, nearest } from '../errors/suggest.js';
 import { isPlatformClass } from '../hierarchy/framework.js';
 import type { Declared } from '../hierarchy/hierarchy.js';
 import { type ClassInfo, has, type MethodRef } from '../model/program.js';
 import { Access, dotted, signatureOf, slashed } from '../model/types.js';
+import { Glob } from '../rules/glob.js';
 import { internalNames } from '../rules/patterns.js';
 import type { HookUse } from '../rules/rule.js';
 import { CONTINUATION, compiledOf, displayName, keepRule, type Program, type Written } from '../source/index.js';
+import { classPattern } from './keep-selection.js';
 
 export interface Hook extends Declared {
   readonly ref: MethodRef;
@@ -23,12 +26,22 @@ export interface HookLookup {
 export function lookUpHook(use: HookUse, program: Program): HookLookup {
   const { hierarchy, names, source } = program;
   const written = `${use.owner}.${use.name}`;
-  const failure = (code: string, message: string, hint: string): HookLookup => ({
+  const failure = (code: string, message: string, hint: string, keepRules?: string[]): HookLookup => ({
     hooks: [],
-    fault: { code, message: `the hook ${written} ${message}`, ...use.origin, hint },
+    fault: {
+      code,
+      message: `the hook ${written} ${message}`,
+      ...use.origin,
+      hint,
+      ...(names.isMapped && keepRules && { keepRules }),
+    },
   });
   const holder = findClass(use.owner, program);
-  const keep = `If R8 removed it, keep it: ${keepRule({ owner: holder ? names.originalClass(holder.name) : use.owner, name: use.name })}`;
+  const original = holder ? names.originalClass(holder.name) : classPattern(new Glob(use.owner), program);
+  const rule = keepRule({ owner: original, name: use.name });
+  const keep = `If R8 removed it, keep it: ${rule}`;
+  // R8 has not seen the classes of --hooks and --classpath.
+  const keepRules = holder && !hierarchy.isInput(holder.name) ? undefined : [rule];
   if (!holder) {
     const similar = nearest(
       use.owner,
@@ -41,6 +54,7 @@ export function lookUpHook(use: HookUse, program: Program): HookLookup {
       'missing-hook',
       'is not in the input, --hooks or --classpath',
       [didYouMean(similar), advice].filter(Boolean).join(' '),
+      keepRules,
     );
   }
 
@@ -67,6 +81,7 @@ export function lookUpHook(use: HookUse, program: Program): HookLookup {
       'bad-hook',
       'does not exist, though its class does',
       didYouMean(nearest(use.name, declared.map(nameOf))) ?? keep,
+      keepRules,
     );
   if (callable.length === 0) return failure('bad-hook', 'is not public', 'Make it public.');
   if (!has(holder, Access.public))
@@ -75,11 +90,7 @@ export function lookUpHook(use: HookUse, program: Program): HookLookup {
     (each) => compiledOf(writtenOf(each)).descriptor === names.originalTypes(each.method.descriptor),
   );
   if (intact.length === 0)
-    return failure(
-      'bad-hook',
-      'had its parameters changed by R8',
-      `Keep it: ${keepRule({ owner: use.owner, name: use.name })}`,
-    );
+    return failure('bad-hook', 'had its parameters changed by R8', `Keep it: ${rule}`, keepRules);
 
   const fitting = intact.filter(({ method }) => hasRightCount(use, names.originalTypes(method.descriptor)));
   if (fitting.length === 0) {

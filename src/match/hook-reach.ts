@@ -106,6 +106,7 @@ export class HookReach {
       class: dotted(caller.owner.name),
       method: displayName(caller.method),
       hint: `Add that class with --hooks, or --classpath if the device has it. If R8 changed it, keep it: ${keepRule(target)}`,
+      ...(this.program.names.mayHaveHad(target.owner) && { keepRules: [keepRule(target)] }),
     });
   }
 }

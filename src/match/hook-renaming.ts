@@ -1,6 +1,6 @@
 // Hooks are compiled against the names of the source. This gives the names that the same things have after R8.
 import type { Diagnostic } from '../errors/diagnostic.js';
-import { isPlatformClass } from '../hierarchy/framework.js';
+import { frameworkField, isPlatformClass } from '../hierarchy/framework.js';
 import type { Declared } from '../hierarchy/hierarchy.js';
 import { cached } from '../model/cached.js';
 import {
@@ -24,12 +24,13 @@ import {
   packageOf,
   renameTypes,
   signatureOf,
-  typeName,
   typeOfClass,
 } from '../model/types.js';
 import {
   compiledOf,
   displayName,
+  keepClass,
+  keepField,
   keepRule,
   type Program,
   qualifiedName,
@@ -117,6 +118,7 @@ export class HookRenaming implements Renaming {
           class: dotted(owner.name),
           method: displayName(method),
           hint: `Add to your R8 rules: ${keep}`,
+          keepRules: [keep],
         }));
     }
     return [...faults.values()];
@@ -149,6 +151,14 @@ export class HookRenaming implements Renaming {
       own: [...all].flatMap((each) => this.hooks.get(each) ?? []),
       others: [...all].filter((each) => !this.hooks.has(each)),
     };
+  }
+
+  /** The ancestors that R8 has not touched: those of the platform, of --classpath, and unknown ones. */
+  private librariesAbove(classes: readonly string[]): string[] {
+    const { hierarchy } = this.program;
+    return classes
+      .flatMap((name) => [this.class(name), ...hierarchy.ancestors(this.class(name))])
+      .filter((name) => !hierarchy.isInput(name) && !this.isGone(name));
   }
 
   private classesAbove(original: string): ClassInfo[] {
@@ -254,7 +264,7 @@ export class HookRenaming implements Renaming {
     if (found && this.isReachable(found, found, user)) return undefined;
     return {
       message: `uses ${dotted(name)}, which R8 ${found ? 'moved to another package' : 'removed or merged'}`,
-      keep: `-keep class ${dotted(name)}`,
+      keep: keepClass(name),
     };
   }
 
@@ -263,7 +273,7 @@ export class HookRenaming implements Renaming {
     return found && has(found, Access.final)
       ? {
           message: `extends ${dotted(superName)}, which R8 made final`,
-          keep: `-keep class ${dotted(superName)} { *; }`,
+          keep: keepClass(superName, '*;'),
         }
       : undefined;
   }
@@ -292,14 +302,12 @@ export class HookRenaming implements Renaming {
       keep: keepRule(target),
     });
     if (!found) {
-      const line = others
-        .flatMap((name) => [this.class(name), ...hierarchy.ancestors(this.class(name))])
-        .filter((name) => !hierarchy.isInput(name) && !this.isGone(name));
-      const isInherited = line.some(
-        (name) =>
-          !hierarchy.outline(name) ||
-          hierarchy.methodsOf(name).some((each) => keyOfMethod(each) === keyOfMethod(target)),
-      );
+      const mayDeclare = (name: string): boolean =>
+        !hierarchy.outline(name) ||
+        hierarchy
+          .methodsOf(name)
+          .some((each) => keyOfMethod(each) === keyOfMethod(target) && !has(each, Access.private));
+      const isInherited = target.name !== '<init>' && this.librariesAbove(others).some(mayDeclare);
       return isInherited ? undefined : problem('inlined or removed');
     }
     if (!this.fits(target, found.method) || has(found.method, Access.static) !== (dispatch === 'static'))
@@ -328,18 +336,15 @@ export class HookRenaming implements Renaming {
     const found = this.findField(ref);
     const problem = (cause: string): Problem => ({
       message: `uses the field ${dotted(ref.owner)}.${ref.name}, which R8 ${cause}`,
-      keep: `-keep class ${dotted(ref.owner)} { ${typeName(ref.descriptor)} ${ref.name}; }`,
+      keep: keepField(ref.owner, ref.name, ref.descriptor),
     });
     if (!found) {
-      // Only the methods of the platform are known, not its fields.
-      const home = this.program.source.classes.find(ref.owner);
-      const mayInherit =
-        home &&
-        hierarchy
-          .superclasses(home)
-          .slice(0, -1)
-          .some((name) => !hierarchy.isInput(name));
-      return mayInherit ? undefined : problem('removed');
+      const mayDeclare = (name: string): boolean => {
+        const fields = hierarchy.find(name)?.fields();
+        if (fields) return fields.some((each) => each.name === ref.name && !has(each, Access.private));
+        return !hierarchy.outline(name) || frameworkField(name, ref.name) !== undefined;
+      };
+      return this.librariesAbove(others).some(mayDeclare) ? undefined : problem('removed');
     }
     const { owner, field } = found;
     const type = renameTypes(ref.descriptor, (name) => this.class(name));

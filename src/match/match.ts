@@ -1,4 +1,5 @@
 // What a selector finds.
+import type { Remedy } from '../errors/diagnostic.js';
 import type { Annotation, CallSite, MethodInfo } from '../model/program.js';
 import type { Site } from '../model/report.js';
 import { type Callee, qualifiedName, type Written } from '../source/index.js';
@@ -19,11 +20,7 @@ export interface Match {
   /** Why it cannot be hooked. */
   readonly skip?: string;
   /** Set where the skip leaves out what the rule means, so that the user has to hear of it. */
-  readonly loss?: Loss;
-}
-
-export interface Loss {
-  readonly hint: string;
+  readonly loss?: Remedy;
 }
 
 export interface MatchedCall {

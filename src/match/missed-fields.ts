@@ -1,14 +1,17 @@
 // The fields that a rule names, though a compiler has left no read or write of them to hook.
+
+import type { Remedy } from '../errors/diagnostic.js';
+import { isPlatformClass } from '../hierarchy/framework.js';
 import { type ClassInfo, type FieldInfo, has } from '../model/program.js';
-import { Access, dotted, STRING } from '../model/types.js';
+import { Access, STRING } from '../model/types.js';
 import { type CallPattern, internalNames } from '../rules/patterns.js';
-import type { Program } from '../source/index.js';
+import { keepField, type Program } from '../source/index.js';
 import type { Matcher } from './select.js';
 
 export interface MissedField {
   readonly name: string;
   readonly reason: string;
-  readonly hint: string;
+  readonly remedy: Remedy;
 }
 
 export function missedFields({ selector, use }: Matcher, program: Program): MissedField[] {
@@ -36,21 +39,24 @@ function missedField(
       ? {
           name: text,
           reason: 'which is a constant that the compiler inlined',
-          hint: 'Select the methods that hold its value, as with usesString.',
+          remedy: { hint: 'Select the methods that hold its value, as with usesString.' },
         }
       : undefined;
   }
   const isMoved = names.holdersOfField(names.originalClass(owner.name), name).length > 0;
   if (!names.isMapped || isMoved || !hierarchy.isInput(owner.name)) return undefined;
+  const keep = keepField(names.originalClass(owner.name), name);
   return {
     name: text,
     reason: 'which is not in the input: R8 inlined or removed it, if it was there',
-    hint: `-keep class ${dotted(names.originalClass(owner.name))} { *** ${name}; }`,
+    remedy: { hint: keep, keepRules: [keep] },
   };
 }
 
 function isConstant(owner: ClassInfo, field: FieldInfo): boolean {
   const initializer = owner.methods().find(({ name }) => name === '<clinit>');
+  // The stubs in android.jar need not have an initialiser, so there only a stored value tells.
+  if (isPlatformClass(owner.name) && !owner.constants().has(field.name)) return false;
   return (
     has(field, Access.static) &&
     has(field, Access.final) &&

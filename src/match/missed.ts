@@ -33,7 +33,7 @@ export function inlinedTargets(matcher: Matcher, program: Program): Missed[] {
 }
 
 function inlinedMethods({ keys, literals, use }: Matcher, { source }: Program): Written[] {
-  const { annotatedWith, usesStrings, methods } = keys.selector;
+  const { annotatedWith, usesStrings, methods, skipTrivial } = keys.selector;
   // The mapping has only names, so for annotations and code only what is left of the method can answer.
   const needsCode = annotatedWith ?? usesStrings;
   if (!methods && !needsCode) return [];
@@ -42,20 +42,29 @@ function inlinedMethods({ keys, literals, use }: Matcher, { source }: Program): 
     return source.inlined.locate(compiledOf(written))[0] ?? (hasAnnotatedClass ? holder : undefined);
   };
   const found: Written[] = [];
+  const consider = (copy: InlinedCopy): void => {
+    const left = needsCode ? leftOf(copy) : undefined;
+    const selection = keys.select(copy.written, left);
+    if (selection && (usesStrings?.some((text) => left!.method.code().strings.includes(text)) ?? true)) {
+      use.note(selection.original, left);
+      found.push(selection.original);
+    }
+  };
+  const accessors = new Set<Written>();
+  const unclear = new Map<Written, InlinedCopy>();
   source.inlined.search({
     mayWant: ({ owner, name }) => (literals?.some((text) => name.includes(text)) ?? true) && keys.mayAdmitName(owner),
     wants: (written) => keys.admitsSignature(written) !== undefined || written.compiled !== undefined,
     take(copy) {
       if (copy.isWhole) return false;
-      const left = needsCode ? leftOf(copy) : undefined;
-      const selection = keys.select(copy.written, left);
-      if (selection && (usesStrings?.some((text) => left!.method.code().strings.includes(text)) ?? true)) {
-        use.note(selection.original, left);
-        found.push(selection.original);
-      }
-      return true;
+      const shape = skipTrivial ? copy.shape() : 'other';
+      if (shape === 'accessor') accessors.add(copy.written);
+      else if (shape === 'unclear') unclear.set(copy.written, copy);
+      else consider(copy);
+      return shape === 'other';
     },
   });
+  for (const [written, copy] of unclear) if (!accessors.has(written)) consider(copy);
   return found;
 }
 

@@ -2,7 +2,7 @@
 import { type Hierarchy, type Inherited, OBJECT_CLASS } from '../hierarchy/hierarchy.js';
 import { type ClassInfo, has, keyOfMethod, type MethodInfo, standIn } from '../model/program.js';
 import { Access, dotted, isInitializer, packageOf } from '../model/types.js';
-import { isGeneratedMethod, keepRule, type Program, type Written } from '../source/index.js';
+import { isGeneratedMethod, keepClass, keepRule, type Program, type Written } from '../source/index.js';
 import type { Match } from './match.js';
 import type { Matcher } from './select.js';
 
@@ -91,13 +91,16 @@ function obstacleTo(owner: ClassInfo, inherited: Inherited, program: Program): P
   if (hierarchy.inherited(owner, method).some((each) => has(each.method, Access.final))) {
     // R8 makes final what nothing overrides.
     const loss =
-      names.isMapped && hierarchy.isInput(from) ? { hint: keepRule(writtenOf(inherited, program)) } : undefined;
+      names.isMapped && hierarchy.isInput(from) ? { keepRules: [keepRule(writtenOf(inherited, program))] } : undefined;
     return { skip: 'the inherited method is final', loss };
   }
   if (!has(method, Access.public | Access.protected) && packageOf(from) !== packageOf(owner.name))
     return { skip: 'the inherited method is private to its package' };
   if (source.classes.classIdOf(owner))
-    return { skip: 'R8 merged its class with others', loss: { hint: `-keep class ${shown(owner.name)}` } };
+    return {
+      skip: 'R8 merged its class with others',
+      loss: { keepRules: [keepClass(names.originalClass(owner.name))] },
+    };
   // A class's method wins over any interface's.
   const diverted = (chain.includes(from) ? [] : hierarchy.descendants(owner.name)).find((name) => {
     const below = hierarchy.find(name)!;

@@ -1,5 +1,6 @@
 // `calls`, `reads`, `writes` and `creates`: finds the sites that a rule selects, and the methods of the source that make them.
 
+import type { Remedy } from '../errors/diagnostic.js';
 import type { Declared } from '../hierarchy/hierarchy.js';
 import { cached } from '../model/cached.js';
 import { type CallSite, type CodeSummary, keyOfMember, type MethodInfo } from '../model/program.js';
@@ -23,6 +24,7 @@ import {
   SHARED_HELPER,
   SHARED_OUTLINE,
   siteName,
+  UNKNOWN_BACKPORT,
   type UseSite,
   Uses,
   type Written,
@@ -35,6 +37,8 @@ import type { ItemUse } from './use.js';
 interface Hit extends Pick<MatchedCall, 'callee' | 'shown' | 'named'> {
   readonly patterns: readonly CallPattern[];
 }
+
+const SHARED_REFERENCE = 'D8 gave this method reference one class for several methods';
 
 export class CallMatcher {
   private readonly keys: Keys;
@@ -81,15 +85,7 @@ export class CallMatcher {
       this.use.note(selection.original, caller);
       this.use.noteCalls(hit.patterns);
       const skip = obstacle && `at its ${siteName(hit.shown)}: ${obstacle}`;
-      const loss = skip
-        ? {
-            hint: hit.callee.obstacle?.startsWith('D8')
-              ? 'Raise minSdk, or hook the class files.'
-              : hit.callee.obstacle === SHARED_HELPER && !this.program.names.isMapped
-                ? 'Make the field less than private, or let the rule select every caller and pass none to its hooks.'
-                : keepRule(selection.original),
-          }
-        : undefined;
+      const loss = obstacle ? this.remedyFor(obstacle, hit.callee, selection.original) : undefined;
       const match = cached(matches, `${keyOfMember(compiledOf(selection.original))} ${skip}`, () => ({
         method,
         ...selection,
@@ -100,6 +96,17 @@ export class CallMatcher {
       match.calls.push({ site, callee: hit.callee, shown: hit.shown, named: hit.named, line: caller.line });
     }
     return [...matches.values()];
+  }
+
+  private remedyFor(obstacle: string, callee: Callee, caller: Written): Remedy {
+    if (obstacle === UNKNOWN_BACKPORT) return { hint: 'Raise minSdk, or hook the class files.' };
+    if (obstacle === SHARED_REFERENCE) return { hint: 'Write it as a lambda, which gets a class of its own.' };
+    if (obstacle === SHARED_HELPER && !this.program.names.isMapped)
+      return {
+        hint: 'Make the field less than private, or let the rule select every caller and pass none to its hooks.',
+      };
+    const isAboutCallee = obstacle === callee.obstacle && obstacle !== SHARED_HELPER && obstacle !== SHARED_OUTLINE;
+    return { keepRules: [keepRule(isAboutCallee ? callee.written : caller)] };
   }
 
   private sitesIn(method: MethodInfo, code: CodeSummary): UseSite[] {
@@ -225,7 +232,7 @@ export class CallMatcher {
     const isShared = selections.some(
       (each) => !each || (this.needs.caller && !isSameMethod(each.original, selection.original)),
     );
-    const obstacle = isShared ? 'D8 gave this method reference one class for several methods' : callee.obstacle;
+    const obstacle = isShared ? SHARED_REFERENCE : callee.obstacle;
     // The code is not in its own method, so that method's `this` is not at hand.
     const self = this.isWriter(caller, holder) ? 'none' : 'removed';
     const original: Written = caller.isInlined

@@ -12,8 +12,10 @@ import {
   isGeneratedMethod,
   isLambdaBody,
   isPlainForwarder,
+  keepClass,
   keepRule,
   LONGEST_WAY,
+  methodSpec,
   namesakeOf,
   outerClassOf,
   PROPERTY_ANNOTATIONS,
@@ -124,7 +126,8 @@ export class Matcher {
     if (!this.admitsCode(method)) return undefined;
     if (annotation && written.name.endsWith(PROPERTY_ANNOTATIONS)) return this.matchProperty(holder, written);
     this.use.note(original, holder);
-    if (original.lost) return { method, original, named, skip: original.lost, loss: { hint: keepRule(original) } };
+    if (original.lost)
+      return { method, original, named, skip: original.lost, loss: { keepRules: [keepRule(original)] } };
     if (!selector.createIfMissing && written.kind !== 'generated' && isPlainForwarder(method, written, program))
       return { method, original, named, annotation, skip: FORWARDER };
     const forwarding =
@@ -133,8 +136,15 @@ export class Matcher {
         : forwardingOf(owner, method, written, program);
     let skip: string | undefined;
     if (forwarding) skip = this.standsForTarget(holder, forwarding) ? undefined : FORWARDER;
-    else if (written.kind === 'generated' && !this.keys.asksFor(written, selection, holder)) skip = GENERATED;
+    else if (written.kind === 'generated') skip = this.excuseOfGenerated(holder, written, selection);
     return { method, original, named, annotation, skip };
+  }
+
+  private excuseOfGenerated(holder: Declared, written: Written, selection: Selection): string | undefined {
+    if (!this.keys.asksFor(written, selection, holder)) return GENERATED;
+    // Below minSdk 24 a class gets a method for each default method that it inherits, with the same name.
+    const target = forwardingOf(holder.owner, holder.method, written, this.program)?.target;
+    return target?.written.name === written.name && this.reaches(target, LONGEST_WAY) ? FORWARDER : undefined;
   }
 
   /** A branch of a merged method whose class is not known may be the one that the rule names. */
@@ -163,10 +173,14 @@ export class Matcher {
         this.selector.annotatedWith!.some((glob) => glob.matches(this.program.names.originalClass(name))),
       );
     if (!isOwn || hasAccessor(original, this.program)) return undefined;
-    const loss = { hint: 'Give the property a getter or a setter of its own.' };
+    const getter = original.name.slice(0, -PROPERTY_ANNOTATIONS.length);
+    const accessors = [getter, getter.replace(/^(?:get|is)/, 'set')].map((name) => methodSpec(name));
+    const loss = this.program.names.isElsewhere(original.owner, getter)
+      ? { keepRules: [keepClass(original.owner, accessors.join(' '))] }
+      : { hint: 'Give the property a getter or a setter of its own.' };
     return {
       method,
-      original: { ...original, name: original.name.slice(0, -PROPERTY_ANNOTATIONS.length) },
+      original: { ...original, name: getter },
       named: false,
       skip: 'the property has no accessor',
       loss,

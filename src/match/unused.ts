@@ -1,5 +1,6 @@
 // Tells a slip in a list from an item that this app just has no use for.
 
+import type { Remedy } from '../errors/diagnostic.js';
 import { didYouMean, isSlipOf } from '../errors/suggest.js';
 import { frameworkClass, frameworkMethods, isFrameworkMethodName, isPlatformClass } from '../hierarchy/framework.js';
 import { cached } from '../model/cached.js';
@@ -15,13 +16,14 @@ import {
   type SiteKey,
 } from '../rules/patterns.js';
 import type { Selector } from '../rules/rule.js';
-import { displayName, isKotlinName, keepRule, namesOfUses, type Program, type Written } from '../source/index.js';
+import { displayName, isKotlinName, namesOfUses, type Program, type Written } from '../source/index.js';
+import { keepCallee } from './keep-selection.js';
 import { Matcher } from './select.js';
 import type { Item, ListKey } from './use.js';
 
 export interface Unused extends Item {
   /** Set where the item is likely to be a mistake. */
-  readonly hint: string | undefined;
+  readonly remedy: Remedy | undefined;
 }
 
 const MOST_TRIED = 3;
@@ -68,10 +70,10 @@ export class UnusedItems {
     const idle = exclude
       .filter((glob) => !classes.some((name) => glob.matches(name)))
       .map(({ text }): Item => ({ key: 'exclude', text }));
-    return [...matcher.use.unused(), ...idle].map((item) => ({
-      ...item,
-      hint: this.slipHint(item, matcher) ?? this.shrinkHint(item, matcher),
-    }));
+    return [...matcher.use.unused(), ...idle].map((item) => {
+      const hint = this.slipHint(item, matcher);
+      return { ...item, remedy: hint ? { hint } : this.shrinkRemedy(item, matcher) };
+    });
   }
 
   private slipHint({ key, text }: Item, { selector }: Matcher): string | undefined {
@@ -91,9 +93,10 @@ export class UnusedItems {
   }
 
   /** R8 leaves no trace of a method that it inlined, if that cannot throw. */
-  private shrinkHint({ key, text }: Item, { keys }: Matcher): string | undefined {
+  private shrinkRemedy({ key, text }: Item, { keys }: Matcher): Remedy | undefined {
     const { names, source } = this.program;
-    const { owner, method } = (key === 'calls' && parseCall(text)) || {};
+    const pattern = key === 'calls' ? parseCall(text) : undefined;
+    const { owner, method } = pattern ?? {};
     if (!names.isMapped || !owner?.isExact || !method?.isNamed || isPlatformClass(slashed(owner.text)))
       return undefined;
     const classes = internalNames(owner.text);
@@ -101,9 +104,9 @@ export class UnusedItems {
       !keys.isGone(owner) ||
       classes.some((name) => this.originalClasses().some((other) => packageOf(other) === packageOf(name)));
     const survives = classes.some((name) => source.inlined.locate({ owner: name, name: method.name.text }).length > 0);
-    return isOwn && !survives
-      ? `If R8 inlined or removed it, keep it: ${keepRule({ owner: owner.text, name: method.name.text })}`
-      : undefined;
+    if (!isOwn || survives) return undefined;
+    const keepRules = keepCallee(pattern!, this.program);
+    return { hint: `If R8 inlined or removed it, keep it: ${keepRules[0]}`, keepRules };
   }
 
   private nearNames(key: ListKey, text: string): string[] {

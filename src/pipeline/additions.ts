@@ -4,24 +4,26 @@ import { buildClasses } from '../artifact/build.js';
 import { renameClasses } from '../artifact/rename.js';
 import { readRuntime } from '../artifact/sources.js';
 import type { Workspace } from '../artifact/workspace.js';
+import type { Component } from '../edits/merge.js';
 import { type Diagnostic, MethodhookError } from '../errors/diagnostic.js';
 import { listOf } from '../errors/suggest.js';
 import { HookRenaming } from '../match/hook-renaming.js';
 import { type ClassInfo, isSameWritten } from '../model/program.js';
 import { renamingOfClasses } from '../model/renaming.js';
-import { dotted } from '../model/types.js';
+import { dotted, slashed } from '../model/types.js';
 import type { LiveHooks } from '../plan/live-hooks.js';
 import type { Planner } from '../plan/planner.js';
 import { KOTLIN_RUNTIME, runtimeClassesUsedBy } from '../plan/runtime.js';
 import type { Context } from '../plan/scope.js';
 import { internalNames } from '../rules/patterns.js';
 import { hooksOf, type Rule } from '../rules/rule.js';
-import { isGeneratedClass, PROBES, templateOf } from '../source/index.js';
+import { isGeneratedClass, LIVE_PACKAGE, PROBES, templateOf } from '../source/index.js';
 
 /** Makes the hooks that the input lacks part of the program, and gives them. */
 export function addHooks(
   given: readonly ClassInfo[],
   rules: readonly Rule[],
+  components: readonly Component[],
   context: Context,
   warnings: Diagnostic[],
 ): ClassInfo[] {
@@ -42,8 +44,12 @@ export function addHooks(
   if (names.isMapped && hooks.length > 0) {
     const uses = rules.flatMap(hooksOf);
     const renaming = new HookRenaming(hooks, context);
-    const faults = renaming.faults((owner, { name }) =>
-      uses.some((use) => use.name === name && internalNames(use.owner).includes(owner.name)),
+    const started = new Set(components.map(({ className }) => slashed(className)));
+    const faults = renaming.faults(
+      (owner, method) =>
+        started.has(owner.name) ||
+        method.annotations().some(({ name }) => name.startsWith(LIVE_PACKAGE)) ||
+        uses.some((use) => use.name === method.name && internalNames(use.owner).includes(owner.name)),
     );
     if (faults.length > 0) throw new MethodhookError(faults);
     hooks = renameClasses(hooks, renaming);

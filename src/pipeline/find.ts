@@ -8,7 +8,7 @@ import { readCode } from '../artifact/sources.js';
 import { Workspace } from '../artifact/workspace.js';
 import { Ref } from '../dex/opcodes.js';
 import { capacityOf } from '../dex/write/link-ids.js';
-import { fault } from '../errors/diagnostic.js';
+import { fault, type Remedy } from '../errors/diagnostic.js';
 import { explainNoMatch } from '../match/explain.js';
 import { type Match, siteOf } from '../match/match.js';
 import { inlinedTargets } from '../match/missed.js';
@@ -71,16 +71,16 @@ function answer({ query, matcher, methods }: Search, program: Program, workspace
   const { name, origin, isOptional } = query;
   for (const { method, reason } of inlinedTargets(matcher, program))
     methods.push({ class: dotted(method.owner), method: displayName(method), skipped: reason });
-  const warn = (code: string, message: string, hint: string | undefined): unknown =>
-    workspace.warnings.push({ code, message, ...origin, hint });
-  for (const { name, reason, hint } of missedFields(matcher, program))
-    warn('inlined', `the uses of ${name} do not show, ${reason}`, hint);
+  const warn = (code: string, message: string, { hint, keepRules }: Remedy): unknown =>
+    workspace.warnings.push({ code, message, ...origin, hint, ...(keepRules?.length ? { keepRules } : {}) });
+  for (const { name, reason, remedy } of missedFields(matcher, program))
+    warn('inlined', `the uses of ${name} do not show, ${reason}`, remedy);
   if (methods.length === 0 && !isOptional) {
-    const { message, hint } = explainNoMatch(matcher, program);
-    warn('no-match', `nothing matches: ${message}`, hint);
+    const explanation = explainNoMatch(matcher, program);
+    warn('no-match', `nothing matches: ${explanation.message}`, explanation);
   } else if (!isOptional) {
-    for (const { key, text, hint } of new UnusedItems(program).of(matcher))
-      if (hint) warn('no-match', `${text} under ${key} selects nothing`, hint);
+    for (const { key, text, remedy } of new UnusedItems(program).of(matcher))
+      if (remedy) warn('no-match', `${text} under ${key} selects nothing`, remedy);
   }
   return name === undefined ? methods : methods.map((each) => ({ rule: name, ...each }));
 }

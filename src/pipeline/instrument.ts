@@ -20,6 +20,7 @@ import type { Rule } from '../rules/rule.js';
 import { entryPointFor, runtimeOf } from './abilities.js';
 import { addHooks, runtimeFor, withAdapters } from './additions.js';
 import { checkComponents, checkModuleClasses, type Edited, edit } from './editing.js';
+import type { KeepRulesFile } from './keep-rules.js';
 import { hookOptionsOf, keyOptionsOf, programOptionsOf } from './options.js';
 import { checkApart, checkReplaceableFile, checkReplaceableFolder, outputFor } from './paths.js';
 import { programOf } from './program.js';
@@ -29,10 +30,38 @@ import type { InstrumentOptions, InstrumentResult } from './types.js';
 
 const NO_RULES: RuleSet = { rules: [], edits: [], files: [], warnings: [] };
 
-/** Hooks an artifact. On a fault it throws a `MethodhookError`, and has changed no file. */
+/** Hooks an artifact. On a fault it throws a `MethodhookError`, and has changed no file but `keepRules`. */
 export async function instrument(options: InstrumentOptions): Promise<InstrumentResult> {
   await checkOptions(options);
-  return Workspace.during(options.signal, (workspace) => run(options, workspace));
+  const keepRules = await keepRulesFileFor(options);
+  return Workspace.during(options.signal, async (workspace) => {
+    try {
+      return await run(options, keepRules, workspace);
+    } catch (error) {
+      const faults = error instanceof MethodhookError ? error.diagnostics : [];
+      if (keepRules && faults.length > 0 && !faults.some(({ code }) => code === 'usage'))
+        await writeOutputs([keepRules.render(faults).file], workspace);
+      throw error;
+    }
+  });
+}
+
+async function keepRulesFileFor(options: InstrumentOptions): Promise<KeepRulesFile | undefined> {
+  const { keepRules, input, report, config, module = [] } = options;
+  if (keepRules === undefined) return undefined;
+  const needed = [input, report, ...[config ?? []].flat(), ...module];
+  return new (await import('./keep-rules.js')).KeepRulesFile(keepRules, [...needed, ...filesReadBy(options)]);
+}
+
+function filesReadBy({
+  hooks = [],
+  classpath = [],
+  mapping,
+  ks,
+  key,
+  cert,
+}: InstrumentOptions): (string | undefined)[] {
+  return [...hooks, ...classpath, mapping, ks, key, cert];
 }
 
 async function checkOptions(options: InstrumentOptions): Promise<void> {
@@ -45,7 +74,11 @@ async function checkOptions(options: InstrumentOptions): Promise<void> {
   if (hasKey(options)) (await import('../sign/keys.js')).checkKeyOptions(keyOptionsOf(options));
 }
 
-async function run(options: InstrumentOptions, workspace: Workspace): Promise<InstrumentResult> {
+async function run(
+  options: InstrumentOptions,
+  keepRules: KeepRulesFile | undefined,
+  workspace: Workspace,
+): Promise<InstrumentResult> {
   const { input, dryRun = false, onProgress } = options;
   const [configs, modules] = [[options.config ?? []].flat(), options.module ?? []];
   const takesCode = Boolean(options.updatable || options.pluginHost);
@@ -72,7 +105,7 @@ async function run(options: InstrumentOptions, workspace: Workspace): Promise<In
   const trust = trusts ? { signer: (await loadingKey)!, layout, abilities: options, edited } : undefined;
   const { report, addedClasses } =
     usesCode || edited.components.length > 0
-      ? await changeCode(code ?? (await readCode(layout)), layout, ruleSet.rules, edited, trust, options)
+      ? await changeCode(code ?? (await readCode(layout)), layout, ruleSet.rules, edited, trust, options, keepRules)
       : { report: { version: 1, rules: [], hooked: [], skipped: [], warnings: [] } as Report, addedClasses: 0 };
   if (edited.edits.length > 0) report.edits = edited.edits;
 
@@ -97,6 +130,8 @@ async function run(options: InstrumentOptions, workspace: Workspace): Promise<In
       content: { parts: [inMemory(Buffer.from(renderReport(report, options.report, input)))] },
     });
   }
+  const kept = keepRules?.render(report.warnings);
+  if (kept) files.push(kept.file);
   if (!dryRun) files.push({ path: output, content, like: input, isPrecious: options.inPlace }, ...beside);
   const signerSummary = signer && { signer: await describeSigner(signer, layout) };
   await writeOutputs(files, workspace);
@@ -110,6 +145,7 @@ async function run(options: InstrumentOptions, workspace: Workspace): Promise<In
     ...(trust && { trusts: await describeKey(trust.signer) }),
     ...describeSigningBlock(packer),
     addedClasses,
+    ...(kept && { keepRules: kept.rules }),
     ...describeRecording(ruleSet.rules, layout),
   };
 }
@@ -128,23 +164,25 @@ async function changeCode(
   edited: Edited,
   trust: Trust | undefined,
   options: InstrumentOptions,
+  keepRules: KeepRulesFile | undefined,
 ): ReturnType<typeof weave> {
   const { workspace } = layout.root;
   const program = await programOf(code.classes, layout, programOptionsOf(options));
+  keepRules?.isAbout(rules, program);
   const isApp = layout.platform.isApp || options.wholeApp === true;
   const context = { ...program, platform: { ...layout.platform, isApp, dexedFor: code.dexedFor() } };
   const hooks = await readHooks(hookOptionsOf(options), context, workspace);
   checkModuleClasses(edited.classes, hooks, context);
-  const added = addHooks([...hooks, ...edited.classes], rules, context, workspace.warnings);
+  const added = addHooks([...hooks, ...edited.classes], rules, edited.components, context, workspace.warnings);
   // A host declares the components of its plugins.
   if (!options.pluginHost) checkComponents(edited.components, context);
   return weave(rules, code, added, context, trust, options, workspace);
 }
 
 function chooseOutput(options: InstrumentOptions, root: Archive, configFiles: readonly string[]): string {
-  const { input, inPlace, report, hooks = [], classpath = [] } = options;
+  const { input, inPlace, report, keepRules } = options;
   const output = inPlace ? input : outputFor(input, root.form === 'folder', options.output);
-  const others = [...configFiles, ...hooks, ...classpath, options.mapping, options.ks, options.key, options.cert];
+  const others = [...configFiles, ...filesReadBy(options)];
   if (!inPlace) {
     checkApart(output, [input], 'To change the input itself, use --in-place.');
     checkApart(output, others);
@@ -155,6 +193,7 @@ function chooseOutput(options: InstrumentOptions, root: Archive, configFiles: re
     checkApart(report, [input, output, ...others]);
     checkReplaceableFile(report);
   }
+  if (keepRules !== undefined) checkApart(keepRules, [output, ...configFiles]);
   return output;
 }
 

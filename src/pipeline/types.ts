@@ -27,6 +27,8 @@ export interface InstrumentOptions {
   /** False for `--no-sign`. */
   sign?: boolean;
   report?: string;
+  /** A file for the R8 rules that the warnings and errors call for. It is written also when the run fails. */
+  keepRules?: string;
   dryRun?: boolean;
   strict?: boolean;
   /** Stops the run, which then writes nothing. */
@@ -67,6 +69,8 @@ export interface InstrumentResult extends Report {
   signingBlock?: { kept: string[]; dropped: string[] };
   /** How many classes were added: hooks, and methodhook's own. */
   addedClasses: number;
+  /** With the option `keepRules`: the rules in that file. */
+  keepRules?: string[];
   /** Set where a rule records. For an Android app, `fetch` is the command that copies the file from a device. */
   recording?: { fetch?: string };
 }

@@ -4,10 +4,10 @@ import type { Value } from '../model/edit.js';
 import { type Annotation, type AnnotationValue, has } from '../model/program.js';
 import { Access, OBJECT, STRING, THROWABLE, typeName } from '../model/types.js';
 import type { Argument, Rule } from '../rules/rule.js';
-import { keepRule, layoutOf, qualifiedName } from '../source/index.js';
+import { layoutOf, qualifiedName } from '../source/index.js';
 import { RuntimeClasses } from './runtime-class.js';
 import type { Context, Scope } from './scope.js';
-import { int, Lost, Misfit, objectArray, text, zeroOf } from './values.js';
+import { int, Lost, lostToR8, Misfit, objectArray, text, zeroOf } from './values.js';
 
 /** The moment of a hook's call, and what is known then. */
 export interface Moment {
@@ -107,12 +107,12 @@ export class Arguments {
 }
 
 function receiverOf(receiver: Scope['target'], method: Scope['inner']): Value {
-  if (receiver === undefined) throw new Lost('its receiver is no longer at hand', keepRule(method));
+  if (receiver === undefined) throw lostToR8('its receiver is no longer at hand', method);
   return receiver ?? NULL;
 }
 
 function resultOf({ result, inner, returns }: Scope): Value | undefined {
-  if (result === 'removed') throw new Lost('R8 removed its result', keepRule(inner));
+  if (result === 'removed') throw lostToR8('R8 removed its result', inner);
   return returns === 'V' ? undefined : { kind: 'result', type: returns };
 }
 
@@ -132,7 +132,7 @@ function argumentAt({ args, inner, line }: Scope, index: number, written: string
   const isDefault = line !== undefined && (inner.layout ? inner.layout.args[index] !== undefined : true);
   throw isDefault
     ? new Lost(`${written} is a default that the callee computes`, 'Hook the function itself, with methods.')
-    : new Lost(`R8 removed or changed ${written}`, keepRule(inner));
+    : lostToR8(`R8 removed or changed ${written}`, inner);
 }
 
 function argumentNamed(scope: Scope, name: string, written: string): Value {

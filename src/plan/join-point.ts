@@ -1,4 +1,5 @@
 // A join point is a place that rules select, and an advice is what one rule wants there.
+import type { Remedy } from '../errors/diagnostic.js';
 import type { Match, MatchedCall } from '../match/match.js';
 import type { BoundRule } from './bound-rule.js';
 import { Lost, type Misfit } from './values.js';
@@ -11,7 +12,7 @@ export interface Advice {
   /** Those of the match's calls that are hooked. */
   hookedCalls?: readonly MatchedCall[];
   /** Set when the skip has to fail the run or warn. */
-  trouble: { readonly severity: 'error' | 'warning' | 'loss'; readonly hint?: string | undefined } | undefined;
+  trouble: (Remedy & { readonly severity: 'error' | 'warning' | 'loss' }) | undefined;
 }
 
 /** A method, a lambda or a new override, with the rules that select it, outermost first. */
@@ -30,7 +31,7 @@ export const ALREADY_HOOKED = 'it is already hooked';
 /** What cannot work is an error where the rule names the method, and a skip where a pattern found it. */
 export function drop(advice: Advice, misfit: Misfit, named = advice.match.named): void {
   advice.skip = misfit.reason;
-  if (misfit instanceof Lost) advice.trouble = { severity: 'loss', hint: misfit.hint };
+  if (misfit instanceof Lost) advice.trouble = { severity: 'loss', hint: misfit.hint, keepRules: misfit.keepRules };
   else if (named) advice.trouble = { severity: 'error', hint: misfit.hint };
 }
 

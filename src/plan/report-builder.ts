@@ -114,7 +114,7 @@ export class ReportBuilder {
         hint: trouble.hint,
       });
     } else if (trouble?.severity === 'loss')
-      tally.losses.push({ name: `${className}.${display}`, reason: skip, hint: trouble.hint });
+      tally.losses.push({ name: `${className}.${display}`, reason: skip, remedy: trouble });
     else if (trouble)
       this.warnings.push({
         code: 'left-unhooked',

@@ -1,7 +1,7 @@
 // Looks back on what a rule did, for all that fell short of what its author meant.
 
-import type { Diagnostic } from '../errors/diagnostic.js';
-import { listOf } from '../errors/suggest.js';
+import type { Diagnostic, Remedy } from '../errors/diagnostic.js';
+import { firstRules, listOf } from '../errors/suggest.js';
 import { explainNoMatch, explainUnmatchedNames } from '../match/explain.js';
 import { inlinedTargets, rewrittenCallees } from '../match/missed.js';
 import { missedFields } from '../match/missed-fields.js';
@@ -21,27 +21,29 @@ export interface Tally {
   hooked: number;
   readonly skipped: SkippedMethod[];
   /** The skipped methods that the rule means, but of which a compiler has left too little. */
-  readonly losses: { name: string; reason: string; hint: string | undefined }[];
+  readonly losses: { name: string; reason: string; remedy: Remedy }[];
   /** Hooked methods that are static after R8, and may not have been so in the source. */
   readonly withoutThis: Written[];
   /** How many of the skipped methods an earlier run has hooked. */
   repeated: number;
 }
 
-type Warn = (code: string, message: string, hint?: string) => void;
+type Warn = (code: string, message: string, remedy?: Remedy) => void;
 
-const MOST_NAMED = 3;
+const INTERFACE_CODE_LEVEL = 24;
+const MOVED_FIRST = `Below minSdk ${INTERFACE_CODE_LEVEL}, R8 inlines a static method of an interface in spite of any rule. For that, raise minSdk.`;
 const BEFORE_SHRINKING = "Or hook the classes before R8 sees them, which Gradle's beforeShrinking does.";
 
 /** Adds what R8 inlined to the tally's skipped methods, and what is no fault to `notes`. */
 export function review(tally: Tally, context: Context, unused: UnusedItems, notes: Diagnostic[]): Diagnostic[] {
   const { rule, matcher, stamp } = tally.bound;
   const warnings: Diagnostic[] = [];
-  const about = (code: string, message: string, hint?: string): Diagnostic => ({
+  const about = (code: string, message: string, { hint, keepRules }: Remedy = {}): Diagnostic => ({
     code,
     message: `the rule ${rule.name} ${message}`,
     ...rule.origin,
-    hint,
+    hint: hint || undefined,
+    ...(keepRules?.length ? { keepRules } : {}),
   });
   const warn: Warn = (...finding) => warnings.push(about(...finding));
   const [firstSkipped] = tally.skipped;
@@ -53,25 +55,21 @@ export function review(tally: Tally, context: Context, unused: UnusedItems, note
   if (rule.builtIn !== 'patchable') reviewLosses(tally, context, warn);
   const isExplained = warnings.length > 0;
   if (rule.builtIn === 'trace' && tally.hooked > 0 && context.platform.format === 'class' && !usesAndroid(context))
-    warn(
-      'no-trace',
-      'traces nothing on a JVM, which has no android.os.Trace',
-      'Use type = log. For a library that goes into an Android app, give --classpath android.jar.',
-    );
+    warn('no-trace', 'traces nothing on a JVM, which has no android.os.Trace', {
+      hint: 'Use type = log. For a library that goes into an Android app, give --classpath android.jar.',
+    });
   if (tally.repeated > 0)
-    warn(
-      'already-hooked',
-      'was applied to this input before, and is not applied twice',
-      'To apply changed rules, start from the original input.',
-    );
+    warn('already-hooked', 'was applied to this input before, and is not applied twice', {
+      hint: 'To apply changed rules, start from the original input.',
+    });
   else if (rule.isOptional) return warnings;
   else if (tally.hooked > 0 || isExplained) {
     const unmatched = explainUnmatchedNames(matcher, context);
-    if (unmatched) warn('no-match', `matches only in part: ${unmatched.message}`, unmatched.hint);
-    for (const { key, text, hint } of unused.of(matcher)) {
+    if (unmatched) warn('no-match', `matches only in part: ${unmatched.message}`, unmatched);
+    for (const { key, text, remedy } of unused.of(matcher)) {
       const message = `has ${key === 'usesString' ? JSON.stringify(text) : text} under ${key}, which ${key === 'exclude' ? 'leaves nothing out' : 'selects nothing'}`;
-      if (key === 'methods' && unmatched?.message.includes(text)) continue;
-      if (hint) warn('no-match', message, hint);
+      if (key === 'methods' && unmatched?.methods.includes(text)) continue;
+      if (remedy) warn('no-match', message, remedy);
       else notes.push(about('unused-item', message));
     }
   } else if (firstSkipped) {
@@ -80,8 +78,8 @@ export function review(tally: Tally, context: Context, unused: UnusedItems, note
       `hooks nothing: all that it matches is skipped, such as ${firstSkipped.class}.${firstSkipped.method}, since ${firstSkipped.reason}`,
     );
   } else {
-    const { message, hint } = explainNoMatch(matcher, context);
-    warn('no-match', `matches nothing: ${message}`, hint || undefined);
+    const explanation = explainNoMatch(matcher, context);
+    warn('no-match', `matches nothing: ${explanation.message}`, explanation);
   }
   return warnings;
 }
@@ -96,7 +94,10 @@ function reviewLosses(tally: Tally, context: Context, warn: Warn): void {
     warn(
       'inlined',
       `misses calls of ${listOf(methods.map(qualifiedName))}, which R8 inlined`,
-      remedy(methods.map(keepRule)),
+      keeping(
+        methods.map(keepRule),
+        methods.some((method) => isBeyondKeepRules(method, context)) ? MOVED_FIRST : undefined,
+      ),
     );
 
   const byReason = new Map<string, Tally['losses']>();
@@ -105,33 +106,42 @@ function reviewLosses(tally: Tally, context: Context, warn: Warn): void {
     warn(
       'left-unhooked',
       `leaves out ${listOf([...new Set(losses.map(({ name }) => name))])}: ${reason}`,
-      remedy(losses.flatMap(({ hint }) => hint ?? [])),
+      forAll(losses.map(({ remedy }) => remedy)),
     );
 
-  for (const { name, reason, hint } of missedFields(matcher, context))
-    warn('inlined', `misses the uses of ${name}, ${reason}`, remedy([hint]));
+  for (const { name, reason, remedy } of missedFields(matcher, context))
+    warn('inlined', `misses the uses of ${name}, ${reason}`, forAll([remedy]));
 
   const rewritten = rewrittenCallees(matcher, context.platform.dexedFor);
   if (rewritten.length > 0)
     warn(
       'inlined',
       `misses any calls of ${listOf(rewritten.map(qualifiedName))}, which D8 replaces with a few instructions at this minSdk`,
-      'Raise minSdk, or hook the class files.',
+      { hint: 'Raise minSdk, or hook the class files.' },
     );
   if (tally.withoutThis.length > 0 && hooksOf(rule).some(({ args }) => args.some(({ kind }) => kind === 'this')))
     warn(
       'no-this',
       `passes null as this in ${listOf(tally.withoutThis.map(qualifiedName))}, which R8 may have made static`,
-      remedy(tally.withoutThis.map(keepRule)),
+      keeping(tally.withoutThis.map(keepRule)),
     );
 }
 
-/** Each hint is a keep rule, or a sentence. */
-function remedy(hints: readonly string[]): string | undefined {
-  const rules = [...new Set(hints.filter((hint) => hint.startsWith('-keep')))].slice(0, MOST_NAMED);
-  return rules.length > 0
-    ? `To hook all calls, add to your R8 rules:\n${rules.join('\n')}\n${BEFORE_SHRINKING}`
-    : hints[0];
+/** R8 moves it to a class of its own making, which no rule can name. */
+function isBeyondKeepRules({ owner }: Written, { source, platform }: Context): boolean {
+  const home = source.classes.find(owner);
+  return home !== undefined && has(home, Access.interface) && (platform.dexedFor ?? Infinity) < INTERFACE_CODE_LEVEL;
+}
+
+function forAll(remedies: readonly Remedy[]): Remedy {
+  const rules = remedies.flatMap(({ keepRules }) => keepRules ?? []);
+  return rules.length > 0 ? keeping(rules) : { hint: remedies.find(({ hint }) => hint)?.hint };
+}
+
+function keeping(rules: readonly string[], caveat?: string): Remedy {
+  const keepRules = [...new Set(rules)];
+  const lines = ['To hook all calls, add to your R8 rules:', firstRules(keepRules), caveat, BEFORE_SHRINKING];
+  return { hint: lines.filter(Boolean).join('\n'), keepRules };
 }
 
 /** A JAR may be a library for Android. */

@@ -4,7 +4,7 @@ import type { Invoke, Layer, Value } from '../model/edit.js';
 import type { Annotation, MethodRef } from '../model/program.js';
 import { isInitializer, MAX_ARGUMENT_WORDS, OBJECT, signatureOf, typeName, wordsOfAll } from '../model/types.js';
 import { type Argument, hasAction } from '../rules/rule.js';
-import { CALL_TYPE, isSuspend, keepRule } from '../source/index.js';
+import { CALL_TYPE, isSuspend } from '../source/index.js';
 import { Arguments, allArguments, allOperands, type Moment } from './arguments.js';
 import type { BoundRule } from './bound-rule.js';
 import { builtInLayer } from './built-ins.js';
@@ -15,7 +15,7 @@ import type { Probes } from './probes.js';
 import { fromObject } from './runtime.js';
 import type { Context, Scope } from './scope.js';
 import { continuationOf, WholeCalls } from './suspend.js';
-import { fit, Lost, Misfit, withoutCast } from './values.js';
+import { fit, Lost, lostToR8, Misfit, withoutCast } from './values.js';
 
 export interface Step {
   readonly scope: Scope;
@@ -72,7 +72,7 @@ export class StepBuilder {
     const action = hooks.around ? 'around' : hooks.replaceWith ? 'replaceWith' : 'returns';
     if (scope.inner.name === '<init>' && !scope.inner.use)
       throw new Misfit(`${action} cannot work on a constructor, which has to call super(...)`, 'Use begin and end.');
-    if (scope.result !== 'kept') throw new Lost('R8 changed its result', keepRule(scope.inner));
+    if (scope.result !== 'kept') throw lostToR8('R8 changed its result', scope.inner);
     if (hooks.around)
       return [
         ...steps,
@@ -86,7 +86,7 @@ export class StepBuilder {
 
   private hookable(scope: Scope, priority: number): Step {
     if (isInitializer(scope.inner.name)) throw new Misfit('a constructor or a static initialiser cannot be hookable');
-    if (scope.result !== 'kept') throw new Lost('R8 changed its result', keepRule(scope.inner));
+    if (scope.result !== 'kept') throw lostToR8('R8 changed its result', scope.inner);
     this.checkAround(scope);
     allArguments(scope);
     return { scope, priority, layers: [], ...this.hookables!.step(scope) };
@@ -157,7 +157,7 @@ export class StepBuilder {
     const isOneMore = ({ descriptor }: MethodRef): boolean =>
       signatureOf(descriptor).parameters.length === operands.length + 1;
     if (inner.layout?.self === 'unknown' && hook.overloads.length > 0 && hook.overloads.every(isOneMore))
-      throw new Lost('R8 made it static', keepRule(inner));
+      throw lostToR8('R8 made it static', inner);
     // The replacement of a lambda takes no receiver, since a class file has none.
     const takesLambda =
       inner.kind === 'lambda' &&

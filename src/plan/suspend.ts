@@ -1,18 +1,42 @@
 // Rules on the whole call of a Kotlin suspend function, which returns each time that it suspends.
+
 import { HookRenaming } from '../match/hook-renaming.js';
 import { type Condition, type Layer, substitute, type Value } from '../model/edit.js';
 import { has, type MethodInfo } from '../model/program.js';
 import { Access, OBJECT, THROWABLE, typeOfClass } from '../model/types.js';
-import { CALL_TYPE, CONTINUATION, CONTINUATION_IMPL, keepRule, labelOf, resultOfSuspend } from '../source/index.js';
+import type { Rule } from '../rules/rule.js';
+import {
+  CALL_TYPE,
+  CONTINUATION,
+  CONTINUATION_IMPL,
+  keepClass,
+  labelOf,
+  type Program,
+  resultOfSuspend,
+} from '../source/index.js';
 import { fromObject, Runtime, toObject } from './runtime.js';
 import type { Context, Scope } from './scope.js';
 import type { Step } from './steps.js';
-import { boxed, cast, invoke, Lost, unwrapped, zeroOf } from './values.js';
+import { boxed, cast, invoke, lostToR8, unwrapped, zeroOf } from './values.js';
 
 const flag = (value: boolean): Value => ({ kind: 'number', type: 'Z', number: Number(value) });
 const CONSTRUCTORS = [`(${CONTINUATION})V`, `(${CONTINUATION}Lkotlin/coroutines/CoroutineContext;)V`].map(
   (descriptor) => ({ owner: CONTINUATION_IMPL, name: '<init>', descriptor }),
 );
+
+/** What the runtime's `Suspension` uses of Kotlin's library. */
+const USED_BY_RUNTIME = {
+  [CONTINUATION_IMPL]: '<init>(...);',
+  'kotlin/coroutines/jvm/internal/BaseContinuationImpl': '*** invokeSuspend(...);',
+  'kotlin/coroutines/Continuation': '*;',
+  'kotlin/coroutines/intrinsics/CoroutineSingletons': '*** COROUTINE_SUSPENDED;',
+  'kotlin/Result$Failure': '*** exception;',
+};
+
+export function keepForWholeCalls({ wholeCall, around }: Rule, { names }: Program): string[] {
+  if (!(wholeCall || around) || !names.knowsClass(CONTINUATION_IMPL)) return [];
+  return Object.entries(USED_BY_RUNTIME).map(([name, members]) => keepClass(name, members));
+}
 
 export class WholeCalls {
   private readonly context: Context;
@@ -90,21 +114,20 @@ export class WholeCalls {
     if (!names.isMapped) return flag(false);
     const renaming = new HookRenaming([], this.context);
     this.linked ??= CONSTRUCTORS.findIndex((each) => renaming.links(each));
-    if (this.linked < 0)
-      throw new Lost("R8 changed the constructors of Kotlin's continuations", keepRule(CONSTRUCTORS[0]!));
+    if (this.linked < 0) throw lostToR8("R8 changed the constructors of Kotlin's continuations", CONSTRUCTORS[0]!);
     const own = typeOfClass(renaming.class(CONTINUATION_IMPL));
     if (
       scope.result !== 'kept' ||
       (continuation.type !== CONTINUATION && !hierarchy.isAssignable(own, continuation.type))
     )
-      throw new Lost('R8 changed its continuation or its result', keepRule(scope.inner));
+      throw lostToR8('R8 changed its continuation or its result', scope.inner);
     return flag(this.linked === 1);
   }
 }
 
 export function continuationOf({ args, inner }: Scope): Value {
   const continuation = args.at(-1);
-  if (continuation?.kind !== 'parameter') throw new Lost('R8 removed its continuation', keepRule(inner));
+  if (continuation?.kind !== 'parameter') throw lostToR8('R8 removed its continuation', inner);
   return continuation;
 }
 

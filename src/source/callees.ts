@@ -28,6 +28,7 @@ export interface Passed {
   readonly isDirect: boolean;
 }
 
+export const UNKNOWN_BACKPORT = 'D8 replaced it with a copy that cannot be told from those of other methods';
 export const SHARED_OUTLINE = 'R8 moved the call into an outline that several methods share';
 
 export class Callees {
@@ -132,7 +133,7 @@ export class Callees {
       const written: Written = { owner, name, descriptor, kind: 'method' };
       return callee(
         { ...written, layout: layoutOf(written, isStatic) },
-        isSure ? undefined : { obstacle: 'D8 replaced it with a copy that cannot be told from those of other methods' },
+        isSure ? undefined : { obstacle: UNKNOWN_BACKPORT },
       );
     });
     if (isSure) return backports;

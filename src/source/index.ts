@@ -1,13 +1,22 @@
 // The front door of this folder. Other folders import only from here, so none of them reads a mapping.
 export type { Parents } from './ancestry.js';
 export { backportedMethods } from './backports.js';
-export { type Callee, type Callees, type Passed, passedTo, passedToNew, SHARED_OUTLINE } from './callees.js';
+export {
+  type Callee,
+  type Callees,
+  type Passed,
+  passedTo,
+  passedToNew,
+  SHARED_OUTLINE,
+  UNKNOWN_BACKPORT,
+} from './callees.js';
 export { type Caller, callersOf, writerAt, writersOf } from './callers.js';
 export { classesBehind, sourceClass } from './classes.js';
 export { namesakeOf } from './d8.js';
 export { accessOf, annotationsOf, hasAccessor, hasMovedCode } from './declarations.js';
 export { type Forwarding, forwardingOf, isPlainForwarder, LONGEST_WAY } from './forwarders.js';
 export { isAccessor, isLambdaBody, withRepeated } from './javac.js';
+export { keepClass, keepField, keepRule, methodSpec, nameForR8 } from './keep-rules.js';
 export {
   CONTINUATION,
   CONTINUATION_IMPL,
@@ -33,7 +42,7 @@ export {
   templateOf,
   withoutMovedMark,
 } from './methodhook.js';
-export { type MappingInput, openProgram } from './open.js';
+export { looksMinified, type MappingInput, openProgram } from './open.js';
 export type { InlinedCopy } from './r8-inlined.js';
 export type { Program } from './source.js';
 export { labelOf, resultOfSuspend } from './suspension.js';
@@ -43,7 +52,6 @@ export {
   compiledOf,
   displayName,
   isSameMethod,
-  keepRule,
   type Layout,
   layoutOf,
   qualifiedName,

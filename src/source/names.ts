@@ -28,15 +28,18 @@ export class Names {
     return [...this.residuals.keys()];
   }
 
+  /** Whether the mapping names this class, or a method of it. */
+  knowsClass(original: string): boolean {
+    return this.residuals.has(original) || (this.mapping?.mentionsOf(original).length ?? 0) > 0;
+  }
+
   /** R8 does not list all that it removed, so a class counts as one that it saw if its package does. */
   mayHaveHad(original: string): boolean {
     const { mapping } = this;
     if (!mapping) return false;
     this.packages ??= new Set(this.mappedClasses().map(packageOf));
     return (
-      this.packages.has(packageOf(original)) ||
-      mapping.mentionsOf(original).length > 0 ||
-      mapping.movedFieldsOf(original).length > 0
+      this.packages.has(packageOf(original)) || this.knowsClass(original) || mapping.movedFieldsOf(original).length > 0
     );
   }
 

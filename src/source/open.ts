@@ -39,3 +39,9 @@ function doubtAbout({ blocks, isFromR8 }: Mapping, hierarchy: Hierarchy): string
     ? `only ${present.length} of the mapping's ${renamed.length} renamed classes are in the input`
     : undefined;
 }
+
+/** Whether more than a fifth of the classes have names such as `a` or `p01`, as R8 gives them. */
+export function looksMinified(classNames: readonly string[]): boolean {
+  const isShort = (name: string): boolean => /(?:^|[/.])(?:[^/.]{1,2}|[a-z][a-z\d]{2})$/.test(name);
+  return classNames.filter(isShort).length * 5 > classNames.length;
+}

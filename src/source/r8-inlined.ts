@@ -1,4 +1,5 @@
 // Methods whose code R8 copied into their callers, where no hook can find it.
+
 import type { Declared } from '../hierarchy/hierarchy.js';
 import { append, cached } from '../model/cached.js';
 import { has, keyOfMember } from '../model/program.js';
@@ -8,6 +9,7 @@ import { COMPANION_SUFFIX } from './d8.js';
 import { isAccessor } from './javac.js';
 import { DEFAULT_ARGUMENTS, DEFAULT_IMPLS } from './kotlinc.js';
 import type { Mention, Position } from './mapping.js';
+import { type CopyShape, shapeOfCopy } from './r8-accessors.js';
 import type { Frame } from './r8-frames.js';
 import type { Program } from './source.js';
 import { compiledOf, isSameMethod, type SourceMethod, type Written } from './written.js';
@@ -19,6 +21,7 @@ export interface InlinedCopy {
   readonly caller: () => Written;
   /** The copy is all of a method reference's code, so it can be hooked, though its call cannot. */
   readonly isWhole: boolean;
+  readonly shape: () => CopyShape;
 }
 
 export interface InlinedQuery {
@@ -107,7 +110,9 @@ export class Inlined {
           .find((each, at) => !isNamedForwarder(each) && !source.frames.passesOn(each, frames[index + at]!));
         return outer ? source.byName(outer) : here[0]!;
       };
-      copies.push({ written, holder, caller, isWhole });
+      const shape = (): CopyShape =>
+        index === 0 ? shapeOfCopy(written, holder, position, this.program.names) : 'other';
+      copies.push({ written, holder, caller, isWhole, shape });
     }
     return copies;
   }

@@ -1,6 +1,6 @@
 // The answer to the one question of this folder: what is this method, or this call, in the source?
 import type { FieldRef, MethodInfo } from '../model/program.js';
-import { dotted, signatureOf, typeName } from '../model/types.js';
+import { dotted, signatureOf } from '../model/types.js';
 
 /** A method by the names that it had before R8. */
 export interface SourceMethod {
@@ -96,16 +96,4 @@ export function qualifiedName(method: SourceMethod & Pick<Written, 'use'>): stri
 /** `call of a.B.f()->void` */
 export function siteName(callee: Written): string {
   return `${{ calls: 'call', reads: 'read', writes: 'write', creates: 'creation' }[callee.use ?? 'calls']} of ${qualifiedName(callee)}`;
-}
-
-/** A rule for R8 or ProGuard that keeps a method where it is and as it is. Without a descriptor, all overloads. */
-export function keepRule(
-  method: Omit<SourceMethod, 'descriptor'> & { descriptor?: string; compiled?: SourceMethod },
-): string {
-  // D8's companions do not exist yet when R8 reads its rules.
-  const { owner, name, descriptor } =
-    method.compiled && !method.compiled.owner.endsWith('$-CC') ? method.compiled : method;
-  const signature = descriptor === undefined ? undefined : signatureOf(descriptor);
-  const returns = name === '<init>' ? '' : `${signature ? typeName(signature.returns) : '***'} `;
-  return `-keep class ${dotted(owner)} { ${returns}${name}(${signature?.parameters.map(typeName) ?? '...'}); }`;
 }

@@ -50,7 +50,7 @@ const kotlinHome = once(() => {
   return home;
 });
 
-async function instrument({ input, mapping }, hooks, env) {
+async function instrument({ input, mapping }, hooks, env, flags = []) {
   const output = scratch('out.zip');
   const args = [
     'instrument',
@@ -62,6 +62,7 @@ async function instrument({ input, mapping }, hooks, env) {
     '-o',
     output,
     '--json',
+    ...flags,
     ...(mapping ? ['--mapping', mapping] : []),
   ];
   const { stdout } = await methodhook(args, {
@@ -99,6 +100,35 @@ debianDescribe('hooks from source', () => {
     const file = scratch(name, text);
     const { errors } = await instrument(await plain(), file);
     expect(errors[0]).toMatchObject({ code: 'compile', file, line: 4, source: expect.stringContaining(word) });
+  });
+
+  describe.each(['R8 9, class files', 'R8 9, minSdk 21'])('after %s has removed what a hook uses', (name) => {
+    const shrunk = async (rules = '') => BUILDS[name]([await app()], `${keepMain('shop.Main')}\n${rules}`);
+    const bare = once(shrunk);
+
+    test.each([['Spy.java', JAVA], ...(name.includes('class') ? [['Spy.kt', KOTLIN_SOURCE]] : [])])(
+      'the errors in %s call for keep rules, and one more build is enough',
+      async (file, text) => {
+        const [source, keepRules] = [scratch(file, text), scratch('keep.pro')];
+        const { errors } = await instrument(await bare(), source, {}, ['--keep-rules', keepRules]);
+        expect(errors[0]).toMatchObject({ code: 'compile', hint: expect.stringContaining('-keep class shop.Cart') });
+        const next = await shrunk(readFileSync(keepRules, 'utf8'));
+        const again = await instrument(next, source);
+        expect(again.errors ?? again.warnings).toEqual([]);
+        expect(await next.backEnd.run(again.output, 'shop.Main')).toEqual(['price 5', 'paid']);
+      },
+    );
+  });
+
+  test.each([
+    ['a slip in a name of the JDK', 'println', 'prntln'],
+    ['a fault of syntax', 'say.run();', 'say.run()'],
+  ])('%s is not blamed on R8', async (_, before, after) => {
+    const { errors } = await instrument(
+      await via('R8 9, class files')(),
+      scratch('Spy.java', JAVA.replace(before, after)),
+    );
+    expect(errors.map(({ code, keepRules }) => [code, keepRules])).toEqual([['compile', undefined]]);
   });
 
   test.each([

@@ -1,7 +1,7 @@
 // Hooks that are written against the source's names, on a minified build.
 import { describe, expect, test } from 'vitest';
 import { BUILDS, keepMain } from '../tools/builds.js';
-import { compileJar } from '../tools/compile.js';
+import { compileJar, RUNTIME_JAR } from '../tools/compile.js';
 import { once } from '../tools/files.js';
 import { faultOf, hook } from '../tools/product.js';
 import { IS_DEBIAN } from '../tools/setup.js';
@@ -27,6 +27,10 @@ const app = once(() =>
     'shop/Discount.java': 'package shop; public interface Discount { int apply(int price); }',
     'shop/Refusal.java': 'package shop; public class Refusal extends Exception {}',
     'shop/Size.java': 'package shop; public enum Size { SMALL, LARGE }',
+    'shop/Worker.java': `package shop;
+      public class Worker extends Thread { public String label; public static Object SHARED; public Worker() {} public Worker(int size) {} }`,
+    'shop/Spot.java':
+      'package shop; public class Spot extends java.io.StreamTokenizer { public Spot() { super((java.io.Reader) null); } }',
     'shop/Gone.java': 'package shop; public class Gone {}',
     'shop/Tag.java': `package shop; import java.lang.annotation.*;
       @Retention(RetentionPolicy.RUNTIME) public @interface Tag { Size size(); Class<?> type(); }`,
@@ -37,7 +41,8 @@ const KEEP = `${keepMain('shop.Main')}
   -keepattributes *Annotation*
   -keep,allowobfuscation class shop.Main { *** pay(...); }
   -keep,allowobfuscation class shop.Cart { <init>(); *** items; *** currency; *** total(...); *** split(...); *** check(); }
-  -keep,allowobfuscation class shop.Discount, shop.Refusal, shop.Size, shop.Tag { *; }`;
+  -keep,allowobfuscation class shop.Discount, shop.Refusal, shop.Size, shop.Tag { *; }
+  -keep,allowobfuscation class shop.Worker, shop.Spot { <init>(); }`;
 const RULE = 'r { exactClass = shop.Main, methods = pay, begin { hook = hooks.Spy.begin, args = [arg0] } }';
 
 for (const build of ['R8 9, class files', 'R8 3, minSdk 21', 'R8 9, minSdk 21']) {
@@ -77,9 +82,27 @@ for (const build of ['R8 9, class files', 'R8 3, minSdk 21', 'R8 9, minSdk 21'])
       expect(await withHook('', rules)).toEqual(['LARGE shop.Cart', 'paid 10']);
     });
 
+    test('a field that a class of the app inherits from the platform is there', async () => {
+      expect(await withHook('if (cart == null) say(new Spot().sval, 0);')).toEqual(['paid 10']);
+    });
+
+    test('a live hook is checked too, though no rule names it', async () => {
+      const { input, mapping, backEnd } = await minified();
+      const classpath = [await app(), RUNTIME_JAR];
+      const source = `public class Live { @methodhook.live.Before("shop.Main.pay") void before() { new shop.Gone(); } }`;
+      const hooks = [await backEnd.build(await compileJar({ 'Live.java': source }, { classpath }), classpath)];
+      const fault = await faultOf(
+        hook(input, 'r { type = hookable, class = shop.Main, methods = pay }', { mapping, hooks }),
+      );
+      expect(fault).toMatchObject({ code: 'hook-dependency', keepRules: ['-keep class shop.Gone'] });
+    });
+
     test.each([
       ['cart.unused();', /shop\.Cart\.unused/, /-keep.* shop\.Cart \{.* unused\(/],
       ['say(cart.forgotten, 0);', /shop\.Cart\.forgotten/, /-keep.* shop\.Cart \{.* forgotten;/],
+      ['say(new Worker().label, 0);', /shop\.Worker\.label/, /-keep.* shop\.Worker \{.* label;/],
+      ['say(Worker.SHARED, 0);', /shop\.Worker\.SHARED/, /-keep.* shop\.Worker \{.* SHARED;/],
+      ['new Worker(1);', /shop\.Worker\.<init>/, /-keep.* shop\.Worker \{ <init>\(int\)/],
       ['new Gone();', /shop\.Gone/, /-keep class shop\.Gone/],
     ])('%s needs what R8 removed, which is an error with the keep rule', async (body, message, hint) => {
       expect(await faultOf(withHook(body))).toMatchObject({

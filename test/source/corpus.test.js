@@ -1,9 +1,10 @@
 // The promise: one program and one rule give the same hook calls in every build, or the run names what it missed.
+import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { debianTest, JVM, linesOf } from '../tools/back-ends.js';
 import { BUILDS, keepMain } from '../tools/builds.js';
 import { compileJar, dex, KOTLIN, kotlinc } from '../tools/compile.js';
-import { fixture, fixturePath, once, unzip, zipFile } from '../tools/files.js';
+import { fixture, fixturePath, once, scratch, unzip, zipFile } from '../tools/files.js';
 import { hook } from '../tools/product.js';
 
 const hooksJar = once(() => compileJar({ 'hooks/Trace.java': fixture('corpus/Trace.java') }));
@@ -64,6 +65,12 @@ const CORPUS = [
   ],
 ];
 
+/** Below minSdk 24, R8 moves the code of an interface to a class that no keep rule can name. Nor does one stop a backport. */
+const BEYOND_KEEP_RULES = {
+  'R8 3, minSdk 21': 'badges countCalls defaultMethod filters staticMethod',
+  'R8 9, minSdk 21': 'staticMethod',
+};
+
 const ruleOf = (line) => /^hook (\w+)/.exec(line)?.[1];
 
 /** The expected lines that did not come. Nothing else may come, and nothing in another order. */
@@ -87,8 +94,9 @@ describe.each(CORPUS)('%s', (_, { folder, main, keep, jars }, builds) => {
 
   debianTest.each(Object.entries(builds))('%s', async (build, destroyed) => {
     const { input, mapping, backEnd } = await BUILDS[build](await jars(), `${keepMain(main)}\n${keep}`);
+    const keepRules = scratch('keep.pro');
     const hooks = [await (backEnd.isDex ? hooksDex() : hooksJar())];
-    const { output, warnings } = await hook(input, rules, { mapping, hooks });
+    const { output, warnings } = await hook(input, rules, { mapping, hooks, keepRules });
     const missing = missingFrom(await backEnd.run(output, main), expected);
     const short = [...new Set(missing.map(ruleOf))].sort();
     const silent = missing.filter((line) => {
@@ -102,5 +110,15 @@ describe.each(CORPUS)('%s', (_, { folder, main, keep, jars }, builds) => {
     });
     expect(silent).toEqual([]);
     expect(short.join(' ')).toBe(destroyed);
+    if (!mapping) return;
+
+    // One more build with the rules that the run wrote.
+    const next = await BUILDS[build](await jars(), `${keepMain(main)}\n${keep}\n${readFileSync(keepRules, 'utf8')}`);
+    const again = await hook(next.input, rules, { mapping: next.mapping, hooks });
+    const left = again.warnings.filter(({ message }) => !message.startsWith('the rule backport '));
+    expect(left.filter(({ hint }) => !hint.includes('Below minSdk 24'))).toEqual([]);
+    const stillMissing = missingFrom(await backEnd.run(again.output, main), expected);
+    const hopeless = `backport ${(folder === JAVA.folder && BEYOND_KEEP_RULES[build]) || ''}`.split(' ');
+    expect(stillMissing.filter((line) => !hopeless.includes(ruleOf(line)))).toEqual([]);
   });
 });
