@@ -10,10 +10,25 @@ import { calls, size } from './overhead.js';
 import { plugins } from './plugins.js';
 import { recording } from './recording.js';
 import { resources } from './resources.js';
+import { presets, shop } from './shop.js';
 import { speed, startup } from './speed.js';
 
 const ROUNDS = 5;
-const PARTS = { speed, resources, startup, growth, size, calls, recording, guards, library, deltas, plugins };
+const PARTS = {
+  shop,
+  presets,
+  speed,
+  resources,
+  startup,
+  growth,
+  size,
+  calls,
+  recording,
+  guards,
+  library,
+  deltas,
+  plugins,
+};
 
 const wanted = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
 if (!IS_DEBIAN) throw new Error('The peers need the libraries of Debian 12.');

@@ -7,7 +7,7 @@ import { beyondDefaultZlib } from './compression.js';
 import { EVERY_METHOD, PASSWORD } from './fixtures.js';
 import { compare, cost, printTable } from './measure.js';
 
-const JIT_SETTINGS = [['-XX:TieredStopAtLevel=1'], []];
+export const JIT_SETTINGS = [['-XX:TieredStopAtLevel=1'], []];
 const JOBS = [
   [
     'apidemos.apk, Activity.onCreate',
