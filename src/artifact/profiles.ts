@@ -119,13 +119,14 @@ function renumber(line: Line, { before, after }: Rewritten, file: string): Line[
         ...(flags.has(each.name) ? each.methods() : []).map((method) => keyOfMember({ ...method, owner: each.name })),
       ]),
     );
-  const wasDefined = definedIn(classesOf(before));
+  const isDivided = after.length > 1;
+  const wasDefined = definedIn(isDivided ? classesOf(before) : []);
   const placed = new Set<string>();
 
   return after.map(({ name, bytes }, position): Line => {
     const dex = new DexFile(bytes, name);
     const defined = classesOf(dex).map((each) => each.name);
-    const isDefined = definedIn(classesOf(dex));
+    const isDefined = definedIn(isDivided ? classesOf(dex) : []);
     // Each counts where it is defined. What is defined elsewhere counts in the first file that mentions it.
     const belongs = (key: string): boolean =>
       wasDefined.has(key) ? isDefined.has(key) : !placed.has(key) && Boolean(placed.add(key));
@@ -135,7 +136,7 @@ function renumber(line: Line, { before, after }: Rewritten, file: string): Line[
       const method = ofClass && dex.method(index);
       const own =
         method && (ofClass.get(keyOfMethod(method)) ?? ofClass.get(method.name + withoutMovedMark(method.descriptor)));
-      if (own && belongs(keyOfMember(method))) methods.set(index, own);
+      if (own && (!isDivided || belongs(keyOfMember(method)))) methods.set(index, own);
     }
     const typeCount = dex.counts[Ref.type]!;
     return {

@@ -99,15 +99,18 @@ function declaredBy(selected: readonly ClassInfo[], { source }: Program): Source
   );
 }
 
+function declaresAny(owner: ClassInfo, patterns: readonly MethodPattern[], program: Program): boolean {
+  return declaredBy([owner], program).some((method) => patterns.some((pattern) => matchesMethod(pattern, method)));
+}
+
 function explainMethods(matcher: Matcher, selected: readonly ClassInfo[], program: Program): Explanation {
   const { selector } = matcher;
-  const declared = declaredBy(selected, program);
   const { methods, annotatedWith, calls, usesStrings } = selector;
   const classes =
     selected.length === 1
       ? dotted(program.names.originalClass(selected[0]!.name))
       : `the ${selected.length} selected classes`;
-  if (methods && !declared.some((method) => methods.some((pattern) => matchesMethod(pattern, method)))) {
+  if (methods && !selected.some((owner) => declaresAny(owner, methods, program))) {
     return missingMethod(matcher, methods, selected, program, classes);
   }
   if (annotatedWith) {

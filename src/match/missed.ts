@@ -25,14 +25,15 @@ export function inlinedTargets(matcher: Matcher, program: Program): Missed[] {
   const found = matcher.calls
     ? inlinedCallees(matcher, program)
     : [...inlinedMethods(matcher, program), ...inlinedLambdas(matcher, program)];
-  return [...new Map(found.map((method) => [keyOfMember(compiledOf(method)), method])).values()].map((method) => ({
+  const byKey = new Map(found.map((method) => [keyOfMember(compiledOf(method)), method]));
+  const left = program.source.inlined.leftOf([...byKey.values()].map(compiledOf));
+  return [...byKey].map(([key, method]) => ({
     method,
-    reason:
-      program.source.inlined.locate(compiledOf(method)).length > 0 ? 'R8 inlined some of its calls' : 'R8 inlined it',
+    reason: left.has(key) ? 'R8 inlined some of its calls' : 'R8 inlined it',
   }));
 }
 
-function inlinedMethods({ keys, literals, use }: Matcher, { source }: Program): Written[] {
+function inlinedMethods({ keys, literals, use, namesWithString }: Matcher, { source }: Program): Written[] {
   const { annotatedWith, usesStrings, methods, skipTrivial } = keys.selector;
   // The mapping has only names, so for annotations and code only what is left of the method can answer.
   const needsCode = annotatedWith ?? usesStrings;
@@ -50,10 +51,14 @@ function inlinedMethods({ keys, literals, use }: Matcher, { source }: Program): 
       found.push(selection.original);
     }
   };
+  // For a class with the annotation, the method that has the copy answers.
+  const mayLoadString = (name: string): boolean =>
+    !usesStrings || annotatedWith !== undefined || namesWithString.has(name);
   const accessors = new Set<Written>();
   const unclear = new Map<Written, InlinedCopy>();
   source.inlined.search({
-    mayWant: ({ owner, name }) => (literals?.some((text) => name.includes(text)) ?? true) && keys.mayAdmitName(owner),
+    mayWant: ({ owner, name }) =>
+      (literals?.some((text) => name.includes(text)) ?? true) && mayLoadString(name) && keys.mayAdmitName(owner),
     wants: (written) => keys.admitsSignature(written) !== undefined || written.compiled !== undefined,
     take(copy) {
       if (copy.isWhole) return false;

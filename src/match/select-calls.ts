@@ -19,6 +19,7 @@ import {
   isSameMethod,
   keepRule,
   layoutOf,
+  type NamesBehind,
   type Program,
   qualifiedName,
   SHARED_HELPER,
@@ -29,6 +30,7 @@ import {
   Uses,
   type Written,
 } from '../source/index.js';
+import { isOfPlatform } from './keep-selection.js';
 import type { Match, MatchedCall, Needs } from './match.js';
 import { type Keys, matchesMethod, type Selection } from './selection.js';
 import type { ItemUse } from './use.js';
@@ -48,6 +50,7 @@ export class CallMatcher {
   private readonly callees: Callees;
   private readonly uses: Uses | undefined;
   private readonly wantsCalls: boolean;
+  private readonly possible = new Map<NamesBehind, boolean>();
   private readonly hits = new Map<readonly Callee[], Hit | null>();
   /** Neither the selector nor the hooks care who calls, so a call may be hooked where several callers share it. */
   private readonly ignoresCaller: boolean;
@@ -61,7 +64,7 @@ export class CallMatcher {
     this.needs = needs;
     this.callees = program.source.callees;
     const wanted = new Set(calls!.flatMap(({ key }) => (key === 'calls' ? [] : key)));
-    this.uses = wanted.size > 0 ? new Uses(program, this.callees, wanted) : undefined;
+    this.uses = wanted.size > 0 ? new Uses(program, this.callees, wanted, ownerTestFor(calls!, program)) : undefined;
     this.wantsCalls = calls!.some(({ key }) => key === 'calls');
     const isOpen =
       (classes?.some((glob) => glob.matchesAll) ?? true) && (methods?.some(({ name }) => name.matchesAll) ?? true);
@@ -111,13 +114,26 @@ export class CallMatcher {
 
   private sitesIn(method: MethodInfo, code: CodeSummary): UseSite[] {
     const sites: UseSite[] = [];
-    if (this.wantsCalls)
-      for (const site of code.calls) {
-        const callees = this.callees.of(site);
-        if (this.isWanted(callees)) sites.push({ site, callees });
-      }
+    const names = this.wantsCalls ? this.program.source.calleeNames.in(code) : [];
+    for (let index = 0; index < names.length; index++) {
+      if (!this.mayBeAmong(names[index]!)) continue;
+      const site = code.calls[index]!;
+      const callees = this.callees.of(site);
+      if (this.isWanted(callees)) sites.push({ site, callees });
+    }
     const uses = this.uses?.in(method, code, this.isWanted);
     return uses?.length ? [...sites, ...uses].sort((a, b) => a.site.at - b.site.at) : sites;
+  }
+
+  private mayBeAmong(names: NamesBehind): boolean {
+    const { text } = names;
+    if (text === undefined) return true;
+    let known = this.possible.get(names);
+    if (known === undefined) {
+      known = this.keys.selector.calls!.some(({ key, method }) => key === 'calls' && method.name.mayMatchPartOf(text));
+      this.possible.set(names, known);
+    }
+    return known;
   }
 
   /** The patterns that select a method, by the class that has it or by an ancestor of that. */
@@ -269,4 +285,17 @@ export class CallMatcher {
       : isOutline || this.isHookedInside({ ...holder, call, written });
     return isShared ? [{ ...holder, written, isInlined: false, line: () => holder.method.lineAt(call.at) }] : [];
   }
+}
+
+/** R8 neither renames nor merges the platform's classes. So where a rule names only those, the hierarchy alone rules a class out. */
+function ownerTestFor(
+  patterns: readonly CallPattern[],
+  { hierarchy }: Program,
+): ((name: string) => boolean) | undefined {
+  const owners = patterns.filter(({ key }) => key !== 'calls').map(({ owner }) => owner);
+  if (!owners.every(isOfPlatform)) return undefined;
+  const known = new Map<string, boolean>();
+  const isNamed = (name: string): boolean => owners.some((glob) => glob!.matches(name));
+  const isBelowOne = (name: string): boolean => isNamed(name) || [...hierarchy.ancestors(name)].some(isNamed);
+  return (name) => cached(known, name, isBelowOne);
 }

@@ -1,13 +1,15 @@
 // Applies one selector to one class. It compares the names of the source, and knows nothing of what will be woven.
 import type { Declared } from '../hierarchy/hierarchy.js';
-import { type ClassInfo, has, type MethodInfo, standIn } from '../model/program.js';
+import { type ClassInfo, has, standIn } from '../model/program.js';
 import { Access, dotted } from '../model/types.js';
 import type { Selector } from '../rules/rule.js';
 import {
+  compiledOf,
   type Forwarding,
   forwardingOf,
   hasAccessor,
   hasMovedCode,
+  holdersOfNames,
   isGeneratedClass,
   isGeneratedMethod,
   isLambdaBody,
@@ -39,9 +41,12 @@ export class Matcher {
   readonly calls: CallMatcher | undefined;
   /** A method can be selected only if its compiled name holds one of these. */
   readonly literals: readonly string[] | undefined;
+  /** With `usesString`: the compiled names of the methods that load one, among those seen so far. */
+  readonly namesWithString = new Set<string>();
   private readonly program: Program;
   private readonly needs: Needs;
   private readonly mayBeLambda: boolean;
+  private readonly mayHoldName: (owner: ClassInfo) => boolean;
 
   constructor(selector: Selector, program: Program, needs = NO_NEEDS) {
     const { methods, annotatedWith, usesStrings, calls } = selector;
@@ -52,6 +57,7 @@ export class Matcher {
     this.use = new ItemUse(this.keys, program);
     this.calls = calls && new CallMatcher(this.keys, this.use, program, needs);
     this.literals = methods?.every(({ name }) => name.isExact) ? methods.map(({ name }) => name.text) : undefined;
+    this.mayHoldName = this.literals && !calls ? holdersOfNames(this.literals, program) : () => true;
     const namesOne = methods?.some(({ name }) => !name.matchesAll && !name.text.startsWith('<')) ?? false;
     this.mayBeLambda = (this.keys.hasLineage || namesOne) && !(annotatedWith ?? usesStrings ?? calls);
   }
@@ -70,12 +76,13 @@ export class Matcher {
     const isMixed = names.isMapped || source.classes.isSynthetic(owner);
     if (!keys.mayAdmitCodeIn(owner) || isGeneratedClass(owner)) return matches;
     if (isMixed && !names.isMapped && !this.mayAskForSynthetic(owner)) return matches;
-    if (isMixed || this.mayAdmitParents(owner)) {
+    if ((isMixed || this.mayAdmitParents(owner)) && this.mayHoldName(owner)) {
       for (const method of owner.methods()) {
         if (isGeneratedMethod(method)) continue;
         if (this.calls) matches.push(...this.calls.matchesIn({ owner, method }, isMixed ? undefined : literals));
-        else if (!literals || source.mayBeNamed(owner, method, literals))
+        else if ((!literals || source.mayBeNamed(owner, method, literals)) && this.loadsString({ owner, method }))
           for (const written of source.methodsIn(owner, method)) {
+            if (this.selector.usesStrings) this.namesWithString.add(compiledOf(written).name);
             const match =
               written.kind === 'lambda'
                 ? this.matchLambda({ owner, method }, written)
@@ -114,16 +121,13 @@ export class Matcher {
     if (!selection) return undefined;
     const { original, named, annotation } = selection;
     if (!method.hasCode) {
-      const isAsked =
-        (named || annotation) &&
-        !selector.usesStrings &&
-        (has(method, Access.native) || !hasMovedCode(original, program));
+      const isAsked = (named || annotation) && (has(method, Access.native) || !hasMovedCode(original, program));
       if (isAsked) this.use.note(original, holder);
       return isAsked
         ? { method, original, named, skip: has(method, Access.native) ? 'it is native' : 'it is abstract' }
         : undefined;
     }
-    if (!this.admitsCode(method)) return undefined;
+    if (selector.skipTrivial && method.code().trivial) return undefined;
     if (annotation && written.name.endsWith(PROPERTY_ANNOTATIONS)) return this.matchProperty(holder, written);
     this.use.note(original, holder);
     if (original.lost)
@@ -158,11 +162,10 @@ export class Matcher {
       : undefined;
   }
 
-  private admitsCode(method: MethodInfo): boolean {
-    const { usesStrings, skipTrivial } = this.selector;
-    if (!usesStrings && !skipTrivial) return true;
-    const { trivial, strings } = method.code();
-    return !(skipTrivial && trivial) && (usesStrings?.some((text) => strings.includes(text)) ?? true);
+  /** True without `usesString`. */
+  private loadsString(holder: Declared): boolean {
+    const { usesStrings } = this.selector;
+    return !usesStrings || this.program.source.codeOf(holder).strings.some((text) => usesStrings.includes(text));
   }
 
   /** The accessors have the annotation in its place, if there are any. */

@@ -8,10 +8,12 @@ import { internalNames, type MethodPattern } from '../rules/patterns.js';
 import type { Selector } from '../rules/rule.js';
 import {
   accessOf,
+  annotatedClasses,
   annotationsOf,
   classesBehind,
   compiledOf,
   facadeOf,
+  holdersOfCode,
   hostClassOf,
   namesakeOf,
   type Parents,
@@ -44,6 +46,9 @@ export class Keys {
   readonly hasLineage: boolean;
   private readonly program: Program;
   private readonly hasNameKeys: boolean;
+  private readonly narrowsClasses: boolean;
+  private mayHoldCode: ((owner: ClassInfo) => boolean) | undefined = undefined;
+  private annotated: ReadonlySet<string> | undefined = undefined;
   private readonly mayAdmit = new Map<string, boolean>();
   /** For each key about ancestors, and each class met: whether it is, or descends from, one that the key names. */
   private readonly lineages: { globs: readonly Glob[]; known: Map<string, boolean>; isGone: boolean }[];
@@ -53,6 +58,8 @@ export class Keys {
     this.selector = selector;
     this.program = program;
     this.hasNameKeys = Boolean(exactClass ?? classes ?? packages ?? exclude);
+    const isOpen = !exactClass && !packages && (classes?.some(({ matchesAll }) => matchesAll) ?? true);
+    this.narrowsClasses = !isOpen || (program.names.isMapped && selector.annotatedWith !== undefined);
     this.lineages = [superClass && [superClass], interfaces].flatMap((globs) =>
       globs ? { globs, known: new Map(), isGone: globs.some((glob) => this.isGone(glob)) } : [],
     );
@@ -75,16 +82,19 @@ export class Keys {
     );
   }
 
-  /** Whether a class that a compiler named so can hold a method of a class that the keys admit. */
+  /** Whether a class that a compiler named so can hold a method that the keys admit. */
   mayAdmitName(compiled: string): boolean {
-    if (!this.hasNameKeys) return true;
-    return cached(this.mayAdmit, compiled, () =>
-      [compiled, ...classesBehind(compiled), compiled + LAMBDA_SUFFIX].some((name) => this.admitsName(name)),
-    );
+    if (!this.narrowsClasses) return true;
+    return cached(this.mayAdmit, compiled, () => {
+      const names = [compiled, ...classesBehind(compiled), compiled + LAMBDA_SUFFIX];
+      return names.some((name) => this.admitsName(name)) && names.some((name) => this.mayBeAnnotated(name));
+    });
   }
 
   mayAdmitCodeIn(owner: ClassInfo): boolean {
-    return !this.hasNameKeys || this.program.source.mayHoldCodeOf(owner, (name) => this.mayAdmitName(name));
+    if (!this.narrowsClasses) return true;
+    this.mayHoldCode ??= holdersOfCode((name) => this.mayAdmitName(name), this.program);
+    return this.mayHoldCode(owner);
   }
 
   /** The keys about its ancestors. With `original`, those that R8 merged away count too. */
@@ -177,6 +187,14 @@ export class Keys {
     );
     const hadTwin = namesakes.length === 0 && this.program.names.isElsewhere(host, compiled.name);
     return !isInitializer(written.name) && (hasTwin || hadTwin || (named && namesakes.length === 0)) ? host : undefined;
+  }
+
+  /** After R8, asking each method what it is in the source takes far longer than reading all annotations. */
+  private mayBeAnnotated(original: string): boolean {
+    const { annotatedWith } = this.selector;
+    if (!annotatedWith || !this.program.names.isMapped) return true;
+    this.annotated ??= annotatedClasses((name) => annotatedWith.some((glob) => glob.matches(name)), this.program);
+    return this.annotated.has(original);
   }
 
   private excludes(original: string): boolean {

@@ -56,6 +56,17 @@ function isSame(one: Known, other: Known): boolean {
   }
 }
 
+/** Gives `old` itself where `slots` agrees with all that it knows. */
+function withoutDifferences(old: readonly Known[], slots: readonly Known[]): readonly Known[] {
+  let merged: Known[] | undefined;
+  for (let slot = 0; slot < old.length; slot++) {
+    if (old[slot] === undefined || isSame(old[slot], slots[slot])) continue;
+    merged ??= old.slice();
+    merged[slot] = undefined;
+  }
+  return merged ?? old;
+}
+
 /** Each format supplies the meaning of its instructions. The maps are by address, and hold only what is reached. */
 export class Trace {
   /** Only these instructions are sure to have a line after R8. */
@@ -78,13 +89,13 @@ export class Trace {
     this.assumptions = assumptions;
   }
 
-  /** `step` changes its copy of the slots, and calls `flowTo` for each instruction that can come next. */
-  run(entry: readonly Known[], step: (at: number, slots: Known[]) => void): this {
+  /** `step` calls `flowTo` for each instruction that can come next. Instructions share their slots, so none may change. */
+  run(entry: readonly Known[], step: (at: number, slots: readonly Known[]) => void): this {
     this.flowTo(0, entry);
     for (let at = this.pending.pop(); at !== undefined; at = this.pending.pop()) {
       if (this.states.size * entry.length > MOST_SLOTS)
         return Object.assign(new Trace({}), { isComplete: false }) as this;
-      step(at, this.states.get(at)!.slice());
+      step(at, this.states.get(at)!);
     }
     return this;
   }
@@ -108,13 +119,8 @@ export class Trace {
 
   flowTo(address: number, slots: readonly Known[]): void {
     const old = this.states.get(address);
-    let merged: Known[] | undefined = old ? undefined : slots.slice();
-    for (let slot = 0; old && slot < old.length; slot++) {
-      if (old[slot] === undefined || isSame(old[slot], slots[slot])) continue;
-      merged ??= old.slice();
-      merged[slot] = undefined;
-    }
-    if (!merged) return;
+    const merged = old ? withoutDifferences(old, slots) : slots;
+    if (merged === old) return;
     this.states.set(address, merged);
     this.pending.push(address);
   }

@@ -22,7 +22,7 @@ export class Glob {
   readonly matchesAll: boolean;
   private readonly start: RegExp;
   private readonly startLength: number;
-  private readonly startText: string;
+  private readonly startAsWord: RegExp;
   private readonly steps: Step[] = [];
 
   constructor(text: string) {
@@ -32,7 +32,9 @@ export class Glob {
     this.matchesAll = /^\*+$/.test(text);
     this.start = literal(start, 'y');
     this.startLength = start.length;
-    this.startText = start;
+    this.startAsWord = new RegExp(
+      `(?<![A-Za-z\\d])${literal(start, '').source}${this.isExact ? '(?![A-Za-z\\d])' : ''}`,
+    );
     for (let at = 0; at < rest.length; at += 2) {
       this.steps.push({
         deep: rest[at]!.length > 1,
@@ -44,7 +46,7 @@ export class Glob {
 
   /** A quick test for a method's name that a compiler may have added to, as in `load$default`. It may say yes wrongly. */
   mayMatchPartOf(name: string): boolean {
-    return name.includes(this.startText);
+    return this.startAsWord.test(name);
   }
 
   matches(name: string): boolean {

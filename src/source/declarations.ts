@@ -69,3 +69,19 @@ export function hasAccessor(holder: Written, program: Program): boolean {
     ({ written }) => written.kind === 'method' && annotatesAccessor(holder, written),
   );
 }
+
+/** The classes of the source that carry such an annotation, or have a method that does. `isWanted` takes original names. */
+export function annotatedClasses(
+  isWanted: (name: string) => boolean,
+  { hierarchy, names, source }: Program,
+): Set<string> {
+  const carries = (holder: ClassInfo | MethodInfo): boolean =>
+    withRepeated(holder.annotations()).some(({ name }) => isWanted(names.originalClass(name)));
+  const found = new Set<string>();
+  for (const owner of hierarchy.input) {
+    if (carries(owner)) found.add(names.originalClass(owner.name));
+    for (const method of owner.methods().filter(carries))
+      for (const written of source.methodsIn(owner, method)) found.add(written.owner).add(compiledOf(written).owner);
+  }
+  return found;
+}

@@ -30,6 +30,10 @@ export function isPlainForwarder(method: MethodInfo, written: Written, { names, 
   return !other && call?.target.name === name && hierarchy.isInput(call.target.owner);
 }
 
+export function isSmallEnoughToForward(method: MethodInfo): boolean {
+  return method.codeSize <= FORWARDER_BYTES.base + FORWARDER_BYTES.perParameter * parameterCount(method);
+}
+
 export function forwardingOf(
   owner: ClassInfo,
   method: MethodInfo,
@@ -46,9 +50,8 @@ export function forwardingOf(
   if (isMarked && !has(method, Access.bridge) && isLambdaBody(name)) return undefined;
   const isNamed =
     (isMarked || program.names.mapping !== undefined) && (isAccessor(name) || name.endsWith(DEFAULT_ARGUMENTS));
-  const isSmall = method.codeSize <= FORWARDER_BYTES.base + FORWARDER_BYTES.perParameter * parameterCount(method);
   const mayBeKotlins =
-    isSmall &&
+    isSmallEnoughToForward(method) &&
     (program.names.mapping !== undefined || program.source.kotlinSigns.mayForward(owner, method, written.name)) &&
     program.source.classes.mayBeKotlin(compiledOf(written).owner);
   if (!isMarked && !isNamed && !mayBeKotlins) return undefined;

@@ -1,6 +1,7 @@
 // The front door of this folder. Other folders import only from here, so none of them reads a mapping.
 export type { Parents } from './ancestry.js';
 export { backportedMethods } from './backports.js';
+export type { NamesBehind } from './callee-names.js';
 export {
   type Callee,
   type Callees,
@@ -13,8 +14,9 @@ export {
 export { type Caller, callersOf, writerAt, writersOf } from './callers.js';
 export { classesBehind, sourceClass } from './classes.js';
 export { namesakeOf } from './d8.js';
-export { accessOf, annotationsOf, hasAccessor, hasMovedCode } from './declarations.js';
+export { accessOf, annotatedClasses, annotationsOf, hasAccessor, hasMovedCode } from './declarations.js';
 export { type Forwarding, forwardingOf, isPlainForwarder, LONGEST_WAY } from './forwarders.js';
+export { holdersOfCode, holdersOfNames } from './holders.js';
 export { isAccessor, isLambdaBody, withRepeated } from './javac.js';
 export { keepClass, keepField, keepRule, methodSpec, nameForR8 } from './keep-rules.js';
 export {

@@ -2,8 +2,10 @@
 import type { Annotation } from '../model/program.js';
 
 /** The last two are D8's versions of the first. */
+export const ACCESSOR_PREFIXES = ['access$', '-$$Nest$', '$r8$lambda$'];
+
 export function isAccessor(name: string): boolean {
-  return /^(?:access\$|-\$\$Nest\$|\$r8\$lambda\$)/.test(name);
+  return name.includes('$') && ACCESSOR_PREFIXES.some((prefix) => name.startsWith(prefix));
 }
 
 /** The method that holds a lambda's code: `lambda$main$0` from javac, and `main$lambda$0` from kotlinc. */

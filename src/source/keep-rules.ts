@@ -40,5 +40,5 @@ export function nameForR8(name: string): string {
 }
 
 function typeForR8(type: string): string {
-  return typeName(type).split('[]').map(nameForR8).join('[]');
+  return typeName(type).replace(/^[^[]+/, nameForR8);
 }

@@ -24,7 +24,6 @@ export interface Block {
   readonly residual: string;
   readonly runs: Range;
   readonly fields: Range;
-  readonly holdings: Range;
   sourceFile: string | undefined;
   isSynthesized: boolean;
   /** It has a method into which R8 moved code that several others had in common. */
@@ -72,7 +71,7 @@ export class MappingIndex {
     lastHolding: new IntList(),
   };
   /** That a block names a method. `previous` links those of one method, the last block first. */
-  readonly holdings = { block: new IntList(), method: new IntList(), previous: new IntList() };
+  readonly holdings = { block: new IntList(), previous: new IntList() };
   /** A run ends where the next one starts, and so does a position. */
   readonly runs = { nameStart: new IntList(), nameEnd: new IntList(), firstPosition: new IntList() };
   readonly positions = { first: new IntList(), last: new IntList(), isSpan: new IntList(), firstFrame: new IntList() };
@@ -128,7 +127,6 @@ export class MappingIndex {
       residual: slashed(residual!),
       runs: emptyAt(this.runs.nameStart),
       fields: emptyAt(this.fields.start),
-      holdings: emptyAt(this.holdings.block),
       sourceFile: undefined,
       isSynthesized: false,
       hasOutline: false,
@@ -240,7 +238,6 @@ export class MappingIndex {
     const holding = methods.lastHolding.at(method);
     if (holding === NONE || holdings.block.at(holding) !== block) {
       holdings.block.push(block);
-      this.blocks[block]!.holdings.end = holdings.method.push(method) + 1;
       methods.lastHolding.set(method, holdings.previous.push(holding));
     }
     return method;

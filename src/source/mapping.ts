@@ -1,10 +1,13 @@
 // Answers questions about a mapping from its index. A method becomes an object only when someone asks for it.
+
 import { readBounded } from '../bytes/source.js';
 import { decodeText } from '../bytes/text.js';
 import { LIMITS } from '../errors/limits.js';
 import { append, cached } from '../model/cached.js';
 import type { FieldRef } from '../model/program.js';
 import { descriptorOf, slashed, tryParseSignature, typeFromName } from '../model/types.js';
+import { hasSyntheticName } from './d8.js';
+import { isLambdaBody } from './javac.js';
 import { type Block, MappingIndex, NONE } from './mapping-index.js';
 import type { SourceMethod } from './written.js';
 
@@ -91,17 +94,11 @@ export class Mapping {
   }
 
   mentionsOf(owner: string): readonly Mention[] {
-    if (!this.byOwner) {
-      this.byOwner = new Map();
-      for (const each of this.allMentions()) append(this.byOwner, each.owner, each);
-    }
-    return this.byOwner.get(owner) ?? NOTHING;
+    return this.mentionsByOwner().get(owner) ?? NOTHING;
   }
 
-  mentionsIn(residualClass: string): Mention[] {
-    const { holdings } = this.index;
-    const { start = 0, end = 0 } = this.blocks.get(residualClass)?.holdings ?? {};
-    return Array.from({ length: end - start }, (_, index) => this.mention(holdings.method.at(start + index)));
+  mentionsWhere(isOwner: (name: string) => boolean): Mention[] {
+    return [...this.mentionsByOwner()].flatMap(([owner, mentions]) => (isOwner(owner) ? mentions : []));
   }
 
   /** Nothing where its types are malformed. */
@@ -133,12 +130,15 @@ export class Mapping {
     return [...this.namesakesIn(residualClass).keys()].map((name) => this.positionsOf(residualClass, name));
   }
 
-  /** Whether a frame of the methods with this name in the artifact has `text` in its name. It makes no positions. */
-  mayHoldName(residualClass: string, residualName: string, text: string): boolean {
+  /**
+   * The names that the methods with this name in the artifact may have in the source, one on each line: those of the
+   * outermost frames, and of the frames to which they may only pass the call on. It makes no positions.
+   */
+  namesIn(residualClass: string, residualName: string): string {
     const namesakes = this.namesakesIn(residualClass).get(residualName);
-    if (!namesakes) return false;
-    namesakes.sourceNames ??= this.readSourceNames(namesakes.runs);
-    return namesakes.sourceNames.includes(text);
+    if (!namesakes) return '';
+    namesakes.sourceNames ??= this.readSourceNames(namesakes.runs, this.blocks.get(residualClass)!);
+    return namesakes.sourceNames;
   }
 
   fieldsOf(residualClass: string): readonly MappedField[] {
@@ -157,6 +157,14 @@ export class Mapping {
           if (field.owner !== original) append(this.movedFields, field.owner, field);
     }
     return this.movedFields.get(owner) ?? NOTHING;
+  }
+
+  private mentionsByOwner(): ReadonlyMap<string, Mention[]> {
+    if (!this.byOwner) {
+      this.byOwner = new Map();
+      for (const each of this.allMentions()) append(this.byOwner, each.owner, each);
+    }
+    return this.byOwner;
   }
 
   private mention(number: number): Mention {
@@ -209,13 +217,20 @@ export class Mapping {
     });
   }
 
-  private readSourceNames(ownRuns: readonly number[]): string {
+  private readSourceNames(ownRuns: readonly number[], block: Block): string {
     const { runs, positions, frames } = this.index;
-    const firstFrameOf = (run: number): number => positions.firstFrame.at(runs.firstPosition.at(run));
-    const numbers = new Set<number>();
+    const names = new Set<string>();
     for (const run of ownRuns)
-      for (let at = firstFrameOf(run), end = firstFrameOf(run + 1); at < end; at++) numbers.add(frames.method.at(at));
-    return [...numbers].map((number) => this.mention(number).name).join('\n');
+      for (let number = runs.firstPosition.at(run); number < runs.firstPosition.at(run + 1); number++) {
+        let outer: Mention | undefined;
+        for (let at = positions.firstFrame.at(number + 1) - 1; at >= positions.firstFrame.at(number); at--) {
+          const inner = this.mention(frames.method.at(at));
+          if (outer && !mayPassOn(outer, inner, block)) break;
+          names.add(inner.name);
+          outer = inner;
+        }
+      }
+    return [...names].join('\n');
   }
 
   private readPositions(ownRuns: readonly number[], block: Block): Position[] {
@@ -273,4 +288,17 @@ export class Mapping {
     }
     return fields;
   }
+}
+
+/** A forwarder is a compiler's own method, or its target has its name, as `load$default` and `load` do. */
+function mayPassOn(outer: Mention, inner: Mention, { synthesized }: Block): boolean {
+  const isMade = (each: Mention): boolean => synthesized?.has(each.number) === true || hasSyntheticName(each.owner);
+  const hasCompilersName = /[$-]/.test(outer.name) && !isLambdaBody(outer.name);
+  return (
+    hasCompilersName ||
+    inner.name.includes(outer.name) ||
+    inner.name.endsWith('$bridge') ||
+    isMade(outer) ||
+    isMade(inner)
+  );
 }

@@ -32,6 +32,9 @@ export interface InlinedQuery {
   take(copy: InlinedCopy): boolean;
 }
 
+/** With more names than this in one class, testing them takes longer than what it spares. */
+const MOST_NAMES_TESTED = 4;
+
 export class Inlined {
   private readonly program: Program;
   private readonly views = new Map<string, Written>();
@@ -71,17 +74,12 @@ export class Inlined {
 
   /** The methods of the artifact that hold a method's code, wherever R8 has moved it. */
   locate(method: Omit<SourceMethod, 'descriptor'> & { descriptor?: string }): (Declared & { written: Written })[] {
-    const { hierarchy, names, source } = this.program;
-    const { mapping } = names;
-    const moved = [method.owner, method.owner + COMPANION_SUFFIX]
-      .flatMap((owner) => mapping?.mentionsOf(owner) ?? [])
-      .filter(({ name }) => name.includes(method.name));
-    const holders = [names.residualClass(method.owner), ...(mapping?.holdersOf(moved) ?? [])];
+    const { hierarchy, source } = this.program;
     const isIt = ({ owner, name, descriptor }: SourceMethod): boolean =>
       owner === method.owner && name === method.name && descriptor === (method.descriptor ?? descriptor);
     const texts = [method.name];
     const found: (Declared & { written: Written })[] = [];
-    for (const className of new Set(holders)) {
+    for (const className of this.possibleHoldersOf(method)) {
       const [owner] = hierarchy.versionsOf(className);
       for (const each of owner?.methods() ?? []) {
         if (!source.mayBeNamed(owner!, each, texts)) continue;
@@ -90,6 +88,32 @@ export class Inlined {
       }
     }
     return found;
+  }
+
+  /** The keys of those of these methods that `locate` finds. It looks into each class once, however many there are. */
+  leftOf(methods: readonly SourceMethod[]): Set<string> {
+    const { hierarchy, source } = this.program;
+    const wanted = new Map<string, string[]>();
+    for (const method of methods)
+      for (const holder of this.possibleHoldersOf(method)) append(wanted, holder, method.name);
+    const left = new Set<string>();
+    for (const [className, texts] of wanted) {
+      const [owner] = hierarchy.versionsOf(className);
+      for (const method of owner?.methods() ?? []) {
+        if (texts.length <= MOST_NAMES_TESTED && !source.mayBeNamed(owner!, method, texts)) continue;
+        for (const written of source.methodsIn(owner!, method))
+          left.add(keyOfMember(written)).add(keyOfMember(compiledOf(written)));
+      }
+    }
+    return left;
+  }
+
+  private possibleHoldersOf(method: Omit<SourceMethod, 'descriptor'>): Set<string> {
+    const { names } = this.program;
+    const moved = [method.owner, method.owner + COMPANION_SUFFIX]
+      .flatMap((owner) => names.mapping?.mentionsOf(owner) ?? [])
+      .filter(({ name }) => name.includes(method.name));
+    return new Set([names.residualClass(method.owner), ...(names.mapping?.holdersOf(moved) ?? [])]);
   }
 
   private copiesAt(holder: Declared, position: Position, wanted: (frame: Frame) => Written | undefined): InlinedCopy[] {

@@ -28,6 +28,7 @@ export function partsOf(
   makers: () => readonly Maker[],
 ): Part[] | undefined {
   const { owner, method } = declared;
+  if (!isSharedOverride && !method.code().fields.some(({ field }) => field.name === classId.name)) return undefined;
   const tests = [...method.trace().comparisons.values()].filter(
     ({ of }) =>
       of?.kind === 'field' && of.field.name === classId.name && of.of?.kind === 'parameter' && of.of.index === 0,

@@ -1,4 +1,5 @@
 // Says what each method of an artifact is in the source. The files beside this one each know one compiler.
+
 import type { Declared, Hierarchy } from '../hierarchy/hierarchy.js';
 import { cached } from '../model/cached.js';
 import {
@@ -11,6 +12,7 @@ import {
 } from '../model/program.js';
 import { Access, elementClassOf, isInitializer, signatureOf } from '../model/types.js';
 import { Ancestry } from './ancestry.js';
+import { CalleeNames } from './callee-names.js';
 import { Callees } from './callees.js';
 import { Classes, sourceClass } from './classes.js';
 import { COMPANION_SUFFIX, namesakeOf } from './d8.js';
@@ -54,6 +56,7 @@ export class Source {
   readonly makers: Makers;
   readonly ancestry: Ancestry;
   readonly callees: Callees;
+  readonly calleeNames: CalleeNames;
   readonly inlined: Inlined;
   readonly kotlinSigns: KotlinSigns;
   private readonly hierarchy: Hierarchy;
@@ -71,6 +74,7 @@ export class Source {
     const program = { hierarchy, names, source: this };
     this.ancestry = new Ancestry(program);
     this.callees = new Callees(program);
+    this.calleeNames = new CalleeNames(program);
     this.inlined = new Inlined(program);
   }
 
@@ -98,16 +102,6 @@ export class Source {
     return cached(this.decoded.methods, method, () => method.code());
   }
 
-  /**
-   * A quick test, which may say yes wrongly, of whether a class holds code of a class whose compiled name passes `test`.
-   * What is in a synthetic or a merged class shows only from the places that make its objects.
-   */
-  mayHoldCodeOf(owner: ClassInfo, test: (compiled: string) => boolean): boolean {
-    const { classes, names } = this;
-    if (test(names.originalClass(owner.name)) || classes.isSynthetic(owner) || classes.classIdOf(owner)) return true;
-    return names.mapping?.mentionsIn(owner.name).some((each) => test(each.owner)) ?? false;
-  }
-
   /** The method as its callers know it. For a merged one, that is the declaration that it overrides. */
   declaredAs(owner: ClassInfo, method: MethodInfo): Written {
     const [first] = this.methodsIn(owner, method);
@@ -116,13 +110,20 @@ export class Source {
 
   /** A quick test, which may say yes wrongly, of whether the method holds one whose name has one of these texts. */
   mayBeNamed(owner: ClassInfo, method: MethodInfo, texts: readonly string[]): boolean {
-    const holds = ({ name }: { name: string }): boolean => texts.some((text) => name.includes(text));
+    // `onCreate$lambda$0` is not `onCreate` under another name.
+    const holds = ({ name }: { name: string }): boolean =>
+      texts.some((text) => name.includes(text) && (!isLambdaBody(name) || isLambdaBody(text)));
     const { mapping } = this.names;
     if (holds(method) || !mapping) return holds(method);
-    const isMentioned = texts.some((text) => mapping.mayHoldName(owner.name, method.name, text));
+    const mentioned = mapping.namesIn(owner.name, method.name);
+    const isMentioned = texts.some((text) => mentioned.includes(text));
     if (isMentioned && this.names.positionsOf(owner, method).some(({ frames }) => frames.some(holds))) return true;
-    const declared =
-      this.classes.isSynthetic(owner) || this.classes.classIdOf(owner) ? this.overridden(owner, method) : undefined;
+    if (!this.classes.isSynthetic(owner) && !this.classes.classIdOf(owner)) return false;
+    const above = this.hierarchy.inherited(owner, method)[0];
+    const holder = above && this.hierarchy.find(above.from);
+    const isCycle = holder && this.hierarchy.ancestors(holder.name).has(owner.name);
+    if (isCycle || (holder && !this.mayBeNamed(holder, above!.method, texts))) return false;
+    const declared = this.overridden(owner, method);
     return declared !== undefined && holds(compiledOf(declared));
   }
 

@@ -13,7 +13,7 @@ import {
 } from '../model/program.js';
 import { Access, classOfType, dotted, signatureOf } from '../model/types.js';
 import type { Callee, Callees } from './callees.js';
-import { isAccessor } from './javac.js';
+import { ACCESSOR_PREFIXES, isAccessor } from './javac.js';
 import type { Program } from './source.js';
 import { compiledOf, type Use, type Written } from './written.js';
 
@@ -33,11 +33,19 @@ export class Uses {
   private readonly program: Program;
   private readonly callees: Callees;
   private readonly wanted: ReadonlySet<Use | undefined>;
+  private readonly mayBeOwner: (name: string) => boolean;
   private readonly fields = new MemberMap<readonly Callee[]>();
   private readonly creations = new MemberMap<readonly Callee[]>();
   private readonly helpers = new MemberMap<readonly Callee[]>();
 
-  constructor(program: Program, callees: Callees, wanted: ReadonlySet<Use | undefined>) {
+  /** `mayBeOwner` is a quick test of the class, by its name in the artifact, whose field is used or whose object is made. */
+  constructor(
+    program: Program,
+    callees: Callees,
+    wanted: ReadonlySet<Use | undefined>,
+    mayBeOwner: (name: string) => boolean = () => true,
+  ) {
+    this.mayBeOwner = mayBeOwner;
     this.program = program;
     this.callees = callees;
     this.wanted = wanted;
@@ -61,8 +69,10 @@ export class Uses {
 
   private isHelper({ owner, method }: Declared): boolean {
     if (!has(method, Access.static) || !method.hasCode || !this.program.hierarchy.isInput(owner.name)) return false;
-    const written = this.program.source.methodsIn(owner, method);
-    const isOutline = written[0]!.kind === 'generated' && this.program.source.classes.isSynthetic(owner);
+    const { source } = this.program;
+    if (!source.classes.isSynthetic(owner) && !source.mayBeNamed(owner, method, ACCESSOR_PREFIXES)) return false;
+    const written = source.methodsIn(owner, method);
+    const isOutline = written[0]!.kind === 'generated' && source.classes.isSynthetic(owner);
     return written.length === 1 && (isOutline || isAccessor(compiledOf(written[0]!).name));
   }
 
@@ -70,7 +80,7 @@ export class Uses {
     const sites: UseSite[] = [];
     for (const access of fields) {
       const use = access.writes ? 'writes' : 'reads';
-      if (!this.wanted.has(use)) continue;
+      if (!this.wanted.has(use) || !this.mayBeOwner(access.field.owner)) continue;
       const callees = this.fields.cached(access.field, use, () => this.ofField(siteOfAccess(access), access));
       if (isWanted(callees)) sites.push({ site: siteOfAccess(access), callees });
     }
@@ -109,12 +119,12 @@ export class Uses {
     const constructions = calls.filter(({ target }) => target.name === '<init>');
     // Where R8 has inlined a constructor, what is left calls that of a superclass.
     const others = names.isMapped && constructions.length > 0 ? [...new Set(types)].map(classOfType) : [];
+    const wants = (site: CallSite, made: string): boolean =>
+      this.mayBeOwner(made) && isWanted(this.ofCreation(site, made));
     const mayMake = (site: CallSite, made: string): boolean =>
-      hierarchy.isInput(made) &&
-      hierarchy.ancestors(made).has(site.target.owner) &&
-      isWanted(this.ofCreation(site, made));
+      hierarchy.isInput(made) && hierarchy.ancestors(made).has(site.target.owner) && wants(site, made);
     const isAsked = constructions.some(
-      (site) => isWanted(this.ofCreation(site, site.target.owner)) || others.some((made) => mayMake(site, made)),
+      (site) => wants(site, site.target.owner) || others.some((made) => mayMake(site, made)),
     );
     const trace = isAsked ? method.trace() : undefined;
     return constructions.flatMap((site) => {
@@ -122,7 +132,7 @@ export class Uses {
       const type = object?.kind === 'new' ? trace!.creations.get(object.at) : undefined;
       const isMade = site.lambda || (trace?.isComplete === false && method.name !== '<init>');
       const made = type ? classOfType(type) : isMade ? site.target.owner : undefined;
-      return made === undefined ? [] : { site, callees: this.ofCreation(site, made) };
+      return made === undefined || !this.mayBeOwner(made) ? [] : { site, callees: this.ofCreation(site, made) };
     });
   }
 

@@ -17,7 +17,8 @@ export function traceCode(code: Code, incoming: readonly string[], assumptions: 
   const trace = new Trace(assumptions);
   const entry = incoming.flatMap((type, index) => wordsFor(trace.parameter(index), wordsOf(type)));
   while (entry.length < code.maxLocals) entry.push(undefined);
-  return trace.run(entry, (at, slots) => {
+  return trace.run(entry, (at, before) => {
+    const slots = before.slice();
     const next = code.next(at);
     const op = code.plainOp(at);
     if ((op >= Op.getstatic && op <= Op.monitorexit) || (op >= Op.ldc && op <= Op.ldcW) || DIVISIONS.includes(op))

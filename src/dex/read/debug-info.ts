@@ -1,6 +1,9 @@
 // Reads debug info: lines and the names of parameters.
+
 import type { ByteReader } from '../../bytes/reader.js';
+import { cached } from '../../model/cached.js';
 import type { CodeItem } from './code.js';
+import type { DexFile } from './file.js';
 
 export enum Dbg {
   endSequence = 0,
@@ -67,13 +70,43 @@ export function operandCount(op: number): number {
   return op === Dbg.startLocal ? 2 : op === Dbg.startLocalExtended ? 3 : op === Dbg.setFile ? 1 : 0;
 }
 
+interface LineTable {
+  readonly addresses: number[];
+  readonly lines: number[];
+}
+
+/** R8 gives many methods one program with a line for each address, and running it for each question would be quadratic. */
+const FAR_ADDRESS = 32;
+const lineTables = new WeakMap<DexFile, Map<number, LineTable>>();
+
 export function lineAt(code: CodeItem, address: number): number {
   if (code.debugInfo === 0) return address;
+  if (address >= FAR_ADDRESS) return lineFromTable(code, address);
   let line = -1;
   for (const cursor = new DebugCursor(code); cursor.next() && cursor.address <= address; ) {
     if (cursor.isPosition) line = cursor.line;
   }
   return line;
+}
+
+function lineFromTable(code: CodeItem, address: number): number {
+  const ofFile = cached(lineTables, code.dex, () => new Map<number, LineTable>());
+  const { addresses, lines } = cached(ofFile, code.debugInfo, () => {
+    const table: LineTable = { addresses: [], lines: [] };
+    for (const cursor = new DebugCursor(code); cursor.next(); ) {
+      if (!cursor.isPosition) continue;
+      table.addresses.push(cursor.address);
+      table.lines.push(cursor.line);
+    }
+    return table;
+  });
+  let low = 0;
+  for (let high = addresses.length; low < high; ) {
+    const middle = (low + high) >> 1;
+    if (addresses[middle]! <= address) low = middle + 1;
+    else high = middle;
+  }
+  return lines[low - 1] ?? -1;
 }
 
 /** `registers` holds the register of each parameter. D8 names a parameter of generic type as a local. */

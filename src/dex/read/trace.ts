@@ -1,7 +1,5 @@
-// What Dalvik's instructions mean for a trace.
-import { incomingTypes } from '../../model/program.js';
 import { type Assumptions, bitwiseAnd, type Known, number, Trace } from '../../model/trace.js';
-import { Access, wordsOf } from '../../model/types.js';
+import { signatureOf, wordsOf } from '../../model/types.js';
 import {
   argumentRegister,
   dispatchOf,
@@ -32,8 +30,10 @@ export function traceCode(code: CodeItem, incoming: readonly string[], assumptio
     const next = code.next(at);
     const unit = code.unit(at);
     const op = unit & 0xff;
-    if (THROWS[op]) trace.throwing.add(at);
-    for (const handler of exceptionTargets(code, at)) trace.flowTo(handler, registers);
+    if (THROWS[op]) {
+      trace.throwing.add(at);
+      for (const handler of exceptionTargets(code, at)) trace.flowTo(handler, registers);
+    }
     if (FLOW[op] === Flow.switch) trace.switch(at, registers[unit >> 8], casesOf(code, at), next, registers);
     else if (FLOW[op] === Flow.branch) {
       const operands =
@@ -41,14 +41,21 @@ export function traceCode(code: CodeItem, incoming: readonly string[], assumptio
       trace.branch(at, (op - Op.ifEq) % 6, operands, registers, [next, code.target(at)]);
     } else {
       const value = execute(trace, code, at, registers);
-      if (WRITES[op] !== Writes.nothing) {
-        const to = firstRegister(code.dex.units, code.base + at);
-        registers[to] = value;
-        if (WRITES[op] === Writes.wide) registers[to + 1] = undefined;
-      }
-      for (const successor of code.successors(at)) trace.flowTo(successor, registers);
+      const after = WRITES[op] === Writes.nothing ? registers : written(code, at, registers, value);
+      for (const successor of code.successors(at)) trace.flowTo(successor, after);
     }
   });
+}
+
+/** Most instructions put an unknown value in the place of another, and need no copy. */
+function written(code: CodeItem, at: number, registers: readonly Known[], value: Known): readonly Known[] {
+  const to = firstRegister(code.dex.units, code.base + at);
+  const isWide = WRITES[code.unit(at) & 0xff] === Writes.wide;
+  if (registers[to] === value && (!isWide || registers[to + 1] === undefined)) return registers;
+  const after = registers.slice();
+  after[to] = value;
+  if (isWide) after[to + 1] = undefined;
+  return after;
 }
 
 function casesOf(code: CodeItem, at: number): Map<number, number> {
@@ -62,25 +69,25 @@ function casesOf(code: CodeItem, at: number): Map<number, number> {
 /** Gives what the instruction leaves in its first register. */
 function execute(trace: Trace, code: CodeItem, at: number, registers: readonly Known[]): Known {
   const { dex } = code;
-  const [unit, second] = [code.unit(at), code.unit(at + 1)];
+  const unit = code.unit(at);
+  const second = code.unit(at + 1);
   const op = unit & 0xff;
   const position = code.base + at;
   const literal = literalAt(dex.units, position);
-  const [low, high] = [registers[(unit >> 8) & 0xf], registers[unit >> 12]];
+  const low = registers[(unit >> 8) & 0xf];
+  const high = registers[unit >> 12];
   if (op >= Op.move && op <= Op.moveObject16) return registers[moveSource(dex.units, position)];
   if (op >= Op.const4 && op < Op.constString) return number(literal!);
   if (op >= Op.iget && op < Op.iput) return trace.read(at, dex.field(second), high);
   if (op >= Op.iput && op < Op.sget) trace.writes.set(at, { field: dex.field(second), of: high, value: low });
   const dispatch = dispatchOf(op);
   if (dispatch) {
-    const target = dex.method(second);
-    let word = 0;
-    const operands = incomingTypes(target.owner, { ...target, access: dispatch === 'static' ? Access.static : 0 }).map(
-      (type) => {
-        word += wordsOf(type);
-        return registers[argumentRegister(dex.units, position, word - wordsOf(type))];
-      },
-    );
+    const operands = dispatch === 'static' ? [] : [registers[argumentRegister(dex.units, position, 0)]];
+    let word = operands.length;
+    for (const type of signatureOf(dex.methodDescriptor(second)).parameters) {
+      operands.push(registers[argumentRegister(dex.units, position, word)]);
+      word += wordsOf(type);
+    }
     trace.calls.set(at, operands);
   }
   switch (op) {
