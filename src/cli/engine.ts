@@ -11,11 +11,9 @@ const V8_FLAGS = [
   '--no-turbo-loop-peeling',
 ];
 /** Weaving drops nearly all that it makes. */
-const FOR_SHORT_LIVES = [
-  '--no-parallel-scavenge',
-  // A few classes that stay decoded would make V8 allocate all later ones as long-lived.
-  '--no-allocation-site-pretenuring',
-];
+const FOR_SHORT_LIVES = ['--no-parallel-scavenge'];
+/** A few classes that stay decoded would make V8 allocate all later ones as long-lived. What a mapping yields does stay. */
+const WITHOUT_MAPPING = ['--no-allocation-site-pretenuring'];
 /** Comparing keeps nearly all. */
 const FOR_LONG_LIVES = ['--semi-space-growth-factor=16', '--heap-growing-percent=400'];
 /** V8 complains on standard error about a flag that it does not know, so only measured versions get them. */
@@ -28,13 +26,14 @@ const LONG_LIVED_COMMANDS = ['compare', 'hotfix', 'plugin'];
 const YOUNG_BYTES = 16 << 20;
 const WATCH_MILLISECONDS = 20;
 
-export function setEngineFlags(command: string): void {
+export function setEngineFlags(command: string, hasMapping: boolean): void {
   // Any flag voids the code cache of Node's own modules, so the largest has to be loaded first.
   if (/^[a-z]/.test(command)) process.getBuiltinModule('node:crypto');
   avoidEngineFault();
   if (!MEASURED_V8.test(process.versions.v8)) return;
   const keepsMost = LONG_LIVED_COMMANDS.includes(command);
-  setFlagsFromString([...V8_FLAGS, ...(keepsMost ? FOR_LONG_LIVES : FOR_SHORT_LIVES)].join(' '));
+  const forWeaving = hasMapping ? FOR_SHORT_LIVES : [...FOR_SHORT_LIVES, ...WITHOUT_MAPPING];
+  setFlagsFromString([...V8_FLAGS, ...(keepsMost ? FOR_LONG_LIVES : forWeaving)].join(' '));
   if (command === 'instrument') limitYoungGeneration();
 }
 

@@ -59,11 +59,13 @@ function quietly<T>(work: () => T): T | undefined {
 
 export function start(): void {
   const [command = '', input = ''] = process.argv.slice(2);
-  setEngineFlags(command);
+  const hasMapping = process.argv.some((arg) => /^--mapping(?:=|$)/.test(arg));
+  setEngineFlags(command, hasMapping);
   const filename = join(import.meta.dirname, 'cli.cjs');
   const source = readFileSync(filename);
   // A cache has the functions that its first run used, so each command and each kind of input gets its own.
-  const job = `${/^[a-z]{1,10}$/.exec(command) ?? ''}-${/\.(apk|aab|jar|aar)$/.exec(input)?.[1] ?? ''}`;
+  const kind = /\.(apk|aab|jar|aar)$/.exec(input)?.[1] ?? '';
+  const job = `${/^[a-z]{1,10}$/.exec(command) ?? ''}-${kind}${hasMapping ? '-mapped' : ''}`;
   const folder = quietly(cacheFolder);
   const file = folder && join(folder, `${process.version}-${process.arch}-${crc32(source).toString(16)}-${job}.v8`);
   const cachedData = file ? quietly(() => readCache(file)) : undefined;

@@ -1,4 +1,5 @@
 // Rules for R8 or ProGuard that keep one class or member where it is and as it is. All take original names.
+import { cached } from '../model/cached.js';
 import { dotted, signatureOf, typeName } from '../model/types.js';
 import { COMPANION_SUFFIX } from './d8.js';
 import type { SourceMethod, Written } from './written.js';
@@ -39,6 +40,9 @@ export function nameForR8(name: string): string {
   return name.replace(/[^\p{L}\p{N}_$.*-]|^-/gu, '?');
 }
 
+/** A rule on every method asks for thousands of keep rules, with few types. */
+const typesForR8 = new Map<string, string>();
+
 function typeForR8(type: string): string {
-  return typeName(type).replace(/^[^[]+/, nameForR8);
+  return cached(typesForR8, type, () => typeName(type).replace(/^[^[]+/, nameForR8));
 }

@@ -110,9 +110,9 @@ export class Inlined {
 
   private possibleHoldersOf(method: Omit<SourceMethod, 'descriptor'>): Set<string> {
     const { names } = this.program;
-    const moved = [method.owner, method.owner + COMPANION_SUFFIX]
-      .flatMap((owner) => names.mapping?.mentionsOf(owner) ?? [])
-      .filter(({ name }) => name.includes(method.name));
+    const moved = [method.owner, method.owner + COMPANION_SUFFIX].flatMap(
+      (owner) => names.mapping?.mentionsOf(owner).filter(({ name }) => name.includes(method.name)) ?? [],
+    );
     return new Set([names.residualClass(method.owner), ...(names.mapping?.holdersOf(moved) ?? [])]);
   }
 
