@@ -2,7 +2,7 @@
 import { ClassFile } from '../classfile/read/class-file.js';
 import { type Stub, type StubMember, writeStub } from '../classfile/write/stub.js';
 import { type ClassInfo, has, keyOfMethod, type MethodInfo } from '../model/program.js';
-import { Access, classOfType, OBJECT } from '../model/types.js';
+import { Access, classOfType, descriptorOf, elementClassOf, OBJECT, signatureOf } from '../model/types.js';
 import { compiledOf, outerClassOf, type Program } from '../source/index.js';
 
 const CLASS_FLAGS = Access.public | Access.final | Access.interface | Access.abstract | Access.annotation | Access.enum;
@@ -64,8 +64,32 @@ function declarationsOf(
     superName: names.originalClass(owner.superName ?? classOfType(OBJECT)),
     interfaces: owner.interfaces.map((name) => names.originalClass(name)),
     fields: fields.filter(({ name }) => isMentioned(name)),
-    methods: [...new Map(methods.map((each) => [keyOfMethod(each), each])).values()],
+    methods: [...new Map([...inlinedOverloads(owner, methods, program), ...methods].map(keyed)).values()],
   };
+}
+
+const keyed = (method: StubMember): [string, StubMember] => [keyOfMethod(method), method];
+
+/**
+ * If R8 inlined `show(int)` and left `show(Object)`, a compiler would take the second for `show(1)` without a word. With both
+ * in the stub it takes the first, and the check of the compiled hook then names the keep rule.
+ */
+function inlinedOverloads(owner: ClassInfo, left: readonly StubMember[], { names, source }: Program): StubMember[] {
+  const isThere = (type: string): boolean => !source.classes.isGone(elementClassOf(type) ?? classOfType(OBJECT));
+  const parametersOf = ({ descriptor }: { descriptor: string }): string => signatureOf(descriptor).parameters.join('');
+  const overloads = new Map<string, StubMember>();
+  for (const method of names.methodsOf(names.originalClass(owner.name))) {
+    const namesakes = left.filter(({ name }) => name === method.name);
+    const { parameters, returns } = signatureOf(method.descriptor);
+    const isNew = namesakes.length > 0 && namesakes.every((each) => parametersOf(each) !== parametersOf(method));
+    if (!isNew || !parameters.every(isThere)) continue;
+    overloads.set(method.name + parametersOf(method), {
+      name: method.name,
+      descriptor: descriptorOf(parameters, isThere(returns) ? returns : OBJECT),
+      access: Access.public | (namesakes[0]!.access & Access.static),
+    });
+  }
+  return [...overloads.values()];
 }
 
 /** Nothing for what R8 has moved here from another class. */

@@ -48,6 +48,11 @@ export class Names {
     return this.mapping?.mentionsOf(owner).some((each) => each.isElsewhere && each.name === name) ?? false;
   }
 
+  /** The methods of a class of the source that the mapping names, also those that are left only as inlined copies. */
+  methodsOf(original: string): SourceMethod[] {
+    return this.mapping?.mentionsOf(original).flatMap((each) => this.mapping!.methodOf(each) ?? []) ?? [];
+  }
+
   /** The classes of the artifact into which R8 has moved a field with this name. */
   holdersOfField(owner: string, name: string): string[] {
     return this.mapping?.movedFieldsOf(owner).flatMap((each) => (each.name === name ? each.holder : [])) ?? [];

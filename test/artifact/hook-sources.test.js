@@ -120,6 +120,35 @@ debianDescribe('hooks from source', () => {
     );
   });
 
+  test.each(['R8 9, class files', 'R8 9, minSdk 21'])(
+    'after %s, an inlined overload is not swapped for another',
+    async (name) => {
+      const jar = await compileJar({
+        'shop/Main.java': `package shop; public class Main {
+        static void pay(Cart cart) { Cart.show(cart.hashCode() & 0); Cart.show("text"); }
+        public static void main(String[] args) { pay(new Cart()); }
+      }`,
+        'shop/Cart.java': `package shop; public class Cart {
+        public static void show(int cents) { System.out.println("cents"); }
+        public static void show(Object any) { System.out.println("any"); }
+      }`,
+      });
+      const rules = `${keepMain('shop.Main')}
+      -keep class shop.Main { *; }
+      -keep class shop.Cart { void show(java.lang.Object); }`;
+      const source = scratch(
+        'Spy.java',
+        `package hooks; public class Spy {
+        public static Object around(methodhook.Call call, Object cart) { shop.Cart.show(1); return null; }
+      }`,
+      );
+      const { errors } = await instrument(await BUILDS[name]([jar], rules), source);
+      expect(errors.map(({ keepRules }) => keepRules)).toEqual([['-keep class shop.Cart { void show(int); }']]);
+      const next = await BUILDS[name]([jar], `${rules}\n${errors[0].keepRules}`);
+      expect(await next.backEnd.run((await instrument(next, source)).output, 'shop.Main')).toEqual(['cents']);
+    },
+  );
+
   test.each([
     ['a slip in a name of the JDK', 'println', 'prntln'],
     ['a fault of syntax', 'say.run();', 'say.run()'],
