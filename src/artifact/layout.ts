@@ -53,8 +53,9 @@ export function recognise(root: Archive): Layout {
       root,
       entries.filter(({ name }) => MODULE_MANIFEST.test(name)).map((entry) => moduleOf(root, entry)),
     );
-  const hasClasses = entries.some(isClassEntry);
   const hasDex = root.find('classes.dex') !== undefined;
+  // R8 copies the later versions of a multi-release JAR into its output as they are.
+  const hasClasses = entries.some((entry) => isClassEntry(entry) && !(hasDex && entry.name.startsWith('META-INF/')));
   const manifest = root.find(MANIFEST);
   const manifestBytes = manifest && root.read(manifest);
   if (manifestBytes && (root.find('classes.jar') ? !hasDex : !hasClasses && !hasDex && !isBinaryXml(manifestBytes)))

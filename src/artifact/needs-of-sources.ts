@@ -59,7 +59,8 @@ export class NeedsOfSources {
   private rulesForSymbol({ name, kind }: Missing, holder: string | undefined, named: readonly string[]): string[] {
     if (holder && kind === 'method') return [keepRule({ owner: holder, name })];
     if (holder && kind === 'variable' && !/^[A-Z][a-z]/.test(name)) return [keepField(holder, name)];
-    if (!/^[A-Z]/.test(name)) return [];
+    const looksLikeClass = /^[A-Z]/.test(name) && (kind !== 'variable' || /[a-z]/.test(name));
+    if (!looksLikeClass) return [];
     const imported = named.filter((each) => each.split(/[/$]/).at(-1) === name);
     const inOpenPackages = this.openPackages.map((prefix) => prefix + name).filter((each) => this.mayBeOfApp(each));
     const candidates = holder ? [`${holder}$${name}`] : imported.length > 0 ? imported : inOpenPackages;
@@ -97,7 +98,7 @@ export class NeedsOfSources {
     const body = this.code.replace(HEAD_LINE, ' ').replace(QUALIFIED_CLASS, ' ');
     const members = new Set<string>();
     for (const [, before, name, call] of body.matchAll(/(\.|::)\s*([A-Za-z_]\w*)\s*([({])?/g)) {
-      if (call || before === '::') members.add(methodSpec(name!));
+      if (call || before === '::') members.add(methodSpec(name === 'new' ? '<init>' : name!));
       // Kotlin calls getName as name.
       else members.add(`*** ${name};`).add(methodSpec(`*et${name![0]!.toUpperCase()}${name!.slice(1)}`));
     }

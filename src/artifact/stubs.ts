@@ -57,13 +57,14 @@ function declarationsOf(
   const methods = owner
     .methods()
     .flatMap((method) => asWritten(owner, method, program) ?? [])
-    .filter(({ name, access }) => name === '<init>' || access & Access.abstract || isMentioned(name));
+    // A switch on an enum calls `values`.
+    .filter(({ name, access }) => ['<init>', 'values'].includes(name) || access & Access.abstract || isMentioned(name));
   return {
     name: names.originalClass(owner.name),
     access: owner.access & CLASS_FLAGS,
     superName: names.originalClass(owner.superName ?? classOfType(OBJECT)),
     interfaces: owner.interfaces.map((name) => names.originalClass(name)),
-    fields: fields.filter(({ name }) => isMentioned(name)),
+    fields: fields.filter((field) => isMentioned(field.name) || has(field, Access.enum)),
     methods: [...new Map([...inlinedOverloads(owner, methods, program), ...methods].map(keyed)).values()],
   };
 }

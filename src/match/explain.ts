@@ -65,12 +65,11 @@ function explainClasses({ selector }: Matcher, program: Program): Explanation {
   }
   const parents = new Set(hierarchy.input.flatMap(({ superName, interfaces }) => [superName ?? [], interfaces].flat()));
   const unknown = [...parents].filter((name) => !hierarchy.outline(name));
-  for (const glob of [selector.superClass ?? [], selector.interfaces ?? []].flat()) {
-    const exists = internalNames(glob.text).some(
-      (name) => hierarchy.outline(names.residualClass(name)) || parents.has(name),
-    );
-    if (!exists) return absent([glob], [...own, ...parents, ...frameworkNames()], 'among the ancestors of the input');
-  }
+  const exists = ({ text }: Glob): boolean =>
+    internalNames(text).some((name) => hierarchy.outline(names.residualClass(name)) || parents.has(name));
+  for (const globs of [selector.superClass && [selector.superClass], selector.interfaces])
+    if (globs && !globs.some(exists))
+      return absent(globs, [...own, ...parents, ...frameworkNames()], 'among the ancestors of the input');
   const gap =
     unknown[0] && (selector.superClass ?? selector.interfaces)
       ? `Some ancestors are unknown, such as ${dotted(unknown[0])}: give their JAR with --classpath.`

@@ -131,6 +131,7 @@ function inlinedCallees({ keys, calls, use }: Matcher, { source }: Program): Wri
       patterns.some(({ method }) => method.name.matches(written.name)) &&
       patternsFor(written).length > 0,
     take(copy) {
+      if (copy.isBehindDefaults) return false;
       // The place that wrote a method reference is not known from here.
       if (!copy.isWhole && !isSelected(copy)) return false;
       use.noteCalls(patternsFor(copy.written));

@@ -25,6 +25,7 @@ export function missingOverrides(matcher: Matcher, owner: ClassInfo, program: Pr
       const declared = writtenOf({ from: name, method: candidate }, program);
       if (matcher.keys.admitsSignature(declared) !== 'named') continue;
       seen.add(keyOfMethod(candidate));
+      if (names.isMapped && declaresUnderAnotherName(owner, declared, program)) continue;
       const inherited = implementationOf(owner, candidate, hierarchy);
       if (
         !inherited ||
@@ -56,6 +57,11 @@ export function missingOverrides(matcher: Matcher, owner: ClassInfo, program: Pr
     }
   }
   return matches;
+}
+
+/** Where only `super.onCreate(…)` calls the inherited method, R8 may rename it, and it no longer looks overridden. */
+function declaresUnderAnotherName(owner: ClassInfo, inherited: Written, { source }: Program): boolean {
+  return owner.methods().some((method) => keyOfMethod(source.declaredAs(owner, method)) === keyOfMethod(inherited));
 }
 
 function isOverridable(method: MethodInfo): boolean {

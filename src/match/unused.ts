@@ -4,9 +4,11 @@ import type { Remedy } from '../errors/diagnostic.js';
 import { didYouMean, isSlipOf } from '../errors/suggest.js';
 import { frameworkClass, frameworkMethods, isFrameworkMethodName, isPlatformClass } from '../hierarchy/framework.js';
 import { cached } from '../model/cached.js';
-import { dotted, packageOf, signatureOf, slashed, typeName } from '../model/types.js';
+import type { ClassInfo } from '../model/program.js';
+import { dotted, isInitializer, packageOf, signatureOf, slashed, typeName } from '../model/types.js';
 import { Glob } from '../rules/glob.js';
 import {
+  type CallPattern,
   internalNames,
   isClassPattern,
   parseCall,
@@ -17,7 +19,7 @@ import {
 } from '../rules/patterns.js';
 import type { Selector } from '../rules/rule.js';
 import { displayName, isKotlinName, namesOfUses, type Program, type Written } from '../source/index.js';
-import { keepCallee } from './keep-selection.js';
+import { keepCallee, keepMethods } from './keep-selection.js';
 import { Matcher } from './select.js';
 import type { Item, ListKey } from './use.js';
 
@@ -93,20 +95,39 @@ export class UnusedItems {
   }
 
   /** R8 leaves no trace of a method that it inlined, if that cannot throw. */
-  private shrinkRemedy({ key, text }: Item, { keys }: Matcher): Remedy | undefined {
-    const { names, source } = this.program;
-    const pattern = key === 'calls' ? parseCall(text) : undefined;
-    const { owner, method } = pattern ?? {};
-    if (!names.isMapped || !owner?.isExact || !method?.isNamed || isPlatformClass(slashed(owner.text)))
-      return undefined;
+  private shrinkRemedy({ key, text }: Item, matcher: Matcher): Remedy | undefined {
+    if (!this.program.names.isMapped) return undefined;
+    let keepRules: string[] = [];
+    if (key === 'methods') keepRules = this.keepLostMethod(text, matcher);
+    else if (key === 'calls' || key === 'creates') keepRules = this.keepLostCallee(parseSite(key, text)!, matcher);
+    return keepRules[0] ? { hint: `If R8 inlined or removed it, keep it: ${keepRules[0]}`, keepRules } : undefined;
+  }
+
+  private keepLostMethod(text: string, matcher: Matcher): string[] {
+    const pattern = parseMethod(text)!;
+    const name = pattern.name.text;
+    // R8 leaves the overrides of the platform's methods, so one that is missing was never there.
+    const mayOverride = matcher.keys.hasLineage && isOfPlatform('methods', name);
+    if (!pattern.isNamed || isInitializer(name) || mayOverride || matcher.calls) return [];
+    const { hierarchy, source } = this.program;
+    const declaresIt = (owner: ClassInfo): boolean =>
+      owner
+        .methods()
+        .some((method) => source.mayBeNamed(owner, method, [name]) && source.declaredAs(owner, method).name === name);
+    const isThere = hierarchy.input.some((owner) => matcher.admitsClass(owner) && declaresIt(owner));
+    return isThere ? [] : keepMethods(matcher.selector, [pattern], this.program);
+  }
+
+  private keepLostCallee(pattern: CallPattern, { keys }: Matcher): string[] {
+    const { source } = this.program;
+    const { owner, method } = pattern;
+    if (!owner?.isExact || !method.isNamed || isPlatformClass(slashed(owner.text))) return [];
     const classes = internalNames(owner.text);
     const isOwn =
       !keys.isGone(owner) ||
       classes.some((name) => this.originalClasses().some((other) => packageOf(other) === packageOf(name)));
     const survives = classes.some((name) => source.inlined.locate({ owner: name, name: method.name.text }).length > 0);
-    if (!isOwn || survives) return undefined;
-    const keepRules = keepCallee(pattern!, this.program);
-    return { hint: `If R8 inlined or removed it, keep it: ${keepRules[0]}`, keepRules };
+    return !isOwn || survives ? [] : keepCallee(pattern, this.program);
   }
 
   private nearNames(key: ListKey, text: string): string[] {

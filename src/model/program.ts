@@ -140,6 +140,8 @@ export interface ClassInfo {
   makesLambdas(): boolean;
   /** The stamps that earlier runs left here. */
   stamps(): readonly string[];
+  /** What R8 says of its run in the file of this class, such as `~~R8{"min-api":26,"pg-map-id":"adbca14"}`. */
+  r8Markers(): readonly string[];
   /** Frees what has been decoded. Asked again, it gives new objects. */
   forget(): void;
 }
@@ -156,6 +158,8 @@ export interface Platform {
 
 /** Every stamp starts with this. A stamp is an unused constant that says which rule was applied. */
 export const STAMP_PREFIX = '~~methodhook:';
+
+export const R8_MARKER_PREFIX = '~~R8{';
 
 export const NO_CODE: CodeSummary = { calls: [], strings: [], fields: [], types: [], computes: false, trivial: false };
 

@@ -1,5 +1,7 @@
 // The file of --keep-rules: all that R8 has to keep, so that one more build gives a run without warnings about it.
+
 import { existsSync } from 'node:fs';
+import { crc32 } from 'node:zlib';
 import type { OutputFile } from '../artifact/output.js';
 import { readBounded } from '../bytes/source.js';
 import { type Diagnostic, fault } from '../errors/diagnostic.js';
@@ -11,7 +13,6 @@ import { hooksOf, type Rule } from '../rules/rule.js';
 import { keepRule, type Program } from '../source/index.js';
 import { checkOutput } from './paths.js';
 
-const HEADER = '# Written by methodhook. Copy these rules into your own, since the next run replaces this file.';
 const SECOND_PART = '# These hold in place what the rules select and call, so that the next build needs no more.';
 
 export class KeepRulesFile {
@@ -21,17 +22,13 @@ export class KeepRulesFile {
   /** `needed` are the other paths of the run. */
   constructor(path: string, needed: readonly (string | undefined)[]) {
     checkOutput(path, needed);
-    const present = existsSync(path) ? readBounded(path, LIMITS.mappingBytes).toString() : '';
+    const present = existsSync(path) ? readBounded(path, LIMITS.mappingBytes).toString().replaceAll('\r\n', '\n') : '';
     // The flag reads as if it took the project's proguard-rules.pro.
-    if (/^\s*-[a-z]/m.test(present) && !present.startsWith(HEADER))
-      throw fault(
-        'usage',
-        'this file has R8 rules that methodhook did not write, and --keep-rules would replace them',
-        {
-          file: path,
-          hint: 'Give the path of a new file, and copy its rules into your own.',
-        },
-      );
+    if (present !== '' && present !== withHeader(present.slice(present.indexOf('\n') + 1)))
+      throw fault('usage', 'this file has content that methodhook did not write, and --keep-rules would replace it', {
+        file: path,
+        hint: 'Give the path of a new file, and copy its rules into your own.',
+      });
     this.path = path;
   }
 
@@ -44,9 +41,9 @@ export class KeepRulesFile {
   render(diagnostics: readonly Diagnostic[]): { rules: string[]; file: OutputFile } {
     const asked = new Set(diagnostics.flatMap(({ keepRules }) => keepRules ?? []));
     const more = new Set(asked.size > 0 ? this.precautions().filter((rule) => !asked.has(rule)) : []);
-    const lines = asked.size > 0 ? [HEADER, ...asked] : [];
+    const lines = [...asked];
     if (more.size > 0) lines.push('', SECOND_PART, ...more);
-    const text = lines.map((line) => `${line}\n`).join('');
+    const text = lines.length > 0 ? withHeader(`${lines.join('\n')}\n`) : '';
     return { rules: [...asked, ...more], file: { path: this.path, content: { pieces: [Buffer.from(text)] } } };
   }
 
@@ -62,6 +59,12 @@ export class KeepRulesFile {
         ...keepForWholeCalls(rule, program),
       ]);
   }
+}
+
+/** The checksum shows the next run that nobody has added to the file. */
+function withHeader(rules: string): string {
+  const checksum = crc32(rules).toString(16);
+  return `# Written by methodhook (${checksum}). Copy these rules into your own, since the next run replaces this file.\n${rules}`;
 }
 
 /** For the hooks that are part of the app. */

@@ -19,7 +19,7 @@ const FIRST_SDK_WITH_TRACE = 18;
 const LONGEST_SECTION = 127;
 const THROWN: Value = { kind: 'thrown', type: THROWABLE };
 /**
- * Stands for an argument that R8 removed. The logger quotes a String and nothing else, so this prints a bare `<removed>`.
+ * Stands for a value that R8 removed. The logger quotes a String and nothing else, so this prints a bare `<removed>`.
  * It needs no new method of the logger: an input that an earlier release hooked keeps that release's logger.
  */
 const REMOVED: Value = {
@@ -33,7 +33,7 @@ const START_TIME: Value = { kind: 'token', type: 'J' };
 export function builtInLayer(
   kind: 'trace' | 'log' | 'safe',
   prefix: string,
-  { inner, args, returns, line, className, method }: Scope,
+  { inner, args, result, returns, line, className, method }: Scope,
   platform: Platform,
   resultType = returns,
 ): Layer {
@@ -53,12 +53,14 @@ export function builtInLayer(
       fail: invoke('static', Runtime.logSwallowed, [name, THROWN]),
       fallback: resultType === returns ? zeroOf(returns) : boxed(zeroOf(unwrapped(resultType)!)),
     };
+  let shown: Value | undefined;
+  if (result === 'removed' && signatureOf(inner.descriptor).returns !== 'V') shown = REMOVED;
+  else if (returns !== 'V') shown = boxed({ kind: 'result', type: returns });
   return {
     enter: invoke('static', Runtime.logEnter, [name, objectArray(args.map((each) => each ?? REMOVED))]),
-    exit:
-      returns === 'V'
-        ? invoke('static', Runtime.logVoidReturn, [name, START_TIME])
-        : invoke('static', Runtime.logReturn, [name, START_TIME, boxed({ kind: 'result', type: returns })]),
+    exit: shown
+      ? invoke('static', Runtime.logReturn, [name, START_TIME, shown])
+      : invoke('static', Runtime.logVoidReturn, [name, START_TIME]),
     fail: invoke('static', Runtime.logThrow, [name, START_TIME, THROWN]),
   };
 }

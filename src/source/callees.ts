@@ -109,6 +109,9 @@ export class Callees {
     if (last.kind === 'generated' && dispatch === 'static' && !isBridge)
       return [...own, ...this.inGenerated(declared, callee, inside)];
     const call = forwardingOf(owner, method, last, this.program)?.call;
+    // R8 has inlined `f` into `f$default`. A call of that is still a call of `f` in the source.
+    if (!call && names.isMapped && compiledOf(last).name.endsWith(DEFAULT_ARGUMENTS))
+      return [...own, callee(this.behindDefaults(last), { hidesDefaults: true })];
     // What a virtual call reaches depends on its receiver, unless the class is the last word.
     const isBound =
       dispatch === 'static' || dispatch === 'direct' || has(method, Access.final) || has(owner, Access.final);
@@ -117,8 +120,9 @@ export class Callees {
 
   private behindDefaults(defaults: Written): Written {
     const { hasReceiver, ...compiled } = functionOfDefaults(compiledOf(defaults));
-    const args = Array.from({ length: parameterCount(compiled) }, (_, index) => index + (hasReceiver ? 1 : 0));
-    return this.program.source.byName(compiled, { self: hasReceiver ? 0 : 'none', args, result: 'kept' });
+    const { args: all, result } = layoutOf(compiledOf(defaults), true);
+    const args = all.slice(hasReceiver ? 1 : 0).slice(0, parameterCount(compiled));
+    return this.program.source.byName(compiled, { self: hasReceiver ? (all[0] ?? 'removed') : 'none', args, result });
   }
 
   /** A backport, the outline of one call of a new API, or an outline of code that several methods had in common. */

@@ -68,12 +68,13 @@ export function forwardingOf(
     ({ call, target }) => !isPlumbing(target ? compiledOf(target.written) : call.target) && target?.method !== method,
   );
   if (isNamed) {
-    const found = real.findLast(
-      ({ call, target }) =>
-        isAccessor(name) ||
-        (target ? compiledOf(target.written) : call.target).name + DEFAULT_ARGUMENTS === name ||
-        target?.written.name === written.name.slice(0, -DEFAULT_ARGUMENTS.length),
-    );
+    const hasItsName = ({ call, target }: (typeof real)[number]): boolean =>
+      (target ? compiledOf(target.written) : call.target).name + DEFAULT_ARGUMENTS === name ||
+      target?.written.name === written.name.slice(0, -DEFAULT_ARGUMENTS.length);
+    // Once R8 has inlined `navigate` into `navigate$default`, a call of another `navigate` there is part of its body.
+    const isInBody = ({ at }: CallSite): boolean =>
+      program.source.frames.at(owner, method, at).some((frame) => frame.name + DEFAULT_ARGUMENTS === name);
+    const found = real.findLast((each) => isAccessor(name) || (hasItsName(each) && !isInBody(each.call)));
     return { ...found, looksWritten: false };
   }
   const inInput = real.filter(({ target }) => target && program.hierarchy.isInput(target.owner.name));

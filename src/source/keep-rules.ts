@@ -11,6 +11,8 @@ type Member = Omit<SourceMethod, 'descriptor'> &
 /** `-keep class a.Cart { int total(); }` */
 export function keepRule(member: Member): string {
   if (member.use === 'reads' || member.use === 'writes') return keepField(member.owner, member.name);
+  // R8 adds a parameter to the constructors of classes that it merges, so their types may be none of the source's.
+  if (member.use === 'creates') return keepClass(member.owner, methodSpec('<init>'));
   // D8's companions do not exist yet when R8 reads its rules.
   const { compiled } = member;
   const { owner, name, descriptor } = compiled && !compiled.owner.endsWith(COMPANION_SUFFIX) ? compiled : member;

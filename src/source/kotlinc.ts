@@ -159,3 +159,13 @@ export function isOfValueClass({ takesThis, compiled }: Written): boolean {
 export function hostClassOf(name: string): string {
   return name.replace(/\$[^$]*$|__[^/]*$/, '');
 }
+
+/**
+ * For `sortedBy { it.name }` in `load`, kotlinc makes the class `Repository$load$$inlined$sortedBy$1`. The mapping shows the
+ * lambda's code there as a frame of `load`, though nothing called `load`.
+ */
+export function isLambdaOfInlineCall(inner: SourceMethod, outer: SourceMethod | undefined): boolean {
+  if (!outer?.owner.includes('$$inlined$')) return false;
+  const place = inner.name.startsWith('<') ? 'special' : inner.name.replaceAll('-', '_');
+  return outer.owner.startsWith(`${inner.owner}$${place}$`);
+}

@@ -59,6 +59,8 @@ const SOURCE_FILE = /"fileName":"([^"]*)"/;
 export class MappingIndex {
   readonly blocks: Block[] = [];
   isFromR8 = false;
+  /** R8 writes the same id into the code. */
+  id: string | undefined = undefined;
   readonly signatures: Interner;
   /** A signature without a class is a method of its block, and so gets a number in each block that has it. */
   readonly methods = {
@@ -161,6 +163,7 @@ export class MappingIndex {
     const { block, subject } = this;
     if (!block) {
       this.isFromR8 ||= text.startsWith('# compiler: R8');
+      this.id ??= /^# pg_map_id: (\w+)/.exec(text)?.[1];
       return;
     }
     block.hasOutline ||= text.includes('r8.outline"');

@@ -88,6 +88,10 @@ export class Mapping {
     return this.index.isFromR8;
   }
 
+  get id(): string | undefined {
+    return this.index.id;
+  }
+
   /** In the order of the file. */
   allMentions(): Mention[] {
     return this.mentions.map((_, number) => this.mention(number));

@@ -7,7 +7,7 @@ import { Access } from '../model/types.js';
 import { classesBehind, sourceClass } from './classes.js';
 import { COMPANION_SUFFIX } from './d8.js';
 import { isAccessor } from './javac.js';
-import { DEFAULT_ARGUMENTS, DEFAULT_IMPLS } from './kotlinc.js';
+import { DEFAULT_ARGUMENTS, DEFAULT_IMPLS, isLambdaOfInlineCall } from './kotlinc.js';
 import type { Mention, Position } from './mapping.js';
 import { type CopyShape, shapeOfCopy } from './r8-accessors.js';
 import type { Frame } from './r8-frames.js';
@@ -21,6 +21,8 @@ export interface InlinedCopy {
   readonly caller: () => Written;
   /** The copy is all of a method reference's code, so it can be hooked, though its call cannot. */
   readonly isWhole: boolean;
+  /** The copy is in its own `f$default`, whose calls count as calls of it. */
+  readonly isBehindDefaults: boolean;
   readonly shape: () => CopyShape;
 }
 
@@ -125,7 +127,7 @@ export class Inlined {
     const copies: InlinedCopy[] = [];
     for (const [index, frame] of frames.entries()) {
       const written = wanted(frame);
-      if (!written) continue;
+      if (!written || isLambdaOfInlineCall(frame, frames[index + 1])) continue;
       const isWhole = frames.slice(index).every(isHere);
       if (isWhole ? !here.some(({ kind }) => kind === 'lambda') : this.isForwarder(frame, frames[index - 1])) continue;
       const caller = (): Written => {
@@ -136,7 +138,9 @@ export class Inlined {
       };
       const shape = (): CopyShape =>
         index === 0 ? shapeOfCopy(written, holder, position, this.program.names) : 'other';
-      copies.push({ written, holder, caller, isWhole, shape });
+      const isBehindDefaults =
+        index === frames.length - 2 && frames.at(-1)!.name === frame.name + DEFAULT_ARGUMENTS && isHere(frames.at(-1)!);
+      copies.push({ written, holder, caller, isWhole, isBehindDefaults, shape });
     }
     return copies;
   }

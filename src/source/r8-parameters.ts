@@ -1,6 +1,7 @@
 // R8 removes parameters, sorts them, narrows their types and makes methods static. The mapping gives only the two
 // signatures, so a parameter counts as found where the types leave no other choice.
 import { signatureOf } from '../model/types.js';
+import { DEFAULT_ARGUMENTS } from './kotlinc.js';
 import type { Layout, SourceMethod } from './written.js';
 
 /** Whether R8 can have turned a type of the source into one of the artifact. Both have their original names. */
@@ -46,6 +47,17 @@ export function inferLayout(source: SourceMethod, residual: Residual, mayBecome:
   const self = residual.isStatic ? 'unknown' : residual.sharesReceiver ? 0 : 'removed';
   if (before.parameters.join() === after.parameters.join())
     return { self, args: before.parameters.map((_, index) => first + index), result };
+  // `f$default` was static all along, and its last parameter is always null, so that is the first to go.
+  if (
+    source.name.endsWith(DEFAULT_ARGUMENTS) &&
+    residual.isStatic &&
+    after.parameters.length < before.parameters.length
+  )
+    return {
+      self: 'none',
+      args: [...pair(before.parameters.slice(0, -1), after.parameters, mayBecome), undefined],
+      result,
+    };
   if (!residual.isStatic) {
     // A constructor may also gain parameters, which R8 adds to tell it from others.
     const fits = source.name === '<init>' ? (one: string, other: string): boolean => one === other : mayBecome;

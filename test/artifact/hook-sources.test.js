@@ -16,6 +16,7 @@ const app = once(() =>
       static void pay(Cart cart) { System.out.println("paid"); }
       public static void main(String[] args) { pay(new Cart()); }
     }`,
+    'shop/Size.java': 'package shop; public enum Size { SMALL, LARGE }',
     'shop/Cart.java': `package shop; public class Cart {
       public static class Line { public int price = 5; }
       public Line getFirst() { return new Line(); }
@@ -33,7 +34,9 @@ public class Spy {
   public static Object around(methodhook.Call call, shop.Cart cart) {
     shop.Cart.Line line = cart.getFirst();
     Runnable say = () -> System.out.println("price " + line.price);
-    say.run();
+    switch (shop.Size.SMALL) {
+      case SMALL: say.run();
+    }
     return call.proceed();
   }
 }`;

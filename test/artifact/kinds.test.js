@@ -12,7 +12,7 @@ import { judgeApk } from '../tools/judges.js';
 import { commonKey, STORE_PASSWORD } from '../tools/keys.js';
 import { succeed } from '../tools/machine.js';
 import { packedEntries } from '../tools/packed-entries.js';
-import { codesOf, faultOf, find, hook, methodhook } from '../tools/product.js';
+import { codesOf, faultOf, find, hook, methodhook, SAMPLE_APK, SAMPLE_JAR } from '../tools/product.js';
 import { tool } from '../tools/setup.js';
 
 const classes = once(async () =>
@@ -435,4 +435,13 @@ debianDescribe('DEX', () => {
       hint: expect.stringContaining('--min-api 21'),
     });
   });
+});
+
+test("R8's ZIP is DEX code, though it has a class that R8 copied from a multi-release JAR", async () => {
+  const stray = Object.entries(await unzip(SAMPLE_JAR)).find(([name]) => name.endsWith('.class'));
+  const input = await zipFile('r8.zip', {
+    'classes.dex': (await unzip(SAMPLE_APK))['classes.dex'],
+    [`META-INF/versions/9/${stray[0]}`]: stray[1],
+  });
+  expect((await find({ input })).artifact.kind).toBe('dex');
 });

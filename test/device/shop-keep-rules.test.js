@@ -8,7 +8,7 @@ import { runOnDevice } from '../tools/device.js';
 import { folderWith, once, scratch } from '../tools/files.js';
 import { ROOT } from '../tools/machine.js';
 import { preset } from '../tools/presets.js';
-import { codesOf, faultsOf, hook, methodhook, namesOf } from '../tools/product.js';
+import { codesOf, faultsOf, find, hook, methodhook, namesOf } from '../tools/product.js';
 import { tool } from '../tools/setup.js';
 import { buildShop, SHOP_MAPPING, SHOP_RELEASE } from '../tools/shop.js';
 
@@ -25,7 +25,6 @@ const HOOK = `package hooks;
     }
   }`;
 const RULES = `${['record', 'privacy', 'threads', 'lifecycle'].map((name) => preset(name, OWN)).join('\n')}
-  fragments.optional = true
   spy { priority = 1, class = ${OWN}.ShopViewModel, methods = add, begin { hook = hooks.Spy.added, args = [arg0] } }
   price { priority = 1, packageId = ${OWN}, calls = ${OWN}.ShopViewModel.average, type = log }
   whole { priority = 1, interfaces = ${OWN}.data.ProductRepository, methods = products, wholeCall = true, type = log }`;
@@ -38,6 +37,15 @@ deviceDescribe('Shop, from init to one more build', () => {
     const mapped = await init('--mapping', SHOP_MAPPING);
     expect(mapped.stderr).toBe('');
     expect(mapped.stdout).toContain(`-c hook.conf --mapping ${SHOP_MAPPING}`);
+  });
+
+  test('an inherited method that R8 renamed needs no override where the class has its own', async () => {
+    const { methods, warnings } = await find({
+      input: SHOP_RELEASE,
+      mapping: SHOP_MAPPING,
+      config: scratch('hook.conf', preset('lifecycle', OWN)),
+    });
+    expect([...warnings, ...methods.filter(({ skipped }) => skipped)]).toEqual([]);
   });
 
   test('each inlined method has its rule, and the getters that skipTrivial leaves out have none', async () => {

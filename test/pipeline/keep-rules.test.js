@@ -68,6 +68,7 @@ onBackEnds('--keep-rules', (backEnd) => {
 
   test.each([
     ['a method that nothing calls', 'exactClass = shop.Cart, methods = unused'],
+    ['a method that left no trace, beside one that is there', 'class = "shop.*", methods = [main, unused]'],
     ['a nested class, written with a dot', 'exactClass = shop.Cart.Line, methods = price'],
     ['an inlined callee', 'calls = "shop.Cart.first"'],
     ['a creation', 'creates = "shop.Cart.Line"'],
@@ -80,6 +81,11 @@ onBackEnds('--keep-rules', (backEnd) => {
     const { output } = await hook(next.input, rule, { mapping: next.mapping, keepRules, strict: true });
     expect(await backEnd.run(output, 'shop.Main')).toContain('0000[]');
     expect(readFileSync(keepRules, 'utf8')).toBe('');
+  });
+
+  test('the mapping of the build before is refused', async () => {
+    const [{ mapping }, next] = [await shrunk(), await build('-keep class shop.Cart { *** first(); }')];
+    expect((await faultOf(hook(next.input, EVERY, { mapping }))).message).toMatch(/the mapping of another build/);
   });
 
   test("a name from the mapping cannot become an option of the user's build", async () => {
@@ -98,10 +104,14 @@ test('the summary names the file', async () => {
 });
 
 test("it replaces neither the user's own rules nor another file of the run", async () => {
-  const own = scratch('proguard-rules.pro', '# Ours\n-keep class a.B\n');
-  const output = scratch('out.jar');
-  expect((await faultOf(hook(SAMPLE_JAR, EVERY, { keepRules: own }))).message).toMatch(/did not write/);
-  expect(readFileSync(own, 'utf8')).toBe('# Ours\n-keep class a.B\n');
+  const { input, mapping } = await BUILDS['R8 9, class files']([await app()], keepMain('shop.Main'));
+  const [written, output] = [scratch('keep.pro'), scratch('out.jar')];
+  await hook(input, EVERY, { mapping, keepRules: written });
+  for (const text of ['-keep class a.B\n', '# Only a comment\n', `${readFileSync(written)}-keep class a.B\n`]) {
+    const own = scratch('proguard-rules.pro', text);
+    expect((await faultOf(hook(SAMPLE_JAR, EVERY, { keepRules: own }))).message).toMatch(/did not write/);
+    expect(readFileSync(own, 'utf8')).toBe(text);
+  }
   for (const keepRules of [SAMPLE_JAR, output])
     expect(await faultOf(hook(SAMPLE_JAR, EVERY, { keepRules, output }))).toMatchObject({ code: 'usage' });
   expect(existsSync(output)).toBe(false);

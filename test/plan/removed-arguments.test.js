@@ -1,4 +1,4 @@
-// What type = log prints for an argument that the source has, and R8 took out.
+// What type = log prints for a value that the source has, and R8 took out.
 import { expect, test } from 'vitest';
 import { linesOf, onBackEnds } from '../tools/back-ends.js';
 import { compileJar, shrink, stubsDex } from '../tools/compile.js';
@@ -13,11 +13,12 @@ const app = once(() =>
         for (String text : new String[] {"?", "<removed>"}) show(text, args.length);
         show(args.length + "", 7);
       }
-      static void show(String text, long unused) {
+      static int show(String text, long unused) {
         for (int index = 0; index < text.length(); index++) {
           // Long enough that R8 does not inline it.
           ${'System.out.println(text.charAt(index) + " of " + text);'.repeat(10)}
         }
+        return text.length();
       }
     }`,
   }),
@@ -25,7 +26,7 @@ const app = once(() =>
 
 const KEEP = '-keep class Main { public static void main(...); }';
 
-onBackEnds('an argument that R8 removed', (backEnd) => {
+onBackEnds('an argument or a result that R8 removed', (backEnd) => {
   test('is logged unlike any string', async () => {
     const { input, mapping } = await shrink(await app(), KEEP, {
       minApi: backEnd.isDex ? 24 : undefined,
@@ -40,5 +41,6 @@ onBackEnds('an argument that R8 removed', (backEnd) => {
       'Main.show("<removed>", <removed>)',
       'Main.show("0", <removed>)',
     ]);
+    expect(lines.at(-1)).toContain('<-- Main.show = <removed>');
   });
 });

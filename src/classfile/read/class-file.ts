@@ -14,6 +14,7 @@ import {
   type Metadata,
   type MethodInfo,
   NO_CODE,
+  R8_MARKER_PREFIX,
   STAMP_PREFIX,
 } from '../../model/program.js';
 import { type Assumptions, type Known, Trace } from '../../model/trace.js';
@@ -35,6 +36,7 @@ export const POOL_COUNT_OFFSET = 8;
 const OLDEST_VERSION = 45;
 const SCRATCH_OFFSETS: number[] = new Array(0x10000);
 const STAMP_BYTES = Buffer.from(STAMP_PREFIX);
+const R8_MARKER_BYTES = Buffer.from(R8_MARKER_PREFIX);
 
 export function isClassFile(head: Buffer): boolean {
   return head.length >= 4 && head.readUInt32BE() === MAGIC;
@@ -167,16 +169,19 @@ export class ClassFile implements ClassInfo {
   }
 
   stamps(): string[] {
+    return this.constantsStartingWith(STAMP_BYTES);
+  }
+
+  r8Markers(): string[] {
+    return this.constantsStartingWith(R8_MARKER_BYTES);
+  }
+
+  private constantsStartingWith(prefix: Buffer): string[] {
     const { pool } = this;
-    const stamps: string[] = [];
-    for (
-      let at = pool.bytes.indexOf(STAMP_BYTES);
-      at > 0 && at < pool.end;
-      at = pool.bytes.indexOf(STAMP_BYTES, at + 1)
-    ) {
-      stamps.push(pool.bytes.toString('latin1', at, at + pool.u16(at - 2)));
-    }
-    return stamps;
+    const found: string[] = [];
+    for (let at = pool.bytes.indexOf(prefix); at > 0 && at < pool.end; at = pool.bytes.indexOf(prefix, at + 1))
+      found.push(pool.bytes.toString('latin1', at, at + pool.u16(at - 2)));
+    return found;
   }
 }
 

@@ -1,4 +1,5 @@
 // The classes and methods of a DEX file, as matching sees them.
+
 import { Listing } from '../../model/listing.js';
 import {
   type Annotation,
@@ -12,6 +13,7 @@ import {
   type Metadata,
   type MethodInfo,
   NO_CODE,
+  R8_MARKER_PREFIX,
 } from '../../model/program.js';
 import { type Assumptions, type Known, Trace } from '../../model/trace.js';
 import { Access, classOfType, signatureOf, wordsOf } from '../../model/types.js';
@@ -105,6 +107,10 @@ export class DexClass implements ClassInfo {
 
   stamps(): readonly string[] {
     return this.dex.stamps();
+  }
+
+  r8Markers(): readonly string[] {
+    return this.dex.stringsStartingWith(R8_MARKER_PREFIX).map((index) => this.dex.string(index));
   }
 
   forget(): void {
