@@ -1,9 +1,10 @@
 // What differs between the code of two builds, and which of it no hot fix can carry, whatever its code is.
+
+import { repeatableStart } from '../emit/guards.js';
 import { cached } from '../model/cached.js';
 import { type Annotation, type AnnotationValue, has } from '../model/program.js';
 import type { Known } from '../model/trace.js';
 import { Access, dotted, typeOfClass } from '../model/types.js';
-import { repeatableStart } from '../plan/guards.js';
 import {
   arePartners,
   type Build,

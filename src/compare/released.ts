@@ -1,24 +1,19 @@
 // The class `methodhook.Released`: the key that an artifact trusts, the id of its build, and notes for later comparing.
 import { deflateRawSync, inflateRawSync } from 'node:zlib';
+import type { GuardNotes } from '../emit/guards.js';
+import { publicClass, staticMethod } from '../emit/members.js';
+import { text } from '../emit/values.js';
 import { corrupt, fault } from '../errors/diagnostic.js';
 import { LIMITS } from '../errors/limits.js';
 import type { MethodEdit, NewClass } from '../model/edit.js';
 import type { ClassInfo } from '../model/program.js';
 import { STRING } from '../model/types.js';
-import { publicClass, staticMethod } from '../plan/generated.js';
-import type { Woven } from '../plan/guards.js';
-import { text } from '../plan/values.js';
 import type { Signer } from '../sign/signer.js';
 import { RELEASED } from '../source/index.js';
 
 /** What the run changed, so that the artifact can be compared with a plain build. */
-export interface Notes {
+export interface Notes extends GuardNotes {
   readonly version: 1;
-  readonly isPatchable: boolean;
-  /** The classes that other rules changed, as they were: DEX or class files in Base64. */
-  readonly plainCode: readonly string[];
-  /** For each of those classes and its methods. */
-  readonly woven: Readonly<Record<string, Readonly<Record<string, Woven>>>>;
   /** The classes that the run added. */
   readonly added: readonly string[];
   readonly isUpdatable?: boolean;

@@ -2,6 +2,11 @@
 // class comes whole. In both, each site that would not link in another class loader is led to a helper.
 import type { Build, Class, Field, Method } from '../compare/build.js';
 import type { CodeChanges, Obstacle } from '../compare/code-changes.js';
+import { publicClass, staticMethod } from '../emit/members.js';
+import { Misfit } from '../emit/misfit.js';
+import { fromObject, Runtime } from '../emit/runtime-calls.js';
+import { isCreation, resultType } from '../emit/sites.js';
+import { constantFrom, invoke, objectArray, parametersOf, zeroOf } from '../emit/values.js';
 import { cached } from '../model/cached.js';
 import type { ClassEdit, MethodEdit, NewClass, Redirect, Value } from '../model/edit.js';
 import {
@@ -25,10 +30,6 @@ import {
   slashed,
   typeOfClass,
 } from '../model/types.js';
-import { publicClass, staticMethod } from '../plan/generated.js';
-import { fromObject, Runtime } from '../plan/runtime.js';
-import { isCreation, resultType } from '../plan/sites.js';
-import { constantFrom, invoke, Misfit, objectArray, parametersOf, zeroOf } from '../plan/values.js';
 import { sitesIn } from '../source/index.js';
 import { obstacleToNewClass } from './new-classes.js';
 import { FixParts, type RouteSite } from './parts.js';

@@ -1,11 +1,12 @@
 // The classes that a fix has beside the code that it brings: its table of reflected members, and the ways into that code.
+
+import { byNumber, publicClass, staticMethod } from '../emit/members.js';
+import { Runtime, toObject } from '../emit/runtime-calls.js';
+import { int, invoke, parametersOf } from '../emit/values.js';
 import { cached } from '../model/cached.js';
 import type { MethodEdit, NewClass, Value } from '../model/edit.js';
 import { type FieldRef, keyOfMember } from '../model/program.js';
 import { Access, OBJECT, OBJECT_ARRAY, typeOfClass } from '../model/types.js';
-import { byNumber, publicClass, staticMethod } from '../plan/generated.js';
-import { Runtime, toObject } from '../plan/runtime.js';
-import { int, invoke, parametersOf } from '../plan/values.js';
 
 export interface RouteSite {
   readonly className: string;

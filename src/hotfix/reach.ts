@@ -1,15 +1,16 @@
 // How code in a fix's class loader reaches what it names: as it is, in the fix, through a bridge, or by reflection.
 
 import type { Build, Class, Field, Member, Method } from '../compare/build.js';
+import { declarerOf, needsBridge } from '../emit/bridges.js';
+import { canOpen } from '../emit/guards.js';
+import { Misfit } from '../emit/misfit.js';
+import { fromObject, Runtime } from '../emit/runtime-calls.js';
+import { isCreation, perform, resultType } from '../emit/sites.js';
+import { boxed, invoke, objectArray, zeroOf } from '../emit/values.js';
 import { isPlatformClass } from '../hierarchy/framework.js';
 import type { Value } from '../model/edit.js';
 import { type CallSite, type FieldRef, has, type Platform } from '../model/program.js';
 import { Access, dotted, OBJECT, packageOf, signatureOf } from '../model/types.js';
-import { declarerOf, needsBridge } from '../plan/bridges.js';
-import { canOpen } from '../plan/guards.js';
-import { fromObject, Runtime } from '../plan/runtime.js';
-import { isCreation, perform, resultType } from '../plan/sites.js';
-import { boxed, invoke, Misfit, objectArray, zeroOf } from '../plan/values.js';
 import { declarationOfField } from '../source/index.js';
 import type { FixParts } from './parts.js';
 import type { Release } from './release.js';

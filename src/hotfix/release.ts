@@ -1,12 +1,12 @@
 // What the released artifact offers a fix. For a plain build it is what a rule on all its methods would offer.
 import type { Build, Class, Method } from '../compare/build.js';
 import type { Notes } from '../compare/released.js';
+import { bridgeSitesOf, keyOfBridge } from '../emit/bridges.js';
+import { canOpen, guardObstacle } from '../emit/guards.js';
 import { cached } from '../model/cached.js';
 import { openedAccess, type Redirect } from '../model/edit.js';
 import { type CallSite, type ClassInfo, has, keyOfMethod, type MethodRef, type Platform } from '../model/program.js';
 import { Access } from '../model/types.js';
-import { bridgeSitesOf, keyOfBridge } from '../plan/bridges.js';
-import { canOpen, guardObstacle } from '../plan/guards.js';
 import { HELPER_PREFIX, sitesIn } from '../source/index.js';
 
 export interface Release {

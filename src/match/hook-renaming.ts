@@ -79,8 +79,8 @@ export class HookRenaming implements Renaming {
       : { ...ref, owner: this.class(ref.owner), descriptor: renameTypes(ref.descriptor, (name) => this.class(name)) };
   }
 
-  /** What the code that `roots` can run needs, and R8 has not left. */
-  faults(isRoot: (owner: ClassInfo, method: MethodInfo) => boolean): Diagnostic[] {
+  /** What the code that `roots` can run needs, and R8 has not left. Each message starts with `subject`. */
+  faults(subject: string, isRoot: (owner: ClassInfo, method: MethodInfo) => boolean): Diagnostic[] {
     const reached = new Map<MethodInfo, ClassInfo>();
     const reach = (owner: ClassInfo, wanted: (method: MethodInfo) => boolean): void => {
       for (const each of this.lineOf(owner.name).own)
@@ -114,7 +114,7 @@ export class HookRenaming implements Renaming {
       for (const { message, keep } of problems.filter((each) => each !== undefined))
         cached(faults, message, () => ({
           code: 'hook-dependency',
-          message: `the hook ${message}`,
+          message: `${subject} ${message}`,
           class: dotted(owner.name),
           method: displayName(method),
           hint: `Add to your R8 rules: ${keep}`,

@@ -106,3 +106,9 @@ export interface Comparison {
   removed: Change[];
   changed: Change[];
 }
+
+/** What rule types add to the result of a run. */
+export interface FeatureSummary {
+  /** Set where a rule records. For an Android app, `fetch` is the command that copies the file from a device. */
+  recording?: { fetch?: string };
+}

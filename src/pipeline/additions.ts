@@ -1,23 +1,20 @@
 // The classes that a run adds: the user's hooks and methodhook's runtime, under the names of the input.
 
-import { buildClasses } from '../artifact/build.js';
 import { renameClasses } from '../artifact/rename.js';
 import { readRuntime } from '../artifact/sources.js';
 import type { Workspace } from '../artifact/workspace.js';
 import type { Component } from '../edits/merge.js';
+import { KOTLIN_RUNTIME, runtimeClassesUsedBy } from '../emit/runtime-calls.js';
 import { type Diagnostic, MethodhookError } from '../errors/diagnostic.js';
 import { listOf } from '../errors/suggest.js';
 import { HookRenaming } from '../match/hook-renaming.js';
 import { type ClassInfo, isSameWritten } from '../model/program.js';
-import { renamingOfClasses } from '../model/renaming.js';
 import { dotted, slashed } from '../model/types.js';
-import type { LiveHooks } from '../plan/live-hooks.js';
-import type { Planner } from '../plan/planner.js';
-import { KOTLIN_RUNTIME, runtimeClassesUsedBy } from '../plan/runtime.js';
+import type { Additions } from '../plan/feature.js';
 import type { Context } from '../plan/scope.js';
 import { internalNames } from '../rules/patterns.js';
 import { hooksOf, type Rule } from '../rules/rule.js';
-import { isGeneratedClass, LIVE_PACKAGE, PROBES, templateOf } from '../source/index.js';
+import { isGeneratedClass, LIVE_PACKAGE, templateOf } from '../source/index.js';
 
 /** Makes the hooks that the input lacks part of the program, and gives them. */
 export function addHooks(
@@ -46,6 +43,7 @@ export function addHooks(
     const renaming = new HookRenaming(hooks, context);
     const started = new Set(components.map(({ className }) => slashed(className)));
     const faults = renaming.faults(
+      'the hook',
       (owner, method) =>
         started.has(owner.name) ||
         method.annotations().some(({ name }) => name.startsWith(LIVE_PACKAGE)) ||
@@ -58,22 +56,11 @@ export function addHooks(
   return hooks;
 }
 
-/** The planner does this for the classes of the input. */
-export function withAdapters(
-  hooks: readonly ClassInfo[],
-  liveHooks: LiveHooks | undefined,
-  { platform }: Context,
-): ClassInfo[] {
-  const edits = hooks.flatMap((target) =>
-    liveHooks?.touches(target) ? liveHooks.amend({ target, methods: [], companions: [], stamps: [] }) : [],
-  );
-  return buildClasses(platform.format, { classes: hooks, edits });
-}
-
 /** The classes of the runtime that woven code and the hooks use, unless they will be there anyway. */
 export async function runtimeFor(
-  { runtimeClasses, probes }: Pick<Planner, 'runtimeClasses' | 'probes'>,
+  runtimeClasses: readonly string[],
   hooks: readonly ClassInfo[],
+  additions: readonly Additions[],
   context: Context,
   workspace: Workspace,
 ): Promise<ClassInfo[]> {
@@ -82,28 +69,15 @@ export async function runtimeFor(
   const isMissing = (name: string): boolean =>
     platform.isApp ? !hierarchy.isInput(name) && !hierarchy.addedClass(name) : !hierarchy.find(name);
   const wanted = [...runtimeClasses, ...runtimeClassesUsedBy(hooks)].filter(isMissing).map(templateOf);
-  const read = await readRuntime(new Set(wanted), platform, workspace);
-  const template = read.find(({ name }) => name === PROBES);
-  const classes = read.filter((each) => each !== template && isMissing(each.name));
-  if (template) {
-    const filled = buildClasses(platform.format, { classes: [template], edits: [probes.fill(template)] });
-    classes.push(
-      ...renameClasses(
-        filled,
-        renamingOfClasses((name) => (name === PROBES ? probes.className : name)),
-      ),
-    );
-  }
+  let classes = await readRuntime(new Set(wanted), platform, workspace);
+  for (const { adaptRuntime } of additions) classes = adaptRuntime?.(classes) ?? classes;
+  classes = classes.filter(({ name }) => isMissing(name));
   if (!names.isMapped || !classes.some(({ name }) => KOTLIN_RUNTIME.includes(name))) return classes;
   const renaming = new HookRenaming(classes, context);
   // The plan has chosen the one of its two constructors that links.
-  const faults = renaming.faults(() => true).filter(({ method }) => !method?.startsWith('<init>'));
-  if (faults.length > 0)
-    throw new MethodhookError(
-      faults.map((each) => ({
-        ...each,
-        message: each.message.replace('the hook', 'hooking the whole call of a suspend function'),
-      })),
-    );
+  const faults = renaming
+    .faults('hooking the whole call of a suspend function', () => true)
+    .filter(({ method }) => !method?.startsWith('<init>'));
+  if (faults.length > 0) throw new MethodhookError(faults);
   return renameClasses(classes, renaming);
 }

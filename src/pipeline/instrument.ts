@@ -2,7 +2,6 @@
 
 import { extname } from 'node:path';
 import { type Archive, openArchive } from '../artifact/archive.js';
-import { buildClasses } from '../artifact/build.js';
 import type { Code } from '../artifact/code.js';
 import { type Layout, recognise } from '../artifact/layout.js';
 import { type OutputFile, writeOutputs } from '../artifact/output.js';
@@ -11,14 +10,10 @@ import { readCode, readHooks } from '../artifact/sources.js';
 import { inBackground, Workspace } from '../artifact/workspace.js';
 import { inMemory } from '../bytes/source.js';
 import { fault, MethodhookError } from '../errors/diagnostic.js';
-import type { ClassInfo } from '../model/program.js';
-import type { Report } from '../model/report.js';
-import { Planner } from '../plan/planner.js';
-import type { Context } from '../plan/scope.js';
 import { type RuleSet, readRules } from '../rules/read-rules.js';
 import type { Rule } from '../rules/rule.js';
-import { entryPointFor, runtimeOf } from './abilities.js';
-import { addHooks, runtimeFor, withAdapters } from './additions.js';
+import { entryPointFor } from './abilities.js';
+import { addHooks } from './additions.js';
 import { checkComponents, checkModuleClasses, type Edited, edit } from './editing.js';
 import type { KeepRulesFile } from './keep-rules.js';
 import { hookOptionsOf, keyOptionsOf, programOptionsOf } from './options.js';
@@ -27,6 +22,7 @@ import { programOf } from './program.js';
 import { describeKey, describeSigner, describeSigningBlock, hasKey, shouldSign, signatureBeside } from './signing.js';
 import type { Trust } from './trust.js';
 import type { InstrumentOptions, InstrumentResult } from './types.js';
+import { nothingWoven, type WovenCode, weave } from './weave.js';
 
 const NO_RULES: RuleSet = { rules: [], edits: [], files: [], warnings: [] };
 
@@ -88,7 +84,7 @@ async function run(
   onProgress?.({ stage: 'reading' });
   const layout = recognise(openArchive(input, workspace));
   const output = chooseOutput(options, layout.root, [...ruleSet.files, ...modules]);
-  const trusts = takesCode || ruleSet.rules.some(({ builtIn }) => builtIn === 'patchable');
+  const trusts = takesCode || ruleSet.rules.some(({ type }) => type?.needsKey);
   const entryPoint = entryPointFor(options, layout);
   const signs = shouldSign(layout, options, trusts);
 
@@ -103,10 +99,10 @@ async function run(
   const packer = new Packer(layout, signs, usesCode);
   const edited = await edit(layout, modules, ruleSet.edits, entryPoint);
   const trust = trusts ? { signer: (await loadingKey)!, layout, abilities: options, edited } : undefined;
-  const { report, addedClasses } =
+  const { report, addedClasses, summary } =
     usesCode || edited.components.length > 0
       ? await changeCode(code ?? (await readCode(layout)), layout, ruleSet.rules, edited, trust, options, keepRules)
-      : { report: { version: 1, rules: [], hooked: [], skipped: [], warnings: [] } as Report, addedClasses: 0 };
+      : nothingWoven();
   if (edited.edits.length > 0) report.edits = edited.edits;
 
   onProgress?.({ stage: 'packing' });
@@ -146,15 +142,8 @@ async function run(
     ...describeSigningBlock(packer),
     addedClasses,
     ...(kept && { keepRules: kept.rules }),
-    ...describeRecording(ruleSet.rules, layout),
+    ...summary,
   };
-}
-
-function describeRecording(rules: readonly Rule[], { manifest }: Layout): Pick<InstrumentResult, 'recording'> {
-  if (!rules.some(({ builtIn }) => builtIn === 'record' || builtIn === 'cover')) return {};
-  // The name goes into a command that the user will paste.
-  const name = manifest?.packageName?.match(/^[\w.]+$/)?.[0];
-  return { recording: { fetch: name && `adb exec-out run-as ${name} cat cache/methodhook.rec > methodhook.rec` } };
 }
 
 async function changeCode(
@@ -165,7 +154,7 @@ async function changeCode(
   trust: Trust | undefined,
   options: InstrumentOptions,
   keepRules: KeepRulesFile | undefined,
-): ReturnType<typeof weave> {
+): Promise<WovenCode> {
   const { workspace } = layout.root;
   const program = await programOf(code.classes, layout, programOptionsOf(options));
   keepRules?.isAbout(rules, program);
@@ -176,7 +165,7 @@ async function changeCode(
   const added = addHooks([...hooks, ...edited.classes], rules, edited.components, context, workspace.warnings);
   // A host declares the components of its plugins.
   if (!options.pluginHost) checkComponents(edited.components, context);
-  return weave(rules, code, added, context, trust, options, workspace);
+  return weave({ rules, code, hooks: added, context, trust, layout }, options.onProgress);
 }
 
 function chooseOutput(options: InstrumentOptions, root: Archive, configFiles: readonly string[]): string {
@@ -195,43 +184,4 @@ function chooseOutput(options: InstrumentOptions, root: Archive, configFiles: re
   }
   if (keepRules !== undefined) checkApart(keepRules, [output, ...configFiles]);
   return output;
-}
-
-async function weave(
-  rules: readonly Rule[],
-  code: Code,
-  hooks: readonly ClassInfo[],
-  context: Context,
-  trust: Trust | undefined,
-  { onProgress }: InstrumentOptions,
-  workspace: Workspace,
-): Promise<{ report: Report; addedClasses: number }> {
-  const planner = new Planner(rules, context, (edit) => code.weave(edit));
-  const { classes } = code;
-  for (let index = 0; index < classes.length; index++) {
-    planner.plan(classes[index]!);
-    if (index % 16 !== 0 || !workspace.shouldYield) continue;
-    onProgress?.({ stage: 'weaving', fraction: index / classes.length });
-    await workspace.yieldToEvents();
-  }
-  const report = planner.reportBuilder.close();
-  code.checkHooksInstalled(planner.hookClasses);
-
-  for (const name of trust ? runtimeOf(trust.abilities, trust.layout) : []) planner.runtimeClasses.add(name);
-  const { liveHooks, guards } = planner;
-  if (liveHooks?.isEmpty)
-    report.warnings.push({
-      code: 'no-live-hooks',
-      message: 'no class has a hook method for the hookable methods',
-      hint: 'Add one with --hooks. If R8 removed their annotations, add the rules of methodhook.pro.',
-    });
-  const released = trust && (await import('./trust.js')).trustingClass(trust, context, rules, hooks, guards);
-  const generated = [liveHooks?.adapters() ?? [], released ?? []].flat();
-  const additions = [
-    ...withAdapters(hooks, liveHooks, context),
-    ...buildClasses(context.platform.format, { added: generated }),
-    ...(await runtimeFor(planner, hooks, context, workspace)),
-  ];
-  code.finish(additions);
-  return { report, addedClasses: additions.length };
 }

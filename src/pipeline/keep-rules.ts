@@ -50,9 +50,8 @@ export class KeepRulesFile {
   private precautions(): string[] {
     if (!this.run) return [];
     const { rules, program } = this.run;
-    // A fix replaces the method that the code was inlined into, so nothing is lost to a patchable rule.
     return rules
-      .filter(({ builtIn }) => builtIn !== 'patchable')
+      .filter(({ type }) => !type?.meansCompiledCode)
       .flatMap((rule) => [
         ...keepInPlace(rule.selector, program),
         ...keepHooks(rule, program),

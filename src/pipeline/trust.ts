@@ -1,17 +1,18 @@
 // Adds what an artifact needs to take signed code later: the key that it trusts, and the id of its build.
 import { createHash } from 'node:crypto';
 import type { Layout } from '../artifact/layout.js';
-import { bytesOfClasses, filesOfClasses } from '../artifact/loose-code.js';
+import { filesOfClasses } from '../artifact/loose-code.js';
 import { contentsOf, digestsByKind } from '../compare/contents.js';
 import { type Notes, releasedClass } from '../compare/released.js';
+import { NO_GUARDS } from '../emit/guards.js';
+import { staticMethod } from '../emit/members.js';
+import { text } from '../emit/values.js';
 import { fault } from '../errors/diagnostic.js';
 import type { NewClass } from '../model/edit.js';
 import { type ClassInfo, has } from '../model/program.js';
 import { Access, STRING, slashed } from '../model/types.js';
-import { staticMethod } from '../plan/generated.js';
-import type { Guards } from '../plan/guards.js';
+import type { Additions } from '../plan/feature.js';
 import type { Context } from '../plan/scope.js';
-import { text } from '../plan/values.js';
 import type { Rule } from '../rules/rule.js';
 import type { Signer } from '../sign/signer.js';
 import { RELEASED } from '../source/index.js';
@@ -30,7 +31,7 @@ export function trustingClass(
   { hierarchy }: Context,
   rules: readonly Rule[],
   hooks: readonly ClassInfo[],
-  guards: Guards | undefined,
+  share: Additions['released'],
 ): NewClass {
   if (hierarchy.isInput(RELEASED))
     throw fault('already-released', 'an earlier run has given this input a key to trust', {
@@ -42,12 +43,9 @@ export function trustingClass(
   const main = { owner: slashed(replaced ?? ''), name: 'main', descriptor: `([${STRING})V` };
   if (layout.kind === 'jar' && replaced && !has(hierarchy.resolve(main)?.method ?? { access: 0 }, Access.static))
     throw fault('unsupported', `it has no static ${replaced}.main(String[])`, { file: layout.root.zip.file });
-  const mixed = [...(guards?.mixed ?? [])];
   const notes: Notes = {
     version: 1,
-    isPatchable: guards !== undefined,
-    plainCode: bytesOfClasses(mixed.map(([owner]) => owner)).map((bytes) => bytes.toString('base64')),
-    woven: Object.fromEntries(mixed.map(([{ name }, woven]) => [name, woven])),
+    ...(share?.notes ?? NO_GUARDS),
     added: hooks.map(({ name }) => name),
     isUpdatable: abilities.updatable,
     hostsPlugins: abilities.pluginHost,
@@ -56,7 +54,7 @@ export function trustingClass(
     ...(hasEdits && { plainContents: digestsByKind(contentsOf(layout)) }),
   };
   const id = createHash('sha256').update(
-    JSON.stringify([notes, rules.map(({ fingerprint }) => fingerprint), [...(guards?.ids.keys() ?? [])]]),
+    JSON.stringify([notes, rules.map(({ fingerprint }) => fingerprint), share?.identity ?? []]),
   );
   for (const bytes of filesOfClasses([...hierarchy.input, ...hooks])) id.update(bytes);
   const forPlugins = declared.filter((name) => abilities.pluginHost && !hierarchy.find(slashed(name)));
@@ -64,6 +62,6 @@ export function trustingClass(
     staticMethod('replaced', `()${STRING}`, text(replaced ?? '')),
     staticMethod('hostsPlugins', '()Z', { kind: 'number', type: 'Z', number: abilities.pluginHost ? 1 : 0 }),
     staticMethod('pluginComponents', `()${STRING}`, text(` ${forPlugins.join(' ')} `)),
-    ...(guards?.shapeMethods() ?? []),
+    ...(share?.methods ?? []),
   ]);
 }

@@ -1,6 +1,6 @@
 // The options and results of the library's functions.
 import type { Diagnostic } from '../errors/diagnostic.js';
-import type { ArtifactKind, FoundResource, Report, Site } from '../model/report.js';
+import type { ArtifactKind, FeatureSummary, FoundResource, Report, Site } from '../model/report.js';
 
 /** Each is the flag of the same name. A password is `pass:TEXT`, `env:NAME` or `file:PATH`. */
 export interface InstrumentOptions {
@@ -55,7 +55,7 @@ export interface SignerSummary extends Certificate {
   replaces?: Certificate;
 }
 
-export interface InstrumentResult extends Report {
+export interface InstrumentResult extends Report, FeatureSummary {
   input: string;
   kind: ArtifactKind;
   /** After a dry run, where it would be. */
@@ -71,8 +71,6 @@ export interface InstrumentResult extends Report {
   addedClasses: number;
   /** With the option `keepRules`: the rules in that file. */
   keepRules?: string[];
-  /** Set where a rule records. For an Android app, `fetch` is the command that copies the file from a device. */
-  recording?: { fetch?: string };
 }
 
 type OneOrMore = string | readonly string[];

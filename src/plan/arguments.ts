@@ -1,13 +1,14 @@
 // The values that a hook receives.
 
+import { Lost, lostToR8, Misfit } from '../emit/misfit.js';
+import { int, objectArray, text, zeroOf } from '../emit/values.js';
 import type { Value } from '../model/edit.js';
 import { type Annotation, type AnnotationValue, has } from '../model/program.js';
 import { Access, OBJECT, STRING, THROWABLE, typeName } from '../model/types.js';
 import type { Argument, Rule } from '../rules/rule.js';
 import { layoutOf, qualifiedName } from '../source/index.js';
-import { RuntimeClasses } from './runtime-class.js';
+import { ClassOfThis } from './class-of-this.js';
 import type { Context, Scope } from './scope.js';
-import { int, Lost, lostToR8, Misfit, objectArray, text, zeroOf } from './values.js';
 
 /** The moment of a hook's call, and what is known then. */
 export interface Moment {
@@ -23,11 +24,11 @@ const NULL = zeroOf(OBJECT);
 
 export class Arguments {
   private readonly context: Context;
-  private readonly runtimeClasses: RuntimeClasses;
+  private readonly classOfThis: ClassOfThis;
 
   constructor(context: Context) {
     this.context = context;
-    this.runtimeClasses = new RuntimeClasses(context);
+    this.classOfThis = new ClassOfThis(context);
   }
 
   /** Gives nothing for a result or an exception where there is none. */
@@ -35,7 +36,7 @@ export class Arguments {
     const { scope, outcome } = moment;
     switch (argument.kind) {
       case 'runtimeClass':
-        return this.runtimeClasses.nameIn(scope);
+        return this.classOfThis.nameIn(scope);
       case 'class':
         return text(scope.className);
       case 'method':

@@ -6,17 +6,18 @@ import { Matcher } from '../match/select.js';
 import { STAMP_PREFIX } from '../model/program.js';
 import { slashed } from '../model/types.js';
 import { type HookUse, hooksOf, type Role, type Rule } from '../rules/rule.js';
-import { signOf } from './built-ins.js';
+import type { Feature, Features, Sign } from './feature.js';
 import type { BoundHook } from './hook-calls.js';
 import type { Context } from './scope.js';
 
 export interface BoundRule {
   readonly rule: Rule;
+  readonly feature: Feature | undefined;
   readonly matcher: Matcher;
   readonly hooks: Partial<Record<Role, BoundHook>>;
   readonly stamp: string;
   /** Calls by which a method shows that it has this rule's action already. */
-  readonly signs: readonly { owner: string; name: string }[];
+  readonly signs: readonly Sign[];
 }
 
 export interface Binding {
@@ -26,7 +27,7 @@ export interface Binding {
   readonly warnings: readonly Diagnostic[];
 }
 
-export function bindRules(rules: readonly Rule[], context: Context): Binding {
+export function bindRules(rules: readonly Rule[], features: Features, context: Context): Binding {
   const found: Hook[] = [];
   const errors: Diagnostic[] = [];
   const warnings: Diagnostic[] = [];
@@ -43,12 +44,14 @@ export function bindRules(rules: readonly Rule[], context: Context): Binding {
   const bound = rules.map((rule): BoundRule => {
     const hooks = hooksOf(rule).map((use) => bind(use, rule));
     const signs = hooks.map(({ use, overloads }) => overloads[0] ?? { owner: slashed(use.owner), name: use.name });
+    const feature = rule.type && features.get(rule.type);
     return {
       rule,
+      feature,
       matcher: new Matcher(rule.selector, context, needsOf(rule)),
       hooks: Object.fromEntries(hooks.map((hook) => [hook.use.role, hook])),
       stamp: STAMP_PREFIX + rule.fingerprint,
-      signs: rule.builtIn ? [...signs, ...signOf(rule.builtIn)] : signs,
+      signs: feature ? [...signs, ...feature.signsOf(rule)] : signs,
     };
   });
   if (errors.length > 0) throw new MethodhookError(distinct(errors));
@@ -63,8 +66,7 @@ function needsOf(rule: Rule): Needs {
   return {
     caller: kinds.some((kind) => OF_CALLER.includes(kind)),
     values:
-      Boolean(rule.around ?? rule.replaceWith) ||
-      rule.builtIn === 'log' ||
+      Boolean(rule.around ?? rule.replaceWith ?? rule.type?.needsArguments) ||
       kinds.some((kind) => OF_ARGUMENTS.includes(kind)),
   };
 }

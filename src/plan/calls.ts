@@ -1,6 +1,9 @@
 // `calls`, `reads`, `writes` and `creates`: each selected site goes to a static helper in the same class, which does the
 // same inside the rules.
 
+import { Lost, Misfit } from '../emit/misfit.js';
+import { isCreation, operandTypes, perform, resultType, writesFinalField } from '../emit/sites.js';
+import { cast, constantFrom, invoke, parametersOf, zeroOf } from '../emit/values.js';
 import type { MatchedCall } from '../match/match.js';
 import { append, cached } from '../model/cached.js';
 import type { Redirect, Value } from '../model/edit.js';
@@ -20,8 +23,6 @@ import {
 import { type ClassWork, SERIALIZABLE_LAMBDA, scopeOf, stack, valuesOf } from './class-work.js';
 import { type Advice, drop, isLive, type JoinPoint } from './join-point.js';
 import type { Scope } from './scope.js';
-import { isCreation, operandTypes, perform, resultType, writesFinalField } from './sites.js';
-import { cast, constantFrom, invoke, Lost, Misfit, parametersOf, zeroOf } from './values.js';
 
 /** What the rules want at one call. The advices are copies, since each call fits or fails on its own. */
 interface Site {

@@ -1,25 +1,23 @@
 // From the rules' advices on one class to its edit.
 
+import { ClassBuilder } from '../emit/class-builder.js';
+import { parametersOf } from '../emit/values.js';
 import { append } from '../model/cached.js';
 import type { ClassEdit, MethodEdit } from '../model/edit.js';
 import { type ClassInfo, has, incomingTypes, type MethodInfo } from '../model/program.js';
 import { Access, signatureOf } from '../model/types.js';
 import { wrapCalls } from './calls.js';
-import { ClassBuilder } from './class-builder.js';
 import { type ClassWork, scopeOf, stack, valuesOf } from './class-work.js';
-import type { Guards } from './guards.js';
+import type { Rewrite } from './feature.js';
 import { type Advice, hostOf, isLive, type JoinPoint } from './join-point.js';
 import { wrapLambda } from './lambdas.js';
 import { type Prepared, wrapMethod } from './methods.js';
 import type { Context } from './scope.js';
 import type { StepBuilder } from './steps.js';
-import { parametersOf } from './values.js';
 
 /** Building it marks the advices that do not fit as skipped. */
 export class ClassPlan {
   readonly edit: ClassEdit;
-  /** Other rules than patchable ones change the class. */
-  readonly hasOtherEdits: boolean;
   private readonly work: ClassWork;
   /** For each method of the edit, the point that needs it. */
   private readonly authors: JoinPoint[] = [];
@@ -31,14 +29,14 @@ export class ClassPlan {
     points: readonly JoinPoint[],
     context: Context,
     steps: StepBuilder,
-    guards: Guards | undefined,
+    rewrites: readonly Rewrite[],
   ) {
     const builder = new ClassBuilder(owner, context.hierarchy);
     this.work = { owner, context, steps, builder, redirects: new Map() };
     const methods: Prepared[] = [];
     let looksInside = false;
     for (const point of points) {
-      if (!point.match.lambda && !(guards && point.advices.every(isPatchable))) methods.push(this.prepare(point));
+      if (!point.match.lambda && !point.advices.every(isRewrite)) methods.push(this.prepare(point));
       for (const { match } of point.advices) if (match.calls || match.lambda) looksInside = true;
     }
     if (looksInside) this.wrapInsides(points, methods);
@@ -60,8 +58,7 @@ export class ClassPlan {
       });
       this.credit(points.find((point) => hostOf(point) === method && point.advices.some(isLive))!);
     }
-    this.hasOtherEdits = builder.methods.length > 0;
-    if (guards) this.addGuards(points, guards);
+    for (const rewrite of rewrites) this.apply(rewrite, points);
     const stamps: string[] = [];
     for (const { advices } of points)
       for (const { skip, bound } of advices) if (!skip && !stamps.includes(bound.stamp)) stamps.push(bound.stamp);
@@ -73,22 +70,19 @@ export class ClassPlan {
     return this.authors[this.edit.methods.indexOf(method)];
   }
 
-  private addGuards(points: readonly JoinPoint[], guards: Guards): void {
-    const { methods } = this.work.builder;
-    const guarded = new Set<MethodInfo>();
+  private apply(rewrite: Rewrite, points: readonly JoinPoint[]): void {
+    const { builder } = this.work;
+    const changed = new Set<MethodInfo>();
     for (const point of points) {
       const { method } = point.match;
-      const advices = point.advices.filter((each) => isPatchable(each) && isLive(each));
-      if (advices.length === 0 || guarded.has(method)) continue;
-      const isReplaced =
-        methods.some(({ replaces }) => replaces === method) &&
-        !methods.some(({ body }) => body.kind === 'code' && body.method === method);
-      if (isReplaced) for (const advice of advices) advice.skip = 'another rule replaces it';
-      else guards.add(this.work, method);
-      if (!isReplaced) guarded.add(method);
+      const advices = point.advices.filter((each) => each.bound.feature?.rewrite === rewrite && isLive(each));
+      if (advices.length === 0 || changed.has(method)) continue;
+      const skip = rewrite.change(builder, method);
+      for (const advice of advices) advice.skip = skip;
+      if (skip === undefined) changed.add(method);
       this.credit(point);
     }
-    guards.addBridges(this.work, [...guarded]);
+    rewrite.complete(builder, [...changed]);
   }
 
   private credit(point: JoinPoint): void {
@@ -124,10 +118,10 @@ export class ClassPlan {
   }
 }
 
-function isPatchable({ bound }: Advice): boolean {
-  return bound.rule.builtIn === 'patchable';
+function isRewrite({ bound }: Advice): boolean {
+  return bound.feature?.rewrite !== undefined;
 }
 
 function isAroundBody(advice: Advice): boolean {
-  return advice.match.calls === undefined && !isPatchable(advice);
+  return advice.match.calls === undefined && !isRewrite(advice);
 }

@@ -1,15 +1,16 @@
 // What the planning of one class's methods, calls and lambdas has in common.
 
+import type { ClassBuilder } from '../emit/class-builder.js';
+import { Misfit } from '../emit/misfit.js';
+import { cast } from '../emit/values.js';
 import type { Redirect, Value } from '../model/edit.js';
 import type { ClassInfo, MethodInfo } from '../model/program.js';
 import { OBJECT } from '../model/types.js';
-import { hasAction, hooksOf } from '../rules/rule.js';
+import { hasAction, hooksOf, type Rule } from '../rules/rule.js';
 import type { Written } from '../source/index.js';
-import type { ClassBuilder } from './class-builder.js';
 import { type Advice, drop, type JoinPoint } from './join-point.js';
-import type { Context, Scope, Values } from './scope.js';
-import type { Step, StepBuilder } from './steps.js';
-import { cast, Misfit } from './values.js';
+import type { Context, Scope, Step, Values } from './scope.js';
+import type { StepBuilder } from './steps.js';
 
 export interface ClassWork {
   readonly owner: ClassInfo;
@@ -72,7 +73,7 @@ export function stack(
 ): readonly Step[] {
   let steps: readonly Step[] = [];
   let replacer: string | undefined;
-  let recorder: string | undefined;
+  let counted: Rule | undefined;
   for (const advice of advices) {
     if (advice.skip) continue;
     if (replacer !== undefined) {
@@ -80,9 +81,8 @@ export function stack(
       continue;
     }
     const { rule } = advice.bound;
-    // Each call would count twice.
-    if (rule.builtIn === 'record' && recorder !== undefined && hooksOf(rule).length === 0 && !hasAction(rule)) {
-      refuse(advice, new Misfit(`the rule ${recorder} records it`), false);
+    if (counted && counted.type === rule.type && hooksOf(rule).length === 0 && !hasAction(rule)) {
+      refuse(advice, new Misfit(`the rule ${counted.name} ${rule.type!.appliesOnce} it`), false);
       continue;
     }
     try {
@@ -93,7 +93,7 @@ export function stack(
       );
       steps = steps.length === 0 ? own : [...steps, ...own];
       if (own.at(-1)!.replacement) replacer = rule.name;
-      if (rule.builtIn === 'record') recorder = rule.name;
+      if (rule.type?.appliesOnce) counted = rule;
     } catch (error) {
       if (!(error instanceof Misfit)) throw error;
       refuse(advice, error);

@@ -1,9 +1,11 @@
 // `returns`: a constant from a config, as a value of a method's return type.
+
+import { Misfit } from '../emit/misfit.js';
+import { fit, text, unwrapped, zeroOf } from '../emit/values.js';
 import type { Hierarchy } from '../hierarchy/hierarchy.js';
 import type { Value } from '../model/edit.js';
 import { isReference, typeName } from '../model/types.js';
 import type { Constant } from '../rules/rule.js';
-import { fit, Misfit, text, unwrapped, zeroOf } from './values.js';
 
 const BITS: Record<string, number> = { B: 8, S: 16, I: 32, J: 64 };
 

@@ -1,12 +1,13 @@
 // Chooses among a hook's overloads, and fits the values to its parameters.
 
+import { Misfit } from '../emit/misfit.js';
+import { fit, invoke, zeroOf } from '../emit/values.js';
 import type { Invoke, Value } from '../model/edit.js';
 import type { MethodRef } from '../model/program.js';
 import { descriptorOf, OBJECT, signatureOf, slashed, typeName } from '../model/types.js';
 import type { HookUse } from '../rules/rule.js';
 import { displayName } from '../source/index.js';
 import type { Context } from './scope.js';
-import { fit, invoke, Misfit, zeroOf } from './values.js';
 
 export interface BoundHook {
   readonly use: HookUse;
@@ -15,12 +16,17 @@ export interface BoundHook {
 }
 
 /** Absent where there is no result or no exception. */
-export type Operands = readonly (Value | undefined)[];
+export type HookValues = readonly (Value | undefined)[];
 
 const ASSUMED_AS_OBJECT: readonly string[] = ['this', 'receiver', 'result', 'outcome', 'position', 'named'];
 
 /** One call for each list of operands, all of the same overload. */
-export function callHook(hook: BoundHook, lists: readonly Operands[], context: Context, assumedResult = 'V'): Invoke[] {
+export function callHook(
+  hook: BoundHook,
+  lists: readonly HookValues[],
+  context: Context,
+  assumedResult = 'V',
+): Invoke[] {
   const overloads = hook.overloads.length > 0 ? hook.overloads : [assume(hook.use, lists, assumedResult)];
   let best: Invoke[] | undefined;
   for (const overload of overloads) {
@@ -31,7 +37,7 @@ export function callHook(hook: BoundHook, lists: readonly Operands[], context: C
   return best;
 }
 
-function tryOverload(overload: MethodRef, lists: readonly Operands[], { hierarchy }: Context): Invoke[] | undefined {
+function tryOverload(overload: MethodRef, lists: readonly HookValues[], { hierarchy }: Context): Invoke[] | undefined {
   const { parameters } = signatureOf(overload.descriptor);
   const calls: Invoke[] = new Array(lists.length);
   for (let list = 0; list < lists.length; list++) {
@@ -58,7 +64,7 @@ function isMoreSpecific(one: MethodRef, other: MethodRef, { hierarchy }: Context
   });
 }
 
-function assume({ owner, name, args }: HookUse, lists: readonly Operands[], returns: string): MethodRef {
+function assume({ owner, name, args }: HookUse, lists: readonly HookValues[], returns: string): MethodRef {
   const types = lists[0]!.map((operand, index) =>
     ASSUMED_AS_OBJECT.includes(args[index]?.kind ?? '') ? OBJECT : (operand ?? lists[1]![index]!).type,
   );
@@ -68,7 +74,7 @@ function assume({ owner, name, args }: HookUse, lists: readonly Operands[], retu
 function misfit(
   use: HookUse,
   overloads: readonly MethodRef[],
-  lists: readonly Operands[],
+  lists: readonly HookValues[],
   { hierarchy, names }: Context,
 ): Misfit {
   const hook = `${use.owner}.${use.name}`;

@@ -1,8 +1,9 @@
 // A join point is a place that rules select, and an advice is what one rule wants there.
+
+import { Lost, type Misfit } from '../emit/misfit.js';
 import type { Remedy } from '../errors/diagnostic.js';
 import type { Match, MatchedCall } from '../match/match.js';
 import type { BoundRule } from './bound-rule.js';
-import { Lost, type Misfit } from './values.js';
 
 /** What one rule wants at a join point. It ends as hooked, or with a reason why not. */
 export interface Advice {

@@ -1,10 +1,11 @@
 // A lambda in a class file has no method of its own to hook, so its factory is pointed at a helper that has the hooks.
+
+import { adapt, invoke, parametersOf } from '../emit/values.js';
 import type { Value } from '../model/edit.js';
 import { type Invocation, incomingTypes } from '../model/program.js';
 import { Access, signatureOf, typeOfClass } from '../model/types.js';
 import { type ClassWork, SERIALIZABLE_LAMBDA, scopeOf, stack } from './class-work.js';
 import { giveUp, type JoinPoint } from './join-point.js';
-import { adapt, invoke, parametersOf } from './values.js';
 
 export function wrapLambda(work: ClassWork, point: JoinPoint): void {
   const { hierarchy } = work.context;

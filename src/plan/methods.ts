@@ -1,14 +1,16 @@
 // Puts the steps around one method. After R8 it may hold several methods of the source, each with its own.
+
+import { conditionsOf } from '../emit/branches.js';
+import type { Declaration } from '../emit/class-builder.js';
+import { invoke } from '../emit/values.js';
 import { append } from '../model/cached.js';
-import type { Body, Case, Condition, Value } from '../model/edit.js';
+import type { Body, Case, Condition } from '../model/edit.js';
 import type { Metadata, MethodInfo } from '../model/program.js';
-import { type Branch, isSuspend } from '../source/index.js';
-import type { Declaration } from './class-builder.js';
+import { isSuspend } from '../source/index.js';
 import type { ClassWork } from './class-work.js';
 import type { JoinPoint } from './join-point.js';
-import type { Step } from './steps.js';
+import type { Step } from './scope.js';
 import { resumptionOf } from './suspend.js';
-import { invoke } from './values.js';
 
 export interface Prepared {
   readonly point: JoinPoint;
@@ -62,11 +64,6 @@ function waysThrough(method: MethodInfo, all: readonly Prepared[]): { when: Cond
     return [again ?? [], { when, steps }].flat();
   });
   return ways.at(-1)!.when.length === 0 ? ways : [...ways, { when: [], steps: [] }];
-}
-
-export function conditionsOf({ classId, id }: Branch, self: Value): Condition[] {
-  const value: Value = { kind: 'field', type: classId.descriptor, of: self, field: classId };
-  return typeof id === 'number' ? [{ value, is: '==', to: id }] : id.not.map((to) => ({ value, is: '!=', to }));
 }
 
 /** Reflection finds the override in place of the inherited method, so it has to look like that. */

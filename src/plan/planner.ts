@@ -1,5 +1,6 @@
 // Takes a program class by class: finds what the rules select, plans it, and hands the edit to a weaver.
 
+import { Runtime, visitRuntimeCalls } from '../emit/runtime-calls.js';
 import { MethodhookError } from '../errors/diagnostic.js';
 import { HookReach } from '../match/hook-reach.js';
 import type { Match } from '../match/match.js';
@@ -12,13 +13,9 @@ import type { Rule } from '../rules/rule.js';
 import { compiledOf, displayName, HELPER_PREFIX, templateOf } from '../source/index.js';
 import { type BoundRule, bindRules } from './bound-rule.js';
 import { ClassPlan } from './class-plan.js';
-import { type Guards, guardObstacle } from './guards.js';
+import type { Additions, Feature, Features, Rewrite, Run } from './feature.js';
 import { type Advice, ALREADY_HOOKED, giveUp, isLive, type JoinPoint } from './join-point.js';
-import type { LiveHooks } from './live-hooks.js';
-import { Probes } from './probes.js';
 import { ReportBuilder } from './report-builder.js';
-import { guardsFor, liveHooksFor } from './run-time.js';
-import { HOT_FIX_RUNTIME, LIVE_RUNTIME, Runtime, visitRuntimeCalls } from './runtime.js';
 import type { Context } from './scope.js';
 import { StepBuilder } from './steps.js';
 
@@ -28,13 +25,12 @@ export class Planner {
   readonly reportBuilder: ReportBuilder;
   /** The classes of runtime/ that the woven code uses. */
   readonly runtimeClasses = new Set<string>();
-  readonly probes: Probes;
-  readonly guards: Guards | undefined;
-  readonly liveHooks: LiveHooks | undefined;
   readonly hookClasses: readonly string[];
   private readonly context: Context;
   private readonly weave: Weave;
   private readonly rules: readonly BoundRule[];
+  private readonly features: readonly Feature[];
+  private readonly rewrites: readonly Rewrite[];
   private readonly reach: HookReach;
   private readonly steps: StepBuilder;
   private readonly mayUseRuntime: boolean;
@@ -42,23 +38,18 @@ export class Planner {
   /** The versions of one class give a method one id. */
   private readonly sharedIds = new Map<string, number>();
 
-  constructor(rules: readonly Rule[], context: Context, weave: Weave) {
-    const binding = bindRules(rules, context);
+  constructor(rules: readonly Rule[], features: Features, context: Context, weave: Weave) {
+    const binding = bindRules(rules, features, context);
     this.context = context;
     this.weave = weave;
     this.rules = binding.rules;
     this.hookClasses = [...new Set(binding.hooks.map(({ ref }) => ref.owner))];
     this.reach = new HookReach(binding.hooks, context);
     this.mayUseRuntime =
-      context.names.isMapped || rules.some(({ builtIn, around, wholeCall }) => builtIn ?? around ?? wholeCall);
-    this.probes = new Probes(() =>
-      [...rules.map(({ fingerprint }) => fingerprint), ...context.hierarchy.names()].join(),
-    );
-    this.guards = guardsFor(rules, context);
-    this.liveHooks = liveHooksFor(rules, context);
-    for (const name of [...(this.guards ? HOT_FIX_RUNTIME : []), ...(this.liveHooks ? LIVE_RUNTIME : [])])
-      this.runtimeClasses.add(name);
-    this.steps = new StepBuilder(context, this.probes, this.liveHooks?.hookables);
+      context.names.isMapped || rules.some(({ type, around, wholeCall }) => type ?? around ?? wholeCall);
+    this.features = [...new Set(features.values())];
+    this.rewrites = this.features.flatMap(({ rewrite }) => rewrite ?? []);
+    this.steps = new StepBuilder(context);
     if (context.platform.isApp && this.reach.brokenCalls.size > 0)
       throw new MethodhookError([...this.reach.brokenCalls.values()]);
     this.reportBuilder = new ReportBuilder(
@@ -70,23 +61,27 @@ export class Planner {
 
   plan(owner: ClassInfo): void {
     const points = this.joinPointsOf(owner);
-    if (points.length > 0 || this.guards?.opens(owner) || this.liveHooks?.touches(owner)) this.hook(owner, points);
+    if (points.length > 0 || this.features.some((each) => each.touches?.(owner))) this.hook(owner, points);
     // What outlives a class's turn has to be copied by the garbage collector, which would take a quarter of the time.
     owner.forget();
+  }
+
+  /** Call it once every class is planned. */
+  finish(run: Run): Additions[] {
+    return this.features.flatMap((feature) => feature.finish?.(run) ?? []);
   }
 
   private hook(owner: ClassInfo, points: readonly JoinPoint[]): void {
     this.number(owner, points);
     // Each round gives up on at least one point, so this ends.
     for (;;) {
-      const plan = new ClassPlan(owner, points, this.context, this.steps, this.guards);
-      const isLiveHook = this.liveHooks?.touches(owner) ?? false;
-      const opened = this.guards?.opens(owner) ? { ...plan.edit, opens: true } : plan.edit;
-      const edit = isLiveHook ? this.liveHooks!.amend(opened) : opened;
+      const plan = new ClassPlan(owner, points, this.context, this.steps, this.rewrites);
+      let { edit } = plan;
+      for (const feature of this.features) if (feature.amend && feature.touches?.(owner)) edit = feature.amend(edit);
       const refusals = edit.methods.length > 0 || edit.opens ? this.weave(edit) : undefined;
       if (!refusals?.size) {
         if (this.mayUseRuntime) this.noteRuntime(edit);
-        if (plan.hasOtherEdits || isLiveHook) this.guards?.noteMixed(owner, edit.methods);
+        for (const feature of this.features) feature.woven?.(edit);
         this.reportBuilder.record(points, edit);
         return;
       }
@@ -100,11 +95,7 @@ export class Planner {
 
   private noteRuntime(edit: ClassEdit): void {
     if (edit.companions.length > 0) this.runtimeClasses.add(Runtime.run.owner);
-    visitRuntimeCalls(edit, (call) => {
-      this.runtimeClasses.add(call.target.owner);
-      this.probes.note(call);
-      this.liveHooks?.hookables.note(call);
-    });
+    visitRuntimeCalls(edit, ({ target }) => this.runtimeClasses.add(target.owner));
   }
 
   private joinPointsOf(owner: ClassInfo): JoinPoint[] {
@@ -114,15 +105,14 @@ export class Planner {
     for (const bound of this.rules) {
       const matches = bound.matcher.matchesIn(owner);
       if (bound.rule.selector.createIfMissing) matches.push(...missingOverrides(bound.matcher, owner, this.context));
-      const isPatchable = bound.rule.builtIn === 'patchable';
+      const rewrite = bound.feature?.rewrite;
       for (const match of matches) {
         // A lambda's code is in a method of its own.
-        if (isPatchable && match.lambda) continue;
+        if (rewrite && match.lambda) continue;
         points ??= new Map();
         stamps ??= owner.stamps();
-        // A fix may change any code, also a compiler's own and a hook's.
-        const skip = isPatchable
-          ? guardObstacle(owner, match.method, this.context)
+        const skip = rewrite
+          ? rewrite.obstacleTo(owner, match.method)
           : (match.skip ??
             this.reach.excuse(owner, match.lambda?.host ?? match.method) ??
             (stamps.length > 0 ? this.repeats(bound, match, stamps) : undefined));
@@ -130,7 +120,7 @@ export class Planner {
           bound,
           match,
           skip,
-          trouble: isPatchable ? undefined : match.loss && { severity: 'loss', ...match.loss },
+          trouble: rewrite ? undefined : match.loss && { severity: 'loss', ...match.loss },
         };
         const key = keyOf(owner, match);
         let point = points.get(key);
@@ -178,7 +168,11 @@ export class Planner {
       const { method, lambda } = point.match;
       point.id =
         hasVersions && !lambda
-          ? cached(this.sharedIds, `${owner.name}.${method.name}${method.descriptor}`, () => this.nextId++)
+          ? cached(
+              this.sharedIds,
+              keyOfMember({ owner: owner.name, name: method.name, descriptor: method.descriptor }),
+              () => this.nextId++,
+            )
           : this.nextId++;
     }
   }

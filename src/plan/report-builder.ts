@@ -1,5 +1,6 @@
 // Collects the report of a run: what was hooked, what was skipped, and what the user has to hear about.
 
+import { changesSerialForm } from '../emit/serial-form.js';
 import { type Diagnostic, describePlace, MethodhookError } from '../errors/diagnostic.js';
 import { siteOf } from '../match/match.js';
 import { UnusedItems } from '../match/unused.js';
@@ -10,7 +11,7 @@ import { dotted } from '../model/types.js';
 import { type Rule, SHARING_HINT } from '../rules/rule.js';
 import type { BoundRule } from './bound-rule.js';
 import { type Advice, ALREADY_HOOKED, type JoinPoint } from './join-point.js';
-import { changesSerialForm, review, serialFormWarning, type Tally } from './review.js';
+import { review, serialFormWarning, type Tally } from './review.js';
 import type { Context } from './scope.js';
 
 const REPORT_VERSION = 1;

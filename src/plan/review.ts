@@ -7,12 +7,11 @@ import { inlinedTargets, rewrittenCallees } from '../match/missed.js';
 import { missedFields } from '../match/missed-fields.js';
 import type { UnusedItems } from '../match/unused.js';
 import { append } from '../model/cached.js';
-import type { ClassEdit } from '../model/edit.js';
-import { type ClassInfo, has } from '../model/program.js';
+import { has } from '../model/program.js';
 import type { SkippedMethod } from '../model/report.js';
 import { Access, dotted } from '../model/types.js';
 import { hooksOf } from '../rules/rule.js';
-import { CONTINUATION_IMPL, displayName, keepRule, qualifiedName, type Written } from '../source/index.js';
+import { displayName, keepRule, qualifiedName, type Written } from '../source/index.js';
 import type { BoundRule } from './bound-rule.js';
 import type { Context } from './scope.js';
 
@@ -36,7 +35,7 @@ const BEFORE_SHRINKING = "Or hook the classes before R8 sees them, which Gradle'
 
 /** Adds what R8 inlined to the tally's skipped methods, and what is no fault to `notes`. */
 export function review(tally: Tally, context: Context, unused: UnusedItems, notes: Diagnostic[]): Diagnostic[] {
-  const { rule, matcher, stamp } = tally.bound;
+  const { rule, feature, matcher, stamp } = tally.bound;
   const warnings: Diagnostic[] = [];
   const about = (code: string, message: string, { hint, keepRules }: Remedy = {}): Diagnostic => ({
     code,
@@ -51,13 +50,10 @@ export function review(tally: Tally, context: Context, unused: UnusedItems, note
   // A replaced body or a redirected call no longer matches.
   if (tally.hooked === 0 && context.hierarchy.input.some((owner) => owner.stamps().includes(stamp)))
     tally.repeated ||= 1;
-  // A fix replaces the method that the code was inlined into.
-  if (rule.builtIn !== 'patchable') reviewLosses(tally, context, warn);
+  if (!rule.type?.meansCompiledCode) reviewLosses(tally, context, warn);
   const isExplained = warnings.length > 0;
-  if (rule.builtIn === 'trace' && tally.hooked > 0 && context.platform.format === 'class' && !usesAndroid(context))
-    warn('no-trace', 'traces nothing on a JVM, which has no android.os.Trace', {
-      hint: 'Use type = log. For a library that goes into an Android app, give --classpath android.jar.',
-    });
+  const own = tally.hooked > 0 ? feature?.warning?.() : undefined;
+  if (own) warn(own.code, own.message, own);
   if (tally.repeated > 0)
     warn('already-hooked', 'was applied to this input before, and is not applied twice', {
       hint: 'To apply changed rules, start from the original input.',
@@ -142,47 +138,6 @@ function keeping(rules: readonly string[], caveat?: string): Remedy {
   const keepRules = [...new Set(rules)];
   const lines = ['To hook all calls, add to your R8 rules:', firstRules(keepRules), caveat, BEFORE_SHRINKING];
   return { hint: lines.filter(Boolean).join('\n'), keepRules };
-}
-
-/** A JAR may be a library for Android. */
-function usesAndroid({ platform, hierarchy }: Context): boolean {
-  if (platform.minSdk !== undefined || hierarchy.find('android/os/Trace')) return true;
-  const isAndroid = (name: string | undefined): boolean => /^androidx?\//.test(name ?? '');
-  return (
-    hierarchy.input.some((owner) => [owner.superName, ...owner.interfaces].some(isAndroid)) ||
-    hierarchy.input.some((owner) =>
-      owner.methods().some((method) => method.code().calls.some(({ target }) => isAndroid(target.owner))),
-    )
-  );
-}
-
-export function changesSerialForm({ target, methods }: ClassEdit, context: Context): boolean {
-  return (
-    methods.some((method) => method.access !== method.replaces?.access && !has(method, Access.private)) &&
-    hasDefaultSerialVersion(target, context)
-  );
-}
-
-/** Without a serialVersionUID, Java derives one from the class's flags and all members that are not private. */
-export function hasDefaultSerialVersion(
-  owner: ClassInfo,
-  { hierarchy, names }: Pick<Context, 'hierarchy' | 'names'>,
-): boolean {
-  const ancestors = hierarchy.ancestors(owner.name);
-  // Kotlin's coroutines and lambdas are serializable in name only.
-  const exempt = [
-    'java/lang/Enum',
-    'java/lang/Record',
-    ...[CONTINUATION_IMPL, 'kotlin/jvm/internal/Lambda', 'kotlin/jvm/internal/CallableReference'].map((name) =>
-      names.residualClass(name),
-    ),
-  ];
-  return (
-    !has(owner, Access.interface) &&
-    ancestors.has('java/io/Serializable') &&
-    !exempt.some((name) => ancestors.has(name)) &&
-    !owner.fields().some(({ name }) => name === 'serialVersionUID')
-  );
 }
 
 export function serialFormWarning(classes: readonly string[]): Diagnostic {

@@ -1,8 +1,9 @@
 // What a stack of rules goes around: a method, a call that a method makes, or a lambda.
+
+import type { ClassBuilder, Wrapping } from '../emit/class-builder.js';
 import type { Value } from '../model/edit.js';
 import type { ClassInfo, MethodInfo, Platform } from '../model/program.js';
 import type { Layout, Program, Written } from '../source/index.js';
-import type { ClassBuilder } from './class-builder.js';
 
 export interface Context extends Program {
   readonly platform: Platform;
@@ -34,4 +35,12 @@ export interface Scope extends Values {
   readonly declaration: MethodInfo | undefined;
   /** Only for a call. */
   readonly line?: number;
+}
+
+/** What one rule does in one scope. */
+export interface Step extends Wrapping {
+  readonly scope: Scope;
+  readonly priority?: number;
+  /** In a suspend function it runs when that is called, and not when it is resumed. */
+  readonly isPerCall?: boolean;
 }

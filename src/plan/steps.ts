@@ -1,68 +1,43 @@
-// What one rule does in one scope.
+// Builds the steps of one rule in one scope.
 
+import { Lost, lostToR8, Misfit } from '../emit/misfit.js';
+import { fromObject } from '../emit/runtime-calls.js';
+import { fit, withoutCast } from '../emit/values.js';
 import type { Invoke, Layer, Value } from '../model/edit.js';
 import type { Annotation, MethodRef } from '../model/program.js';
-import { isInitializer, MAX_ARGUMENT_WORDS, OBJECT, signatureOf, typeName, wordsOfAll } from '../model/types.js';
+import { OBJECT, signatureOf, typeName } from '../model/types.js';
 import { type Argument, hasAction } from '../rules/rule.js';
 import { CALL_TYPE, isSuspend } from '../source/index.js';
 import { Arguments, allArguments, allOperands, type Moment } from './arguments.js';
+import { checkAround, checkResultIsKept } from './around.js';
 import type { BoundRule } from './bound-rule.js';
-import { builtInLayer } from './built-ins.js';
 import { constantOf } from './constants.js';
-import { type BoundHook, callHook, type Operands } from './hook-calls.js';
-import type { Hookables } from './hookable.js';
-import type { Probes } from './probes.js';
-import { fromObject } from './runtime.js';
-import type { Context, Scope } from './scope.js';
+import { type BoundHook, callHook, type HookValues } from './hook-calls.js';
+import type { Context, Scope, Step } from './scope.js';
 import { continuationOf, WholeCalls } from './suspend.js';
-import { fit, Lost, lostToR8, Misfit, withoutCast } from './values.js';
-
-export interface Step {
-  readonly scope: Scope;
-  readonly priority?: number;
-  /** In a suspend function it runs when that is called, and not when it is resumed. */
-  readonly isPerCall?: boolean;
-  /** Outermost first. They are outside the rest of the step. */
-  readonly layers: readonly Layer[];
-  /** Gives what to compute in place of the body, from the `Call` that runs it. */
-  readonly around?: (call: Value) => Value;
-  /** With this, `around` counts only while this gives an object, which is then its first operand. */
-  readonly gate?: Invoke;
-  /** Takes the place of the body and of all steps further in. */
-  readonly replacement?: Value;
-}
-
-/** Leaves room for the parameters that tell moved bodies apart. */
-const MOST_WORDS_AROUND = MAX_ARGUMENT_WORDS - 8;
 
 export class StepBuilder {
   private readonly context: Context;
   private readonly arguments: Arguments;
   private readonly wholeCalls: WholeCalls;
-  private readonly probes: Probes;
-  private readonly hookables: Hookables | undefined;
 
-  constructor(context: Context, probes: Probes, hookables: Hookables | undefined) {
-    this.hookables = hookables;
-    this.probes = probes;
+  constructor(context: Context) {
     this.context = context;
     this.arguments = new Arguments(context);
     this.wholeCalls = new WholeCalls(context);
   }
 
   /** Outermost first. Throws a `Misfit` if the rule cannot work there. */
-  build({ rule, hooks }: BoundRule, scope: Scope, annotation: Annotation | undefined): Step[] {
-    const { hierarchy, platform } = this.context;
-    const { priority, wholeCall, builtIn } = rule;
-    if (builtIn === 'hookable') return [this.hookable(scope, priority)];
+  build({ rule, hooks, feature }: BoundRule, scope: Scope, annotation: Annotation | undefined): Step[] {
+    const { hierarchy } = this.context;
+    const { priority, wholeCall, type } = rule;
+    if (feature?.step) return [{ scope, priority, layers: [], ...feature.step(scope) }];
     const moment: Moment = { rule, scope, annotation };
-    const suspends = (wholeCall || hasAction(rule) || builtIn === 'safe') && !scope.inner.use && isSuspend(scope.inner);
+    const suspends = (wholeCall || type?.givesResult || hasAction(rule)) && !scope.inner.use && isSuspend(scope.inner);
     const resultType = suspends ? this.wholeCalls.resultType(scope) : scope.returns;
     const layers = hooks.begin || hooks.end ? [this.beginAndEnd(hooks.begin, hooks.end, moment)] : [];
-    if (builtIn === 'record' || builtIn === 'cover') layers.push(this.probes.layer(builtIn, scope));
-    else if (builtIn && builtIn !== 'patchable')
-      layers.push(builtInLayer(builtIn, rule.msgPrefix, scope, platform, resultType));
-    if (suspends && (wholeCall || hooks.around)) this.checkAround(scope);
+    if (feature?.layer) layers.push(feature.layer(rule, scope, resultType));
+    if (suspends && (wholeCall || hooks.around)) checkAround(scope, this.context);
     const steps: Step[] =
       suspends && wholeCall
         ? layers.map((layer) => ({ ...this.wholeCalls.watch(layer, scope), priority }))
@@ -72,7 +47,7 @@ export class StepBuilder {
     const action = hooks.around ? 'around' : hooks.replaceWith ? 'replaceWith' : 'returns';
     if (scope.inner.name === '<init>' && !scope.inner.use)
       throw new Misfit(`${action} cannot work on a constructor, which has to call super(...)`, 'Use begin and end.');
-    if (scope.result !== 'kept') throw lostToR8('R8 changed its result', scope.inner);
+    checkResultIsKept(scope);
     if (hooks.around)
       return [
         ...steps,
@@ -84,15 +59,7 @@ export class StepBuilder {
     return [...steps, { scope, priority, layers: [], replacement }];
   }
 
-  private hookable(scope: Scope, priority: number): Step {
-    if (isInitializer(scope.inner.name)) throw new Misfit('a constructor or a static initialiser cannot be hookable');
-    if (scope.result !== 'kept') throw lostToR8('R8 changed its result', scope.inner);
-    this.checkAround(scope);
-    allArguments(scope);
-    return { scope, priority, layers: [], ...this.hookables!.step(scope) };
-  }
-
-  private operands({ use }: BoundHook, moment: Moment): Operands {
+  private operands({ use }: BoundHook, moment: Moment): HookValues {
     if (use.args[0]?.kind === 'spread') return allArguments(moment.scope);
     return use.args.map((argument) => this.arguments.valueOf(argument, moment));
   }
@@ -110,21 +77,9 @@ export class StepBuilder {
     return { enter, exit, fail };
   }
 
-  private checkAround({ inner, owner, parameters, returns }: Scope): void {
-    if (isInitializer(inner.name) && !inner.use)
-      throw new Misfit(
-        'around cannot work on a static initialiser, which alone may set final fields',
-        'Use begin and end.',
-      );
-    const types = parameters.map(({ type }) => type);
-    if (wordsOfAll(types) > MOST_WORDS_AROUND) throw new Misfit('it has too many parameters for around');
-    const hidden = [returns, ...types].find((type) => !this.context.hierarchy.isAccessible(type, owner.name));
-    if (hidden) throw new Misfit(`around needs a cast to ${typeName(hidden)}, which is private to another package`);
-  }
-
   private around(hook: BoundHook, moment: Moment, suspends: boolean): (call: Value) => Value {
     const { scope } = moment;
-    this.checkAround(scope);
+    checkAround(scope, this.context);
     if (allArguments(scope).some((each) => withoutCast(each).kind !== 'parameter'))
       throw new Lost(
         'the call leaves out a default, which around could not change',

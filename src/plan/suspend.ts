@@ -1,5 +1,8 @@
 // Rules on the whole call of a Kotlin suspend function, which returns each time that it suspends.
 
+import { lostToR8 } from '../emit/misfit.js';
+import { fromObject, Runtime, toObject } from '../emit/runtime-calls.js';
+import { boxed, cast, invoke, unwrapped, zeroOf } from '../emit/values.js';
 import { HookRenaming } from '../match/hook-renaming.js';
 import { type Condition, type Layer, substitute, type Value } from '../model/edit.js';
 import { has, type MethodInfo } from '../model/program.js';
@@ -14,10 +17,7 @@ import {
   type Program,
   resultOfSuspend,
 } from '../source/index.js';
-import { fromObject, Runtime, toObject } from './runtime.js';
-import type { Context, Scope } from './scope.js';
-import type { Step } from './steps.js';
-import { boxed, cast, invoke, lostToR8, unwrapped, zeroOf } from './values.js';
+import type { Context, Scope, Step } from './scope.js';
 
 const flag = (value: boolean): Value => ({ kind: 'number', type: 'Z', number: Number(value) });
 const CONSTRUCTORS = [`(${CONTINUATION})V`, `(${CONTINUATION}Lkotlin/coroutines/CoroutineContext;)V`].map(

@@ -4,10 +4,12 @@ import { type FieldReader, type Fix, suggestAmong } from './fields.js';
 import { isClassPattern } from './patterns.js';
 import { fixMember, SITE_KEYS } from './read-selector.js';
 import { type Actions, type Argument, type Constant, type HookUse, PLAIN_ARGUMENTS, type Role } from './rule.js';
+import { RULE_TYPES } from './rule-types.js';
 
 export const ACTION_KEYS = ['begin', 'end', 'enter', 'exit', 'around', 'replaceWith', 'returns'] as const;
 
-const TYPES = ['default', 'descriptor', 'trace', 'log', 'safe', 'record', 'cover', 'hookable', 'patchable'] as const;
+/** The first two only choose the arguments of `enter` and `exit`. */
+const TYPES = ['default', 'descriptor', ...RULE_TYPES.map(({ name }) => name)];
 const ONLY_WITH: Partial<Record<Argument['kind'], readonly string[]>> = {
   receiver: SITE_KEYS,
   callee: SITE_KEYS,
@@ -25,13 +27,13 @@ const THREE_STRINGS = plain('runtimeClass', 'class', 'method');
 const LATER_FORMAT_STRINGS = plain('class', 'name', 'descriptor');
 
 export function readActions(fields: FieldReader): Actions {
-  const type = fields.one(
+  const typeName = fields.one(
     'type',
     'a kind of rule',
     (text) => TYPES.find((each) => each === text.toLowerCase()),
     suggestAmong(TYPES),
   );
-  const builtIn = type === 'default' || type === 'descriptor' ? undefined : type;
+  const type = RULE_TYPES.find(({ name }) => name === typeName);
   for (const keys of [
     ['begin', 'enter'],
     ['end', 'exit'],
@@ -45,7 +47,7 @@ export function readActions(fields: FieldReader): Actions {
         'Keep one, or stack two rules with priority.',
       );
   }
-  if (!ACTION_KEYS.some((key) => fields.has(key)) && !builtIn && (type || !fields.has('type'))) {
+  if (!ACTION_KEYS.some((key) => fields.has(key)) && !type && (typeName || !fields.has('type'))) {
     fields.report(
       'the rule has nothing to do',
       fields.origin,
@@ -53,22 +55,22 @@ export function readActions(fields: FieldReader): Actions {
     );
   }
   const other = [...ACTION_KEYS, ...SITE_KEYS, 'createIfMissing', 'wholeCall'].find((key) => fields.has(key));
-  if (other && (builtIn === 'hookable' || builtIn === 'patchable'))
+  if (other && type?.standsAlone)
     fields.report(
-      `a rule of type = ${builtIn} cannot have ${other}`,
+      `a rule of type = ${type.name} cannot have ${other}`,
       fields.originOf(other),
       'Write a second rule for that.',
     );
   if (fields.has('msgPrefix') && !fields.has('type'))
     fields.report('msgPrefix needs type = trace or log', fields.originOf('msgPrefix'));
   const wholeCall = fields.flag('wholeCall') || undefined;
-  if (wholeCall && (builtIn === 'trace' || builtIn === 'record'))
+  if (wholeCall && type?.threadBound)
     fields.report(
-      `a ${builtIn === 'trace' ? 'trace section' : 'recorded call'} has to end on the thread that began it, so it cannot span a whole call`,
+      `a ${type.threadBound} has to end on the thread that began it, so it cannot span a whole call`,
       fields.originOf('wholeCall'),
       'Leave out wholeCall, or use type = log.',
     );
-  const own = type === 'descriptor';
+  const own = typeName === 'descriptor';
   return {
     begin:
       readHook(fields, 'begin', 'begin', THREE_STRINGS) ??
@@ -79,7 +81,7 @@ export function readActions(fields: FieldReader): Actions {
     around: readHook(fields, 'around', 'around', plain('call')),
     replaceWith: readHook(fields, 'replaceWith', 'replaceWith', []),
     returns: readConstant(fields),
-    builtIn,
+    type,
     wholeCall,
     msgPrefix: fields.one('msgPrefix', 'text', (text) => text) ?? '',
   };

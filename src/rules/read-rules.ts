@@ -129,13 +129,13 @@ function readRule(name: string, object: ConfigObject, origin: Origin, faults: Di
     );
   }
   const actions = readActions(fields);
-  const isPatchable = actions.builtIn === 'patchable';
-  if (!hasAny(['methods', ...BY_CONTENT]) && !isPatchable)
+  const meansCompiledCode = actions.type?.meansCompiledCode;
+  if (!hasAny(['methods', ...BY_CONTENT]) && !meansCompiledCode)
     fields.report(`the rule ${name} has no methods`, origin, 'Add methods = ["name"], or ["*"] for all.');
   return {
     name,
     origin,
-    selector: isPatchable ? withConstructors(readSelector(fields)) : readSelector(fields),
+    selector: meansCompiledCode ? withConstructors(readSelector(fields)) : readSelector(fields),
     ...actions,
     priority:
       fields.one('priority', 'a whole number', (text) => (/^-?\d{1,15}$/.test(text) ? Number(text) : undefined)) ?? 0,

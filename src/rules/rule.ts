@@ -2,6 +2,7 @@
 import type { Origin } from '../hocon/values.js';
 import type { Glob } from './glob.js';
 import type { CallPattern, MethodPattern, TypePattern } from './patterns.js';
+import type { RuleType } from './rule-types.js';
 
 /** All of it must hold. A list holds if any item does, and an absent key always holds. */
 export interface Selector {
@@ -69,15 +70,13 @@ export interface Constant {
   readonly text: string;
 }
 
-export type BuiltIn = 'trace' | 'log' | 'safe' | 'record' | 'cover' | 'hookable' | 'patchable';
-
 export interface Actions {
   readonly begin?: HookUse;
   readonly end?: HookUse;
   readonly around?: HookUse;
   readonly replaceWith?: HookUse;
   readonly returns?: Constant;
-  readonly builtIn?: BuiltIn;
+  readonly type?: RuleType;
   readonly msgPrefix: string;
   readonly wholeCall?: true;
 }

@@ -1,11 +1,11 @@
 // An Application may read resources as soon as it has a context. This version of its class loads the update's first.
 import { buildClasses } from '../artifact/build.js';
 import { bytesOfClasses } from '../artifact/loose-code.js';
+import { invoke, parametersOf } from '../emit/values.js';
 import { Hierarchy } from '../hierarchy/hierarchy.js';
 import type { MethodEdit } from '../model/edit.js';
 import type { ClassInfo } from '../model/program.js';
 import { Access, slashed, typeOfClass } from '../model/types.js';
-import { invoke, parametersOf } from '../plan/values.js';
 import { RUNTIME_PACKAGE } from '../source/index.js';
 
 const CONTEXT = 'Landroid/content/Context;';

@@ -41,10 +41,6 @@ export const Runtime = {
   unregister: method('live/Hooker', 'unregister', [OBJECT], 'V'),
 } as const;
 
-/** A fix may call any of these, though the released code does not. */
-export const HOT_FIX_RUNTIME = ['HotFix', 'Route', 'Members', 'Unbox'].map((name) => RUNTIME_PACKAGE + name);
-export const LIVE_RUNTIME = [Runtime.hooker.owner, Runtime.runChain.owner, Runtime.nothing.owner];
-
 /** These use Kotlin's library, and each other. */
 export const KOTLIN_RUNTIME = [Runtime.watch.owner, Runtime.aroundSuspending.owner];
 

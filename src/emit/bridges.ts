@@ -10,12 +10,15 @@ import {
   type Invocation,
   keyOfMethod,
   type MethodInfo,
+  type Platform,
 } from '../model/program.js';
 import { Access, isInitializer } from '../model/types.js';
 import { declarationOfField, siteOfAccess } from '../source/index.js';
-import type { Context } from './scope.js';
 
-type Surroundings = Pick<Context, 'hierarchy' | 'platform'>;
+export interface Surroundings {
+  readonly hierarchy: Hierarchy;
+  readonly platform: Platform;
+}
 
 export function keyOfBridge({ dispatch, target, access }: CallSite): string {
   return `${dispatch} ${target.onInterface ? target.owner : ''} ${access ? 'field' : ''} ${keyOfMethod(target)}`;

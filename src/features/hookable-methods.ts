@@ -1,15 +1,13 @@
-// type = hookable: the methods that hooks can be registered on, by the names that hooks give.
+// The methods that hooks can be registered on, by the names that hooks give.
+
+import { parametersOf } from '../emit/values.js';
 import type { Match } from '../match/match.js';
 import { cached } from '../model/cached.js';
-import type { Invoke, Value } from '../model/edit.js';
 import { type Annotation, type ClassInfo, has, incomingTypes, keyOfMember, type MethodInfo } from '../model/program.js';
-import { Access, dotted, OBJECT, signatureOf } from '../model/types.js';
-import { annotationsOf, isSuspend, LIVE_PACKAGE, layoutOf, type Written } from '../source/index.js';
-import { valuesOf } from './class-work.js';
-import { fromObject, Runtime } from './runtime.js';
-import type { Context, Scope } from './scope.js';
-import type { Step } from './steps.js';
-import { int, invoke, Misfit, parametersOf } from './values.js';
+import { Access, dotted, signatureOf } from '../model/types.js';
+import { valuesOf } from '../plan/class-work.js';
+import type { Context } from '../plan/scope.js';
+import { annotationsOf, LIVE_PACKAGE, layoutOf, type Written } from '../source/index.js';
 
 export interface Hookable {
   readonly id: number;
@@ -20,8 +18,6 @@ export interface Hookable {
   readonly parameters: readonly { readonly type: string; readonly name: string | undefined }[];
   readonly returns: string;
 }
-
-const CHAIN: Value = { kind: 'result', type: OBJECT };
 
 /** The `value` of one of the annotations of methodhook.live. An annotation without one gives the empty text. */
 export function liveValue(annotations: readonly Annotation[] | undefined, name: string): string | undefined {
@@ -43,6 +39,10 @@ export class Hookables {
     return [...this.byKey.values()];
   }
 
+  find(method: Written): Hookable | undefined {
+    return this.byKey.get(keyOfMember(method));
+  }
+
   /** All are added before any class is woven, since a hook's class may come first. */
   add(owner: ClassInfo, { method, original, skip, lambda }: Match): void {
     const { target, args } = valuesOf(
@@ -62,21 +62,6 @@ export class Hookables {
       parameters: args.map(({ type }, index) => ({ type, name: names[index] })),
       returns: signatureOf(method.descriptor).returns,
     }));
-  }
-
-  step(scope: Scope): Pick<Step, 'around' | 'gate'> {
-    const hookable = this.byKey.get(keyOfMember(scope.method));
-    if (isSuspend(scope.inner)) throw new Misfit('a suspend function cannot be hookable', 'Give it an around hook.');
-    if (!hookable || scope.inner.kind === 'lambda') throw new Misfit('a lambda has no name that a hook could give');
-    return {
-      gate: invoke('static', Runtime.hooksOf, [int(hookable.id)]),
-      around: (call) => fromObject(invoke('static', Runtime.runChain, [CHAIN, call]), scope.returns),
-    };
-  }
-
-  /** For each call in the code that has been woven. */
-  note({ target, args: [id] }: Invoke): void {
-    if (target === Runtime.hooksOf && id?.kind === 'number') this.woven.add(Number(id.number));
   }
 }
 

@@ -1,14 +1,14 @@
 // `runtimeClass`: the name that the class of `this` has in the source.
 
+import { conditionsOf } from '../emit/branches.js';
+import { Runtime } from '../emit/runtime-calls.js';
+import { cast, invoke, parametersOf, text } from '../emit/values.js';
 import { cached } from '../model/cached.js';
 import type { Case, Value } from '../model/edit.js';
 import { type ClassInfo, has } from '../model/program.js';
 import { Access, classOfType, dotted, isReference, STRING, typeOfClass } from '../model/types.js';
 import { isOfValueClass } from '../source/index.js';
-import { conditionsOf } from './methods.js';
-import { Runtime } from './runtime.js';
 import type { Context, Scope } from './scope.js';
-import { cast, invoke, parametersOf, text } from './values.js';
 
 const GET_CLASS = { owner: 'java/lang/Object', name: 'getClass', descriptor: '()Ljava/lang/Class;' };
 const GET_NAME = { owner: 'java/lang/Class', name: 'getName', descriptor: `()${STRING}` };
@@ -18,7 +18,7 @@ const LONGEST_CLASS_FILE_TEXT = /.{1,21845}/gs;
 /** With more merged classes than this below it, a chain of tests would cost too much. */
 const MOST_MERGED = 200;
 
-export class RuntimeClasses {
+export class ClassOfThis {
   private readonly context: Context;
   private readonly nameTables = new Map<ClassInfo, Value | null>();
 

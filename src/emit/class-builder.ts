@@ -8,16 +8,36 @@
 // A moved body keeps its name, so stack traces and the app's mapping still fit it.
 import type { Hierarchy } from '../hierarchy/hierarchy.js';
 import { addNew, cached } from '../model/cached.js';
-import type { Body, Case, Layer, MethodEdit, NewClass, Value } from '../model/edit.js';
+import type { Body, Case, Invoke, Layer, MethodEdit, NewClass, Value } from '../model/edit.js';
 import { type ClassInfo, has, type MethodRef } from '../model/program.js';
 import { Access, descriptorOf, OBJECT, OBJECT_ARRAY, signatureOf, typeOfClass } from '../model/types.js';
 import { CALL_TYPE, COMPANION_SUFFIX, HELPER_PREFIX } from '../source/index.js';
-import { fromObject, PROCEED_PARAMETERS, Runtime, toObject } from './runtime.js';
-import type { Scope } from './scope.js';
-import type { Step } from './steps.js';
+import { fromObject, PROCEED_PARAMETERS, Runtime, toObject } from './runtime-calls.js';
 import { int, invoke, objectArray, parametersOf, withoutCast, zeroOf } from './values.js';
 
 export type Declaration = Omit<MethodEdit, 'body' | 'layers'>;
+
+/** What a method receives and gives, as expressions. */
+export interface Operands {
+  readonly parameters: readonly Value[];
+  /** Those of the parameters that an around hook sees. The target is null where there is none. */
+  readonly target: Value | null | undefined;
+  readonly args: readonly (Value | undefined)[];
+  readonly returns: string;
+}
+
+/** One wrapping of a body. */
+export interface Wrapping {
+  readonly scope: Operands;
+  /** Outermost first. They are outside the rest of the wrapping. */
+  readonly layers: readonly Layer[];
+  /** Gives what to compute in place of the body, from the `Call` that runs it. */
+  readonly around?: (call: Value) => Value;
+  /** With this, `around` counts only while this gives an object, which is then its first operand. */
+  readonly gate?: Invoke;
+  /** Takes the place of the body and of all wrappings further in. */
+  readonly replacement?: Value;
+}
 
 interface Dispatcher {
   readonly companion: string;
@@ -35,7 +55,7 @@ const element = (of: Value, index: number): Value => ({ kind: 'element', type: O
 export class ClassBuilder {
   readonly methods: MethodEdit[] = [];
   readonly companions: NewClass[] = [];
-  private readonly owner: ClassInfo;
+  readonly owner: ClassInfo;
   private readonly hierarchy: Hierarchy;
   private dispatcher: Dispatcher | undefined = undefined;
   private taken: Set<string> | undefined = undefined;
@@ -48,7 +68,7 @@ export class ClassBuilder {
   }
 
   /** Adds a method with `steps` around `body`, outermost first. */
-  wrap(declaration: Declaration, steps: readonly Step[], body: Body): void {
+  wrap(declaration: Declaration, steps: readonly Wrapping[], body: Body): void {
     let current = declaration;
     let layers: readonly Layer[] = [];
     for (const step of steps) {
@@ -78,8 +98,8 @@ export class ClassBuilder {
   /** Adds a static method with `steps` around `value`. */
   helper(
     purpose: string,
-    { parameters, returns }: Pick<Scope, 'parameters' | 'returns'>,
-    steps: readonly Step[],
+    { parameters, returns }: Pick<Operands, 'parameters' | 'returns'>,
+    steps: readonly Wrapping[],
     value: Value,
   ): MethodRef {
     const descriptor = descriptorOf(
@@ -153,7 +173,7 @@ export class ClassBuilder {
   }
 
   /** A new `Call` that runs `body`. */
-  private callOf(body: Declaration, scope: Scope): Value {
+  private callOf(body: Declaration, scope: Operands): Value {
     const { parameters, target } = scope;
     const args = scope.args.map((each) => withoutCast(each!));
     const isTarget = (parameter: Value): boolean =>
@@ -178,10 +198,10 @@ export class ClassBuilder {
     const { companion, cases } = this.dispatcher;
     const site = this.dispatcher.sites++;
     // The first site needs no test, so it stays last.
-    const guarded = own.map(
+    const tested = own.map(
       ({ when, value }): Case => ({ when: site === 0 ? when : [{ value: SITE, is: '==', to: site }, ...when], value }),
     );
-    cases.unshift(...guarded);
+    cases.unshift(...tested);
     const state = [
       int(site),
       target,

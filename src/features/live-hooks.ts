@@ -1,5 +1,9 @@
 // The hook methods of methodhook.live: checks each against the methods that it names, and writes the code that calls it.
 
+import { byNumber, keptMethod, publicClass, staticMethod } from '../emit/members.js';
+import { Misfit } from '../emit/misfit.js';
+import { fromObject, Runtime, toObject } from '../emit/runtime-calls.js';
+import { cast, fit, int, invoke, parametersOf, text, unwrapped, zeroOf } from '../emit/values.js';
 import { type Diagnostic, MethodhookError } from '../errors/diagnostic.js';
 import { didYouMean, nearest } from '../errors/suggest.js';
 import type { Case, ClassEdit, Invoke, Layer, NewClass, Value } from '../model/edit.js';
@@ -16,12 +20,9 @@ import {
   typeName,
   typeOfClass,
 } from '../model/types.js';
+import type { Context } from '../plan/scope.js';
 import { displayName, HELPER_PREFIX, isGeneratedClass, LIVE_PACKAGE, qualifiedName } from '../source/index.js';
-import { byNumber, keptMethod, publicClass, staticMethod } from './generated.js';
-import { type Hookable, type Hookables, liveValue } from './hookable.js';
-import { fromObject, Runtime, toObject } from './runtime.js';
-import type { Context } from './scope.js';
-import { cast, fit, int, invoke, Misfit, parametersOf, text, unwrapped, zeroOf } from './values.js';
+import { type Hookable, type Hookables, liveValue } from './hookable-methods.js';
 
 interface Slot {
   readonly kind: number;
@@ -40,7 +41,7 @@ const [SLOT, SELF, VALUES] = parametersOf(['I', OBJECT, OBJECT_ARRAY]) as [Value
 const [TARGET, EXTRA, FIRST_ARGUMENT] = [0, 1, 2];
 
 export class LiveHooks {
-  readonly hookables: Hookables;
+  private readonly hookables: Hookables;
   private readonly context: Context;
   /** By the name of the class. */
   private readonly slots = new Map<string, Slot[]>();

@@ -2,13 +2,18 @@
 
 import { OBJECT_CLASS } from '../hierarchy/hierarchy.js';
 import type { Value } from '../model/edit.js';
-import { type CallSite, has, incomingTypes, type MethodInfo } from '../model/program.js';
+import { type CallSite, type ClassInfo, has, incomingTypes, type MethodInfo } from '../model/program.js';
 import type { Known } from '../model/trace.js';
 import { Access, packageOf, signatureOf, typeOfClass } from '../model/types.js';
 import { declarationOfField } from '../source/index.js';
-import { declarerOf } from './bridges.js';
-import type { ClassWork } from './class-work.js';
+import { declarerOf, type Surroundings } from './bridges.js';
 import { invoke } from './values.js';
+
+/** The class whose code has the site. */
+export interface SiteHolder {
+  readonly owner: ClassInfo;
+  readonly context: Surroundings;
+}
 
 export function isCreation({ target }: CallSite): boolean {
   return target.name === '<init>';
@@ -30,13 +35,13 @@ export function perform(site: CallSite, operands: readonly Value[]): Value {
 }
 
 /** Only a constructor or a static initialiser may make such a write, and no helper. */
-export function writesFinalField({ access }: CallSite, { context }: ClassWork): boolean {
+export function writesFinalField({ access }: CallSite, { context }: SiteHolder): boolean {
   const declared = access?.writes ? declarationOfField(access.field, context) : undefined;
   return declared !== undefined && has(declared.field, Access.final);
 }
 
 /** `super.field` names the superclass, but a protected field may be used only on an object of the using class. */
-function fieldReceiver({ owner, context }: ClassWork, method: MethodInfo, { at, target }: CallSite): string {
+function fieldReceiver({ owner, context }: SiteHolder, method: MethodInfo, { at, target }: CallSite): string {
   if (has(method, Access.static) || !context.hierarchy.ancestors(owner.name).has(target.owner))
     return typeOfClass(target.owner);
   const { reads, writes } = method.trace();
@@ -46,21 +51,21 @@ function fieldReceiver({ owner, context }: ClassWork, method: MethodInfo, { at, 
 
 /** Nothing where the type of the receiver cannot be told. */
 export function operandTypes(
-  work: ClassWork,
+  holder: SiteHolder,
   method: MethodInfo,
   site: CallSite,
   known: () => readonly Known[],
 ): string[] | undefined {
-  const { owner, context } = work;
+  const { owner, context } = holder;
   const { dispatch, target, lambda, access } = site;
   const { hierarchy, platform } = context;
   const types = [...signatureOf(target.descriptor).parameters];
-  if (access && !access.isStatic) types.unshift(fieldReceiver(work, method, site));
+  if (access && !access.isStatic) types.unshift(fieldReceiver(holder, method, site));
   else if (dispatch !== 'static' && !isCreation(site)) {
     const declared = declarerOf(site, hierarchy);
     const ofObject =
       target.owner === OBJECT_CLASS && dispatch === 'virtual' && ['clone', 'finalize'].includes(target.name);
-    const isGuarded =
+    const isProtectedElsewhere =
       platform.format === 'class' &&
       declared &&
       has(declared.method, Access.protected) &&
@@ -69,7 +74,7 @@ export function operandTypes(
     const onOwn =
       dispatch === 'super' ||
       dispatch === 'direct' ||
-      (isGuarded && !ofObject && hierarchy.ancestors(owner.name).has(target.owner));
+      (isProtectedElsewhere && !ofObject && hierarchy.ancestors(owner.name).has(target.owner));
     const receiver =
       ofObject && platform.format === 'class'
         ? protectedReceiver(owner.name, method, known()[0])
