@@ -10,6 +10,7 @@ import { type Entry, isFolder, newHeader } from '../zip/entry.js';
 import { checkEntries } from '../zip/inflate.js';
 import { layOutZip, partsOf } from '../zip/write.js';
 import type { Archive } from './archive.js';
+import { traitsOf } from './kinds.js';
 import type { DexHome, Layout } from './layout.js';
 import { inBackground } from './workspace.js';
 
@@ -30,8 +31,9 @@ const CODE_TRANSPARENCY =
   /^(?:BUNDLE-METADATA\/com\.android\.tools\.build\.bundletool|META-INF)\/code_transparency_signed\.jwt$/;
 
 /** Android installs nothing that is unsigned. A JAR is signed only on request. */
-export function needsSignature({ kind, root }: Layout): boolean {
-  return kind === 'splits' || ((kind === 'apk' || kind === 'aab') && root.form === 'zip');
+export function needsSignature(layout: Layout): boolean {
+  const { isAndroidApp = false, apks } = traitsOf(layout);
+  return apks === 'several' || (isAndroidApp && layout.root.form === 'zip');
 }
 
 export class Packer {
@@ -63,9 +65,8 @@ export class Packer {
   }
 
   private apkHome(archive: Archive): DexHome | undefined {
-    const { kind, dexHomes } = this.layout;
-    return (kind === 'apk' || kind === 'splits') && archive.form === 'zip'
-      ? dexHomes.find((home) => home.archive === archive)
+    return traitsOf(this.layout).apks && archive.form === 'zip'
+      ? this.layout.dexHomes.find((home) => home.archive === archive)
       : undefined;
   }
 
@@ -74,7 +75,7 @@ export class Packer {
     const minSdk = this.apkHome(archive)?.manifest?.minSdk;
     if (!this.signs || archive.form !== 'zip') return undefined;
     if (minSdk === undefined)
-      return archive === this.layout.root && this.layout.kind !== 'splits' ? 'sha256' : undefined;
+      return archive === this.layout.root && traitsOf(this.layout).apks !== 'several' ? 'sha256' : undefined;
     return minSdk >= FIRST_SDK_WITH.v2 ? undefined : minSdk < FIRST_SDK_WITH.sha256 ? 'sha1' : 'sha256';
   }
 

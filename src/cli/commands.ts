@@ -1,6 +1,7 @@
 // The commands, their flags and their help. A command's code loads only when it runs.
 
 import { Command, Option } from 'commander';
+import { SELECTORS, type SelectorKey } from '../rules/selectors.js';
 import { addDeliveryCommands } from './delivery-commands.js';
 import { collect, examples, withKeyOptions, withReporting } from './flags.js';
 import { presetNames } from './presets.js';
@@ -91,24 +92,6 @@ function addFind(program: Command): void {
     .option('--resource <pattern>', 'list resources such as string/app_*, with their values (repeatable)', collect)
     .option('--json', 'print JSON')
     .optionsGroup('Selectors (as in a rule; all but the first two are repeatable):')
-    .option('--super-class <class>', 'classes with this ancestor')
-    .option('--exact-class <class>', 'this class')
-    .option('--class <pattern>', 'classes such as org.example.**', collect)
-    .option('--package-id <package>', 'this package and those below it', collect)
-    .option('--exclude <pattern>', 'classes to leave out', collect)
-    .option('--interface <name>', 'classes that implement it', collect)
-    .option('--method <method>', 'a name, a pattern or a signature (default: *)', collect)
-    .option('--annotated-with <name>', 'methods or classes with this annotation', collect)
-    .option('--modifier <modifier>', 'such as public or !static', collect)
-    .option('--return-type <type>', 'such as void or java.util.List', collect)
-    .option('--descriptor <descriptor>', 'such as (I)V', collect)
-    .option('--uses-string <text>', 'methods that load this constant', collect)
-    .option('--calls <method>', 'methods that call it, such as android.webkit.WebView.loadUrl', collect)
-    .option('--reads <field>', 'methods that read it, such as android.os.Build.SERIAL', collect)
-    .option('--writes <field>', 'methods that write it', collect)
-    .option('--creates <class>', 'methods that make one with new, such as java.lang.Thread', collect)
-    .option('--skip-trivial', 'leave out empty methods, getters and setters')
-    .option('--create-if-missing', 'also list the overrides that would be added')
     .addHelpText(
       'after',
       examples(
@@ -118,6 +101,10 @@ function addFind(program: Command): void {
       ),
     )
     .action(async (input, flags) => (await import('./find-command.js')).runFind(input, flags));
+  for (const { flag, help, takesOne } of Object.values<SelectorKey>(SELECTORS)) {
+    const option = new Option(flag, help);
+    command.addOption(option.required && !takesOne ? option.argParser(collect) : option);
+  }
   // The spellings that a rule has.
   for (const key of ['methods', 'modifiers', 'interfaces', 'package'])
     command.addOption(new Option(`--${key} <value>`).argParser(collect).hideHelp());

@@ -1,4 +1,6 @@
 // The config that `init` writes when no preset is named, fitted to an app so that it hooks something at once.
+
+import { traitsOf } from '../artifact/kinds.js';
 import type { Diagnostic } from '../errors/diagnostic.js';
 import { find } from '../index.js';
 import { looksMinified } from '../source/index.js';
@@ -26,7 +28,7 @@ export async function factsOf(input: string, mapping: string | undefined): Promi
   return {
     packageId,
     hasActivities: activities.some(({ skipped }) => !skipped),
-    hasManifest: ['apk', 'aab', 'splits'].includes(artifact.kind),
+    hasManifest: traitsOf(artifact).isAndroidApp ?? false,
     looksMinified: looksMinified(classes),
     warnings: warnings.filter(({ code }) => code === 'mapping'),
   };

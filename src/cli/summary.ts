@@ -1,4 +1,6 @@
 // What `instrument` prints when it is done.
+
+import { traitsOf } from '../artifact/kinds.js';
 import type { Edit, SkippedMethod } from '../model/report.js';
 import type { InstrumentResult, SignerSummary } from '../pipeline/types.js';
 import { colorsFor, counted, figure, plain } from './terminal.js';
@@ -36,7 +38,7 @@ export function summaryLines(
   lines.push(...editLines(result.edits ?? [], verbose));
   if (addedClasses > 0) lines.push(`Added ${counted(addedClasses, 'class', 'classes')}`);
   if (signer) lines.push(...signerLines(signer));
-  else if (['apk', 'aab', 'splits'].includes(result.kind)) lines.push('Not signed');
+  else if (traitsOf(result).isAndroidApp) lines.push('Not signed');
   if (result.trusts)
     lines.push(
       `Trusts code that is signed with ${KEY_SOURCES[result.trusts.source]}: ${plain(`${result.trusts.subject} (${result.trusts.file})`)}`,

@@ -2,6 +2,7 @@
 import { hash } from 'node:crypto';
 import { crc32 } from 'node:zlib';
 import type { Archive } from '../artifact/archive.js';
+import { traitsOf } from '../artifact/kinds.js';
 import type { Layout } from '../artifact/layout.js';
 import { App, type Part } from '../edits/app.js';
 import type { ChangeKind } from '../model/report.js';
@@ -29,14 +30,10 @@ const VERSION_ATTRIBUTE = /^(?:version|compileSdkVersion|platformBuildVersion)/;
 const JAR_ATTRIBUTE =
   /^(?:Main-Class|Start-Class|Class-Path|Multi-Release|Add-\w+|[\w-]*(?:Agent|Premain)-Class|Automatic-Module-Name):/i;
 
-export function isAndroidApp({ kind }: Layout): boolean {
-  return kind === 'apk' || kind === 'aab' || kind === 'splits';
-}
-
 /** By kind and name. `replaced` is the main class or the factory to see in the place of ours. */
 export function contentsOf(layout: Layout, replaced?: string): Map<string, Item> {
   const items = new Map<string, Item>();
-  for (const found of isAndroidApp(layout) ? itemsOfApp(new App(layout)) : itemsOfArchive(layout.root, '')) {
+  for (const found of traitsOf(layout).isAndroidApp ? itemsOfApp(new App(layout)) : itemsOfArchive(layout.root, '')) {
     const item =
       replaced === undefined || found.kind !== 'manifest'
         ? found

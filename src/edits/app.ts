@@ -1,6 +1,7 @@
 // The manifests, tables and files of an app, over all its splits or modules. Each is read when it is first needed.
 
 import type { Archive } from '../artifact/archive.js';
+import { traitsOf } from '../artifact/kinds.js';
 import type { Layout } from '../artifact/layout.js';
 import { fault, type Place } from '../errors/diagnostic.js';
 import { didYouMean, nearest } from '../errors/suggest.js';
@@ -128,8 +129,9 @@ export class App implements Symbols {
   readonly bases: readonly Part[];
   readonly packageName: string;
 
-  constructor({ kind, dexHomes, manifest, root }: Layout) {
-    if (kind !== 'apk' && kind !== 'aab' && kind !== 'splits')
+  constructor(layout: Layout) {
+    const { dexHomes, manifest, root } = layout;
+    if (!traitsOf(layout).isAndroidApp)
       throw fault('unsupported', 'only an APK, split APKs or a bundle has a compiled manifest and resources', {
         file: root.zip.file,
       });

@@ -1,5 +1,6 @@
 // --module: another APK's resources, assets and components. Its classes go the way of hooks.
 import { extname } from 'node:path';
+import { traitsOf } from '../artifact/kinds.js';
 import type { Layout } from '../artifact/layout.js';
 import { fault } from '../errors/diagnostic.js';
 import { isBag } from '../resources/model.js';
@@ -12,7 +13,7 @@ const FIRST_SDK_WITH_HIGH_IDS = 26;
 
 export function addModule(app: App, layout: Layout, minSdk: number, note: Note): Component[] {
   const { file } = layout.root.zip;
-  if (layout.kind !== 'apk') throw fault('unsupported', 'a module has to be an APK', { file });
+  if (traitsOf(layout).apks !== 'one') throw fault('unsupported', 'a module has to be an APK', { file });
   if (layout.platform.minSdk! > minSdk)
     throw fault('module-clash', `it needs API ${layout.platform.minSdk}, but the app starts at ${minSdk}`, {
       file,

@@ -3,8 +3,9 @@
 import type { Diagnostic } from '../errors/diagnostic.js';
 import { didYouMean, nearest } from '../errors/suggest.js';
 import { frameworkNames } from '../hierarchy/framework.js';
-import type { ClassInfo } from '../model/program.js';
+import type { ClassInfo, CodeSummary } from '../model/program.js';
 import { dotted, packageOf, slashed, withoutPackage } from '../model/types.js';
+import { type Filter, shownItem } from '../rules/filter.js';
 import type { Glob } from '../rules/glob.js';
 import { internalNames, type MethodPattern } from '../rules/patterns.js';
 import {
@@ -104,7 +105,7 @@ function declaresAny(owner: ClassInfo, patterns: readonly MethodPattern[], progr
 
 function explainMethods(matcher: Matcher, selected: readonly ClassInfo[], program: Program): Explanation {
   const { selector } = matcher;
-  const { methods, annotatedWith, calls, usesStrings } = selector;
+  const { methods, annotatedWith, calls, codeFilters } = selector;
   const classes =
     selected.length === 1
       ? dotted(program.names.originalClass(selected[0]!.name))
@@ -125,7 +126,7 @@ function explainMethods(matcher: Matcher, selected: readonly ClassInfo[], progra
         keepRules: keepAnnotated(annotatedWith, program),
       };
   }
-  const codes = calls || usesStrings ? selected.flatMap((owner) => owner.methods().map((method) => method.code())) : [];
+  const codes = calls || codeFilters ? selected.flatMap((owner) => owner.methods().map((method) => method.code())) : [];
   if (calls) {
     const { key } = calls[0]!;
     const wanted = calls.map(({ text }) => text);
@@ -159,14 +160,14 @@ function explainMethods(matcher: Matcher, selected: readonly ClassInfo[], progra
       keepRules: calls.flatMap((pattern) => (isOfPlatform(pattern.owner) ? [] : keepCallee(pattern, program))),
     };
   }
-  if (usesStrings) {
-    const loaded = codes.flatMap((code) => code.strings).filter((text) => !usesStrings.includes(text));
-    const similar = [
-      ...new Set([...loaded.filter((text) => text.includes(usesStrings[0]!)), ...nearest(usesStrings[0]!, loaded)]),
-    ];
+  if (codeFilters) {
+    const [{ kind, items }] = codeFilters as [Filter<CodeSummary>];
+    const wanted = items[0]!.text;
+    const others = codes.flatMap(kind.itemsFor).filter((text) => items.every((item) => item.text !== text));
+    const similar = [...new Set([...others.filter((text) => text.includes(wanted)), ...nearest(wanted, others)])];
     return {
-      message: `no selected method loads ${JSON.stringify(usesStrings[0])}`,
-      hint: didYouMean(similar.slice(0, SUGGESTIONS).map((text) => JSON.stringify(text))),
+      message: `no selected method ${kind.verb} ${shownItem(kind, wanted)}`,
+      hint: didYouMean(similar.slice(0, SUGGESTIONS).map((text) => shownItem(kind, text))),
     };
   }
   return { message: `no method in ${classes} has all that it asks for` };

@@ -19,9 +19,9 @@ export function keepInPlace(selector: Selector, program: Program): string[] {
   const { superClass, interfaces = [], methods, annotatedWith, calls = [] } = selector;
   const rules = calls.flatMap((pattern) => keepCallee(pattern, program, KEEP_IN_PLACE));
   const classes = classSpecs(selector, program, true);
-  // With only usesString, or with the calls of any method, the rule below would turn R8's work off for the whole app.
+  // With only a filter on code, or with the calls of any method, the rule below would turn R8's work off for the whole app.
   const isNarrow = !classes.includes(ANY_CLASS) || (methods?.every(({ name }) => !name.matchesAll) ?? false);
-  const meansAll = calls.length === 0 && !selector.usesStrings;
+  const meansAll = calls.length === 0 && !selector.codeFilters;
   if (annotatedWith) rules.push(...keepAnnotated(annotatedWith, program));
   else if (isNarrow || meansAll) {
     const members = methodSpecs(methods);

@@ -33,10 +33,10 @@ export function inlinedTargets(matcher: Matcher, program: Program): Missed[] {
   }));
 }
 
-function inlinedMethods({ keys, literals, use, namesWithString }: Matcher, { source }: Program): Written[] {
-  const { annotatedWith, usesStrings, methods, skipTrivial } = keys.selector;
+function inlinedMethods({ keys, literals, use, namesThatPass }: Matcher, { source }: Program): Written[] {
+  const { annotatedWith, codeFilters, methods, skipTrivial } = keys.selector;
   // The mapping has only names, so for annotations and code only what is left of the method can answer.
-  const needsCode = annotatedWith ?? usesStrings;
+  const needsCode = annotatedWith ?? codeFilters;
   if (!methods && !needsCode) return [];
   const leftOf = ({ written, holder }: InlinedCopy): Declared | undefined => {
     const hasAnnotatedClass = annotatedWith && source.classes.find(written.owner)?.annotations().length;
@@ -46,19 +46,18 @@ function inlinedMethods({ keys, literals, use, namesWithString }: Matcher, { sou
   const consider = (copy: InlinedCopy): void => {
     const left = needsCode ? leftOf(copy) : undefined;
     const selection = keys.select(copy.written, left);
-    if (selection && (usesStrings?.some((text) => left!.method.code().strings.includes(text)) ?? true)) {
+    if (selection && (!left || keys.admitsCode(left))) {
       use.note(selection.original, left);
       found.push(selection.original);
     }
   };
   // For a class with the annotation, the method that has the copy answers.
-  const mayLoadString = (name: string): boolean =>
-    !usesStrings || annotatedWith !== undefined || namesWithString.has(name);
+  const mayPass = (name: string): boolean => !codeFilters || annotatedWith !== undefined || namesThatPass.has(name);
   const accessors = new Set<Written>();
   const unclear = new Map<Written, InlinedCopy>();
   source.inlined.search({
     mayWant: ({ owner, name }) =>
-      (literals?.some((text) => name.includes(text)) ?? true) && mayLoadString(name) && keys.mayAdmitName(owner),
+      (literals?.some((text) => name.includes(text)) ?? true) && mayPass(name) && keys.mayAdmitName(owner),
     wants: (written) => keys.admitsSignature(written) !== undefined || written.compiled !== undefined,
     take(copy) {
       if (copy.isWhole) return false;

@@ -76,9 +76,7 @@ export class CallMatcher {
     const { method } = holder;
     if (literals && !literals.some((text) => method.name.includes(text))) return [];
     const code = this.program.source.codeOf(holder);
-    const { strings, trivial } = code;
-    const { usesStrings, skipTrivial } = this.keys.selector;
-    if ((skipTrivial && trivial) || usesStrings?.some((text) => strings.includes(text)) === false) return [];
+    if ((this.keys.selector.skipTrivial && code.trivial) || !this.keys.admitsCode(holder)) return [];
     const matches = new Map<string, Match & { calls: MatchedCall[] }>();
     for (const { site, callees } of this.sitesIn(method, code)) {
       const hit = this.hitAmong(callees);

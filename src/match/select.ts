@@ -41,15 +41,15 @@ export class Matcher {
   readonly calls: CallMatcher | undefined;
   /** A method can be selected only if its compiled name holds one of these. */
   readonly literals: readonly string[] | undefined;
-  /** With `usesString`: the compiled names of the methods that load one, among those seen so far. */
-  readonly namesWithString = new Set<string>();
+  /** With a filter on code: the compiled names of the methods that pass it, among those seen so far. */
+  readonly namesThatPass = new Set<string>();
   private readonly program: Program;
   private readonly needs: Needs;
   private readonly mayBeLambda: boolean;
   private readonly mayHoldName: (owner: ClassInfo) => boolean;
 
   constructor(selector: Selector, program: Program, needs = NO_NEEDS) {
-    const { methods, annotatedWith, usesStrings, calls } = selector;
+    const { methods, annotatedWith, codeFilters, calls } = selector;
     this.selector = selector;
     this.program = program;
     this.needs = needs;
@@ -59,7 +59,7 @@ export class Matcher {
     this.literals = methods?.every(({ name }) => name.isExact) ? methods.map(({ name }) => name.text) : undefined;
     this.mayHoldName = this.literals && !calls ? holdersOfNames(this.literals, program) : () => true;
     const namesOne = methods?.some(({ name }) => !name.matchesAll && !name.text.startsWith('<')) ?? false;
-    this.mayBeLambda = (this.keys.hasLineage || namesOne) && !(annotatedWith ?? usesStrings ?? calls);
+    this.mayBeLambda = (this.keys.hasLineage || namesOne) && !(annotatedWith ?? codeFilters ?? calls);
   }
 
   admitsClass(owner: ClassInfo): boolean {
@@ -80,9 +80,9 @@ export class Matcher {
       for (const method of owner.methods()) {
         if (isGeneratedMethod(method)) continue;
         if (this.calls) matches.push(...this.calls.matchesIn({ owner, method }, isMixed ? undefined : literals));
-        else if ((!literals || source.mayBeNamed(owner, method, literals)) && this.loadsString({ owner, method }))
+        else if ((!literals || source.mayBeNamed(owner, method, literals)) && keys.admitsCode({ owner, method }))
           for (const written of source.methodsIn(owner, method)) {
-            if (this.selector.usesStrings) this.namesWithString.add(compiledOf(written).name);
+            if (this.selector.codeFilters) this.namesThatPass.add(compiledOf(written).name);
             const match =
               written.kind === 'lambda'
                 ? this.matchLambda({ owner, method }, written)
@@ -160,12 +160,6 @@ export class Matcher {
     return [exactClass ?? [], classes].flat().some((glob) => keys.isGone(glob))
       ? { original: written, named: true }
       : undefined;
-  }
-
-  /** True without `usesString`. */
-  private loadsString(holder: Declared): boolean {
-    const { usesStrings } = this.selector;
-    return !usesStrings || this.program.source.codeOf(holder).strings.some((text) => usesStrings.includes(text));
   }
 
   /** The accessors have the annotation in its place, if there are any. */

@@ -3,6 +3,7 @@ import { type Declared, OBJECT_CLASS } from '../hierarchy/hierarchy.js';
 import { cached } from '../model/cached.js';
 import { type Annotation, type ClassInfo, has, keyOfMethod } from '../model/program.js';
 import { Access, isInitializer, signatureOf } from '../model/types.js';
+import { passesAll } from '../rules/filter.js';
 import type { Glob } from '../rules/glob.js';
 import { internalNames, type MethodPattern } from '../rules/patterns.js';
 import type { Selector } from '../rules/rule.js';
@@ -115,10 +116,8 @@ export class Keys {
 
   /** The keys about the name and the types of a method. Says how it matched, if it did. */
   admitsSignature(method: Omit<SourceMethod, 'owner'>): 'named' | 'pattern' | undefined {
-    const { methods, returnTypes, descriptors } = this.selector;
-    const { descriptor } = method;
-    if (descriptors && !descriptors.includes(descriptor)) return undefined;
-    if (returnTypes && !returnTypes.some((type) => type.matches(signatureOf(descriptor).returns))) return undefined;
+    const { methods, signatureFilters } = this.selector;
+    if (signatureFilters && !passesAll(signatureFilters, signatureOf(method.descriptor))) return undefined;
     let how: 'pattern' | undefined = methods ? undefined : 'pattern';
     for (const pattern of methods ?? []) {
       if (!matchesMethod(pattern, method)) continue;
@@ -126,6 +125,11 @@ export class Keys {
       how = 'pattern';
     }
     return how;
+  }
+
+  admitsCode(holder: Declared): boolean {
+    const { codeFilters } = this.selector;
+    return !codeFilters || passesAll(codeFilters, this.program.source.codeOf(holder));
   }
 
   admitsAccess(access: number): boolean {
@@ -139,7 +143,7 @@ export class Keys {
     const found = this.byNames(written, holder);
     if (!found) return undefined;
     const { original } = found;
-    if (!holder) return (selector.annotatedWith ?? selector.usesStrings) ? undefined : found;
+    if (!holder) return (selector.annotatedWith ?? selector.codeFilters) ? undefined : found;
     const { method } = holder;
     if (
       selector.modifiers &&
@@ -233,10 +237,10 @@ export class Keys {
 
   /** A rule on all methods has the lambda's body, so it must not have the lambda as well. */
   private admitsLambda(lambda: Written): boolean {
-    const { methods = [], annotatedWith, usesStrings } = this.selector;
+    const { methods = [], annotatedWith, codeFilters } = this.selector;
     const isAsked =
       this.hasLineage || methods.some((pattern) => !pattern.name.matchesAll && matchesMethod(pattern, lambda));
-    if (!isAsked || annotatedWith || usesStrings || this.excludes(lambda.owner)) return false;
+    if (!isAsked || annotatedWith || codeFilters || this.excludes(lambda.owner)) return false;
     const isAdmitted =
       this.admitsName(lambda.owner + LAMBDA_SUFFIX) || (this.hasLineage && this.admitsName(lambda.owner));
     return isAdmitted && this.admitsParents({ superName: OBJECT_CLASS, interfaces: lambda.lambda!.interfaces });

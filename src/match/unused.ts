@@ -5,61 +5,27 @@ import { didYouMean, isSlipOf } from '../errors/suggest.js';
 import { frameworkClass, frameworkMethods, isFrameworkMethodName, isPlatformClass } from '../hierarchy/framework.js';
 import { cached } from '../model/cached.js';
 import type { ClassInfo } from '../model/program.js';
-import { dotted, isInitializer, packageOf, signatureOf, slashed, typeName } from '../model/types.js';
-import { Glob } from '../rules/glob.js';
-import {
-  type CallPattern,
-  internalNames,
-  isClassPattern,
-  parseCall,
-  parseMethod,
-  parseSite,
-  parseType,
-  type SiteKey,
-} from '../rules/patterns.js';
+import { dotted, isInitializer, packageOf, signatureOf, slashed } from '../model/types.js';
+import { shownItem } from '../rules/filter.js';
+import { type CallPattern, internalNames, parseCall, parseMethod, parseSite } from '../rules/patterns.js';
+import { withOnlyItem } from '../rules/read-selector.js';
 import type { Selector } from '../rules/rule.js';
+import type { SelectorName } from '../rules/selectors.js';
 import { displayName, isKotlinName, namesOfUses, type Program, type Written } from '../source/index.js';
 import { keepCallee, keepMethods } from './keep-selection.js';
 import { Matcher } from './select.js';
-import type { Item, ListKey } from './use.js';
+import type { ListItem } from './use.js';
 
-export interface Unused extends Item {
+export interface Unused extends ListItem {
   /** Set where the item is likely to be a mistake. */
   readonly remedy: Remedy | undefined;
 }
 
 const MOST_TRIED = 3;
 
-/** Gives a selector that has only this item under the key, or nothing if the key cannot take it. */
-const WITH_ITEM: Record<ListKey, (text: string) => Selector | undefined> = {
-  class: (text) => globKey('classes', text),
-  exclude: (text) =>
-    isClassPattern(text) ? { exactClass: undefined, classes: [new Glob(text)], exclude: undefined } : undefined,
-  interfaces: (text) => globKey('interfaces', text),
-  annotatedWith: (text) => globKey('annotatedWith', text),
-  packageId: (text) => ({ packages: [`${slashed(text)}/`] }),
-  methods: (text) => parseMethod(text) && { methods: [parseMethod(text)!] },
-  returnType: (text) => parseType(text) && { returnTypes: [parseType(text)!] },
-  descriptor: (text) => ({ descriptors: [text] }),
-  usesString: (text) => ({ usesStrings: [text] }),
-  calls: (text) => siteKey('calls', text),
-  reads: (text) => siteKey('reads', text),
-  writes: (text) => siteKey('writes', text),
-  creates: (text) => siteKey('creates', text),
-};
-
-function siteKey(key: SiteKey, text: string): Selector | undefined {
-  const pattern = parseSite(key, text);
-  return pattern && { calls: [pattern] };
-}
-
-function globKey(key: 'classes' | 'interfaces' | 'annotatedWith', text: string): Selector | undefined {
-  return isClassPattern(text) ? { [key]: [new Glob(text)] } : undefined;
-}
-
 export class UnusedItems {
   private readonly program: Program;
-  private readonly vocabularies = new Map<ListKey | 'signatures', ReadonlySet<string>>();
+  private readonly vocabularies = new Map<SelectorName | 'signatures', ReadonlySet<string>>();
 
   constructor(program: Program) {
     this.program = program;
@@ -71,31 +37,35 @@ export class UnusedItems {
     const classes = exclude.length > 0 ? this.originalClasses() : [];
     const idle = exclude
       .filter((glob) => !classes.some((name) => glob.matches(name)))
-      .map(({ text }): Item => ({ key: 'exclude', text }));
+      .map(({ text }): ListItem => ({ key: 'exclude', text }));
     return [...matcher.use.unused(), ...idle].map((item) => {
       const hint = this.slipHint(item, matcher);
       return { ...item, remedy: hint ? { hint } : this.shrinkRemedy(item, matcher) };
     });
   }
 
-  private slipHint({ key, text }: Item, { selector }: Matcher): string | undefined {
-    if (isOfPlatform(key, text)) return undefined;
+  private slipHint(item: ListItem, { selector }: Matcher): string | undefined {
+    const { key, text, filter } = item;
+    if (!filter?.literal && isOfPlatform(key, text)) return undefined;
     const selects = (candidate: string): boolean => {
-      const replaced = WITH_ITEM[key](candidate);
-      const matcher = replaced && new Matcher({ ...selector, ...replaced }, this.program);
+      // An item under exclude is of use if the rule would select its classes.
+      const replaced =
+        key === 'exclude'
+          ? withOnlyItem({ ...selector, exactClass: undefined, exclude: undefined }, 'class', candidate)
+          : withOnlyItem(selector, key, candidate);
+      const matcher = replaced && new Matcher(replaced, this.program);
       return (
         matcher !== undefined &&
         this.program.hierarchy.input.some((owner) => matcher.matchesIn(owner).some(({ skip }) => !skip))
       );
     };
-    const near = this.nearNames(key, text).slice(0, MOST_TRIED).find(selects);
-    return near === undefined
-      ? undefined
-      : didYouMean([key === 'usesString' || near.includes('*') ? JSON.stringify(near) : near]);
+    const near = this.nearNames(item, selector).slice(0, MOST_TRIED).find(selects);
+    if (near === undefined) return undefined;
+    return didYouMean([near.includes('*') ? JSON.stringify(near) : shownItem(filter, near)]);
   }
 
   /** R8 leaves no trace of a method that it inlined, if that cannot throw. */
-  private shrinkRemedy({ key, text }: Item, matcher: Matcher): Remedy | undefined {
+  private shrinkRemedy({ key, text }: ListItem, matcher: Matcher): Remedy | undefined {
     if (!this.program.names.isMapped) return undefined;
     let keepRules: string[] = [];
     if (key === 'methods') keepRules = this.keepLostMethod(text, matcher);
@@ -130,10 +100,9 @@ export class UnusedItems {
     return !isOwn || survives ? [] : keepCallee(pattern, this.program);
   }
 
-  private nearNames(key: ListKey, text: string): string[] {
-    const [, head = '', rest = ''] =
-      key === 'usesString' || key === 'descriptor' ? ['', text] : /^([^*(]*)(.*)$/s.exec(text)!;
-    const known = this.vocabulary(key);
+  private nearNames({ key, text, filter }: ListItem, selector: Selector): string[] {
+    const [, head = '', rest = ''] = filter?.literal ? ['', text] : /^([^*(]*)(.*)$/s.exec(text)!;
+    const known = filter ? this.itemsOfFilter(key, selector) : this.vocabulary(key);
     if (rest.startsWith('(') && known.has(head)) {
       const overloads = [...this.vocabulary('signatures')].filter((each) =>
         each.startsWith(`${head.split('.').at(-1)}(`),
@@ -166,15 +135,31 @@ export class UnusedItems {
   }
 
   /** All that an item under the key could name in this app. */
-  private vocabulary(key: ListKey | 'signatures'): ReadonlySet<string> {
+  private vocabulary(key: SelectorName | 'signatures'): ReadonlySet<string> {
     return cached(this.vocabularies, key, () => new Set(this.wordsFor(key)));
   }
 
-  private wordsFor(key: ListKey | 'signatures'): string[] {
+  private itemsOfFilter(key: SelectorName, { signatureFilters, codeFilters }: Selector): ReadonlySet<string> {
+    return cached(this.vocabularies, key, () => {
+      const onCode = codeFilters?.find((filter) => filter.key === key)?.kind;
+      const onSignature = signatureFilters?.find((filter) => filter.key === key)?.kind;
+      const methods = this.program.hierarchy.input.flatMap((owner) => owner.methods());
+      return new Set(
+        onCode
+          ? methods.flatMap((method) => onCode.itemsFor(method.code()))
+          : this.declared().flatMap(({ descriptor }) => onSignature!.itemsFor(signatureOf(descriptor))),
+      );
+    });
+  }
+
+  private declared(): Written[] {
+    const { hierarchy, source } = this.program;
+    return hierarchy.input.flatMap((owner) => owner.methods().flatMap((method) => source.methodsIn(owner, method)));
+  }
+
+  private wordsFor(key: SelectorName | 'signatures'): string[] {
     const { hierarchy, names, source } = this.program;
     const written = (name: string): string => dotted(names.originalClass(name)).replaceAll('$', '.');
-    const declared = (): Written[] =>
-      hierarchy.input.flatMap((owner) => owner.methods().flatMap((method) => source.methodsIn(owner, method)));
     const methods = hierarchy.input.flatMap((owner) =>
       key === 'class' || key === 'exclude' || key === 'packageId' ? [] : owner.methods(),
     );
@@ -197,41 +182,34 @@ export class UnusedItems {
       case 'interfaces':
         return hierarchy.input.flatMap(({ name }) => [...hierarchy.ancestors(name)].map(written));
       case 'methods':
-        return declared().map(({ name }) => name);
+        return this.declared().map(({ name }) => name);
       case 'signatures':
-        return [...declared(), ...called()].map((method) =>
+        return [...this.declared(), ...called()].map((method) =>
           displayName(method).replace(/->.*/, '').replaceAll('$', '.'),
         );
       case 'annotatedWith':
         return [...hierarchy.input, ...methods].flatMap((holder) =>
           holder.annotations().map(({ name }) => written(name)),
         );
-      case 'returnType':
-        return declared().flatMap(({ descriptor }) => [
-          typeName(signatureOf(descriptor).returns),
-          signatureOf(descriptor).display.replace(/.*->/, ''),
-        ]);
-      case 'descriptor':
-        return declared().map(({ descriptor }) => descriptor);
-      case 'usesString':
-        return methods.flatMap((method) => method.code().strings);
       case 'reads':
       case 'writes':
       case 'creates':
         return namesOfUses(key, methods, this.program).map((name) => name.replaceAll('$', '.'));
       case 'calls':
-        return [...called(), ...declared()].flatMap(({ owner, name }) => [
+        return [...called(), ...this.declared()].flatMap(({ owner, name }) => [
           name,
           `${dotted(owner).replaceAll('$', '.')}.${name}`,
         ]);
+      default:
+        return [];
     }
   }
 }
 
 /** A name that Android or the JDK has is spelt right. */
-function isOfPlatform(key: ListKey, text: string): boolean {
+function isOfPlatform(key: SelectorName, text: string): boolean {
   if (key === 'methods') return /^\w+$/.test(text) ? isFrameworkMethodName(text) : /^<\w+>$|^\*$/.test(text);
-  if (key !== 'calls') return key !== 'usesString' && internalNames(text).some(frameworkClass);
+  if (key !== 'calls') return internalNames(text).some(frameworkClass);
   const { owner, method } = parseCall(text)!;
   if (method.parameters) return false;
   if (!owner) return isFrameworkMethodName(method.name.text);

@@ -1,46 +1,40 @@
 // Keeps track of the items of a selector's lists that have not selected anything yet.
 import type { Declared } from '../hierarchy/hierarchy.js';
 import { dotted, signatureOf } from '../model/types.js';
+import type { FilterKind } from '../rules/filter.js';
 import type { Glob } from '../rules/glob.js';
-import type { CallPattern, SiteKey } from '../rules/patterns.js';
+import type { CallPattern } from '../rules/patterns.js';
+import type { SelectorName } from '../rules/selectors.js';
 import { annotationsOf, facadeOf, outerClassOf, type Program, type Written, withRepeated } from '../source/index.js';
 import { type Keys, LAMBDA_SUFFIX, matchesMethod } from './selection.js';
 
-export type ListKey =
-  | 'class'
-  | 'packageId'
-  | 'exclude'
-  | 'interfaces'
-  | 'methods'
-  | 'annotatedWith'
-  | 'returnType'
-  | 'descriptor'
-  | 'usesString'
-  | SiteKey;
-
-export interface Item {
-  readonly key: ListKey;
+export interface ListItem {
+  readonly key: SelectorName;
   /** As the config has it. */
   readonly text: string;
+  /** Set where the key is a filter. */
+  readonly filter?: Pick<FilterKind<unknown>, 'literal'>;
 }
 
 type Test = (written: Written, holder: Declared | undefined) => boolean;
 
 export class ItemUse {
-  private readonly tests = new Map<Item, Test>();
-  private readonly calls = new Map<CallPattern, Item>();
+  private readonly tests = new Map<ListItem, Test>();
+  private readonly calls = new Map<CallPattern, ListItem>();
 
   /** A list of one is left out: if that selects nothing, the whole rule does. */
   constructor(keys: Keys, program: Program) {
     const { selector } = keys;
     const { hierarchy, names, source } = program;
     const watch = <T>(
-      key: ListKey,
+      key: SelectorName,
       items: readonly T[] | undefined,
       text: (item: T) => string,
       test: (item: T) => Test,
+      filter?: ListItem['filter'],
     ): void => {
-      for (const item of items && items.length > 1 ? items : []) this.tests.set({ key, text: text(item) }, test(item));
+      if (!items || items.length < 2) return;
+      for (const item of items) this.tests.set({ key, text: text(item), filter }, test(item));
     };
     const textOf = ({ text }: { text: string }): string => text;
     const isAmong = (glob: Glob, classes: Iterable<string>): boolean =>
@@ -64,28 +58,24 @@ export class ItemUse {
           owner.startsWith(prefix),
     );
     watch('methods', selector.methods, textOf, (pattern) => (written) => matchesMethod(pattern, written));
-    watch(
-      'returnType',
-      selector.returnTypes,
-      textOf,
-      (type) =>
-        ({ descriptor }) =>
-          type.matches(signatureOf(descriptor).returns),
-    );
-    watch(
-      'descriptor',
-      selector.descriptors,
-      String,
-      (text) =>
-        ({ descriptor }) =>
-          descriptor === text,
-    );
-    watch(
-      'usesString',
-      selector.usesStrings,
-      String,
-      (text) => (_, holder) => holder?.method.code().strings.includes(text) ?? false,
-    );
+    for (const { key, kind, items } of selector.signatureFilters ?? [])
+      watch(
+        key as SelectorName,
+        items,
+        textOf,
+        (item) =>
+          ({ descriptor }) =>
+            item.holdsFor(signatureOf(descriptor)),
+        kind,
+      );
+    for (const { key, kind, items } of selector.codeFilters ?? [])
+      watch(
+        key as SelectorName,
+        items,
+        textOf,
+        (item) => (_, holder) => holder !== undefined && item.holdsFor(holder.method.code()),
+        kind,
+      );
     watch('interfaces', selector.interfaces, textOf, (glob) => (written, holder) => {
       const parents = source.ancestry.parentsOf(written, holder);
       return (
@@ -115,7 +105,7 @@ export class ItemUse {
     for (const pattern of patterns) this.calls.delete(pattern);
   }
 
-  unused(): Item[] {
+  unused(): ListItem[] {
     return [...this.tests.keys(), ...this.calls.values()];
   }
 }

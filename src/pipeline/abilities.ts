@@ -1,4 +1,6 @@
 // What --updatable and --plugin-host ask of an input, and which classes of the runtime they add.
+
+import { traitsOf } from '../artifact/kinds.js';
 import type { Layout } from '../artifact/layout.js';
 import { fault } from '../errors/diagnostic.js';
 import { RUNTIME_PACKAGE } from '../source/index.js';
@@ -7,16 +9,15 @@ import type { InstrumentOptions } from './types.js';
 export type Abilities = Pick<InstrumentOptions, 'updatable' | 'pluginHost'>;
 
 /** The class of ours at which the platform is to start, if any. */
-export function entryPointFor(
-  { updatable, pluginHost }: Abilities,
-  { kind, root, platform }: Layout,
-): string | undefined {
-  if (updatable && (root.form !== 'zip' || (kind !== 'apk' && kind !== 'jar')))
+export function entryPointFor({ updatable, pluginHost }: Abilities, layout: Layout): string | undefined {
+  const { root, platform } = layout;
+  const { updates } = traitsOf(layout);
+  if (updatable && (root.form !== 'zip' || !updates))
     throw fault('unsupported', 'only an APK or a plain runnable JAR can be updatable', {
       file: root.zip.file,
       hint: 'An update is a delta from the very file that users have.',
     });
-  if (updatable) return kind === 'jar' ? 'methodhook.Launcher' : 'methodhook.AndroidUpdates';
+  if (updatable) return updates!.entryPoint;
   return pluginHost && platform.isApp ? 'methodhook.AndroidFactory' : undefined;
 }
 

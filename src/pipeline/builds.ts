@@ -96,7 +96,8 @@ export async function compareCode(
 /** What methodhook itself changed in the old build is no difference. */
 export function compareContents([old, next]: readonly [Artifact, Artifact]): {
   changes: ItemChange[];
-  items: Map<string, Item>[];
+  before: Map<string, Item>;
+  after: Map<string, Item>;
 } {
   const [before, after] = [
     contentsOf(old.layout, old.released?.notes.replaced),
@@ -109,7 +110,7 @@ export function compareContents([old, next]: readonly [Artifact, Artifact]): {
     const { kind } = (change.before ?? change.after)!;
     return change.before?.digest === change.after?.digest || (plain && plain[kind] === digests![kind]) ? [] : change;
   });
-  return { changes, items: [before, after] };
+  return { changes, before, after };
 }
 
 /** `asset assets/a.txt is new` */

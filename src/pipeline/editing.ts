@@ -1,5 +1,6 @@
 // The manifest, resources and modules of a run. Their code loads only when a run has any.
 import { openArchive } from '../artifact/archive.js';
+import { traitsOf } from '../artifact/kinds.js';
 import { type Layout, recognise } from '../artifact/layout.js';
 import { readCode } from '../artifact/sources.js';
 import type { Component } from '../edits/merge.js';
@@ -29,7 +30,7 @@ export async function edit(
   rules: readonly EditRule[],
   entryPoint: string | undefined,
 ): Promise<Edited> {
-  if (paths.length + rules.length === 0 && (!entryPoint || layout.kind === 'jar')) {
+  if (paths.length + rules.length === 0 && (!entryPoint || !traitsOf(layout).isAndroidApp)) {
     const replaced = entryPoint && (await import('../edits/entry-point.js')).replaceMainClass(layout, entryPoint);
     return { edits: [], components: [], classes: [], replaced };
   }

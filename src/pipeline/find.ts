@@ -17,9 +17,10 @@ import { missingOverrides } from '../match/overrides.js';
 import { Matcher } from '../match/select.js';
 import { UnusedItems } from '../match/unused.js';
 import { dotted } from '../model/types.js';
-import { selectorFromOptions } from '../rules/options.js';
 import { readRules } from '../rules/read-rules.js';
+import { selectorFromOptions } from '../rules/read-selector.js';
 import type { Rule } from '../rules/rule.js';
+import type { SelectorName } from '../rules/selectors.js';
 import { displayName, type Program } from '../source/index.js';
 import { programOf } from './program.js';
 import { signerOfInput } from './signing.js';
@@ -36,7 +37,7 @@ interface Search {
 
 /** Throws a `MethodhookError` on a fault. Finding nothing is a warning. */
 export async function find(options: FindOptions): Promise<FindResult> {
-  const selector = selectorFromOptions(options);
+  const selector = selectorFromOptions(options satisfies { [Key in SelectorName]?: FindOptions[Key] });
   const configs = [options.config ?? []].flat();
   if (selector && configs.length > 0) throw fault('usage', 'give either a config or selectors');
   const ruleSet = configs.length > 0 ? readRules(configs) : undefined;

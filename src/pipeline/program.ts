@@ -1,5 +1,6 @@
 // Puts together all that matching looks at.
 
+import { traitsOf } from '../artifact/kinds.js';
 import type { Layout } from '../artifact/layout.js';
 import { readClasspath } from '../artifact/sources.js';
 import { fault } from '../errors/diagnostic.js';
@@ -15,11 +16,11 @@ export interface ProgramOptions {
   readonly mapping?: string;
 }
 
-const BUNDLED_MAPPING = 'BUNDLE-METADATA/com.android.tools.build.obfuscation/proguard.map';
-
-function mappingOf({ kind, root }: Layout, path: string | undefined): MappingInput | undefined {
+function mappingOf(layout: Layout, path: string | undefined): MappingInput | undefined {
   if (path !== undefined) return { file: path };
-  const entry = kind === 'aab' ? root.find(BUNDLED_MAPPING) : undefined;
+  const { root } = layout;
+  const { mappingEntry } = traitsOf(layout);
+  const entry = mappingEntry === undefined ? undefined : root.find(mappingEntry);
   return entry && { file: entry.file, bytes: readEntry(entry, root.workspace.budget, LIMITS.mappingBytes) };
 }
 

@@ -1,6 +1,7 @@
 // Whether a run signs, and what to say about it. The signing code loads only when it does.
 
 import { existsSync } from 'node:fs';
+import { traitsOf } from '../artifact/kinds.js';
 import type { Layout } from '../artifact/layout.js';
 import type { OutputFile } from '../artifact/output.js';
 import { needsSignature, type Packaged, type Packer } from '../artifact/pack.js';
@@ -18,7 +19,7 @@ export function hasKey(options: InstrumentOptions): boolean {
 export function shouldSign(layout: Layout, options: InstrumentOptions, trusts: boolean): boolean {
   if (options.sign === false) return false;
   if (needsSignature(layout) || !hasKey(options)) return needsSignature(layout);
-  const canSign = layout.root.form === 'zip' && layout.kind !== 'aar';
+  const canSign = layout.root.form === 'zip' && !traitsOf(layout).takesNoSignature;
   if (!canSign && !trusts)
     layout.root.workspace.warnings.push({
       code: 'unused-key',

@@ -1,5 +1,6 @@
 // Adds what an artifact needs to take signed code later: the key that it trusts, and the id of its build.
 import { createHash } from 'node:crypto';
+import { traitsOf } from '../artifact/kinds.js';
 import type { Layout } from '../artifact/layout.js';
 import { filesOfClasses } from '../artifact/loose-code.js';
 import { contentsOf, digestsByKind } from '../compare/contents.js';
@@ -41,7 +42,11 @@ export function trustingClass(
   const { replaced, declared = [] } = edited;
   const hasEdits = edited.edits.length > 0;
   const main = { owner: slashed(replaced ?? ''), name: 'main', descriptor: `([${STRING})V` };
-  if (layout.kind === 'jar' && replaced && !has(hierarchy.resolve(main)?.method ?? { access: 0 }, Access.static))
+  if (
+    !traitsOf(layout).isAndroidApp &&
+    replaced &&
+    !has(hierarchy.resolve(main)?.method ?? { access: 0 }, Access.static)
+  )
     throw fault('unsupported', `it has no static ${replaced}.main(String[])`, { file: layout.root.zip.file });
   const notes: Notes = {
     version: 1,

@@ -1,6 +1,8 @@
 // Makes the contents of an update: a delta to the next build, and what its start needs. docs/formats.md describes them.
 
+import { traitsOf } from '../artifact/kinds.js';
 import type { Workspace } from '../artifact/workspace.js';
+import type { Item } from '../compare/contents.js';
 import { App } from '../edits/app.js';
 import { applicationClass, mainClassOf } from '../edits/entry-point.js';
 import { fault } from '../errors/diagnostic.js';
@@ -17,22 +19,21 @@ export async function makeUpdate(
   workspace: Workspace,
 ): Promise<Made> {
   const [old, next] = artifacts;
-  const isApk = old.layout.kind === 'apk';
+  const { isAndroidApp, updates } = traitsOf(old.layout);
   if (next.layout.kind !== old.layout.kind || next.layout.root.form !== 'zip')
-    throw fault('unsupported', `the next build has to be ${isApk ? 'an APK' : 'a plain JAR'} too`, { file: next.path });
-  const { changes, items } = compareContents(artifacts);
+    throw fault('unsupported', `the next build has to be ${updates?.name ?? 'of that kind'} too`, { file: next.path });
+  const { changes, before, after } = compareContents(artifacts);
   // Rules may have changed the released resources, so those are compared as they are.
-  const differing = [...items[0]!.keys(), ...items[1]!.keys()].filter(
-    (key) => items[0]!.get(key)?.digest !== items[1]!.get(key)?.digest,
+  const differing = [...before, ...after].flatMap(([key, item]) =>
+    before.get(key)?.digest === after.get(key)?.digest ? [] : item,
   );
-  const hasResources = isApk && differing.some((key) => /^(?:resource |asset assets\/)/.test(key));
+  const hasResources = isAndroidApp === true && differing.some(isReadThroughResources);
+  const changedResources = new Set(differing.filter(({ kind }) => kind === 'resource').map(({ name }) => name));
   const [from, to] = artifacts.map(({ layout }) => layout.manifest?.packageName);
   const reasons = [
     ...(from === to ? [] : [`the package changed from ${from} to ${to}`]),
     ...changes.filter(({ before, after }) => (before ?? after)!.kind === 'manifest').map(describeItemChange),
-    ...(hasResources
-      ? resourceObstacles(old.layout, next.layout, new Set(differing.map((key) => key.replace(/^resource /, ''))))
-      : []),
+    ...(hasResources ? resourceObstacles(old.layout, next.layout, changedResources) : []),
   ];
   if (reasons.length > 0)
     throw refusal(
@@ -48,7 +49,7 @@ export async function makeUpdate(
       file: next.path,
       hint: 'To keep them, give it to instrument in the same way first.',
     });
-  const app = isApk ? new App(next.layout) : undefined;
+  const app = isAndroidApp ? new App(next.layout) : undefined;
   const entryPoint =
     next.released?.notes.replaced ?? (app ? applicationClass(app, 'appComponentFactory') : mainClassOf(next.layout)!);
   const first = hasResources ? firstDex(next.classes, applicationClass(app!, 'name')) : Buffer.alloc(0);
@@ -67,4 +68,8 @@ export async function makeUpdate(
     methods: [],
     addedClasses: [],
   };
+}
+
+function isReadThroughResources({ kind, name }: Item): boolean {
+  return kind === 'resource' || (kind === 'asset' && name.startsWith('assets/'));
 }

@@ -10,6 +10,7 @@ import { append } from '../model/cached.js';
 import { has } from '../model/program.js';
 import type { SkippedMethod } from '../model/report.js';
 import { Access, dotted } from '../model/types.js';
+import { shownItem } from '../rules/filter.js';
 import { hooksOf } from '../rules/rule.js';
 import { displayName, keepRule, qualifiedName, type Written } from '../source/index.js';
 import type { BoundRule } from './bound-rule.js';
@@ -62,8 +63,8 @@ export function review(tally: Tally, context: Context, unused: UnusedItems, note
   else if (tally.hooked > 0 || isExplained) {
     const unmatched = explainUnmatchedNames(matcher, context);
     if (unmatched) warn('no-match', `matches only in part: ${unmatched.message}`, unmatched);
-    for (const { key, text, remedy } of unused.of(matcher)) {
-      const message = `has ${key === 'usesString' ? JSON.stringify(text) : text} under ${key}, which ${key === 'exclude' ? 'leaves nothing out' : 'selects nothing'}`;
+    for (const { key, text, filter, remedy } of unused.of(matcher)) {
+      const message = `has ${shownItem(filter, text)} under ${key}, which ${key === 'exclude' ? 'leaves nothing out' : 'selects nothing'}`;
       if (key === 'methods' && unmatched?.methods.includes(text)) continue;
       if (remedy) warn('no-match', message, remedy);
       else notes.push(about('unused-item', message));

@@ -1,7 +1,7 @@
 // Checks some plugins against each other and against their host.
 
+import { traitsOf } from '../artifact/kinds.js';
 import type { Layout } from '../artifact/layout.js';
-import { isAndroidApp } from '../compare/contents.js';
 import type { Released } from '../compare/released.js';
 import { App } from '../edits/app.js';
 import { componentsOf } from '../edits/entry-point.js';
@@ -37,7 +37,7 @@ export function checkAll(
 ): Checked[] {
   const faults = plugins.flatMap((plugin, index) => standingFaults(plugin, plugins.slice(0, index), host));
   if (faults.length > 0) throw new MethodhookError(faults);
-  const hostApp = isAndroidApp(host.layout) ? new App(host.layout) : undefined;
+  const hostApp = traitsOf(host.layout).isAndroidApp ? new App(host.layout) : undefined;
   const checked = new Map<Plugin, Checked>();
   const check = (plugin: Plugin, waiting: readonly string[]): Checked =>
     cached(checked, plugin, () => {

@@ -1,6 +1,7 @@
 // A plugin, plain or packed, and what describes it. docs/formats.md describes the packed form.
 import { basename, extname } from 'node:path';
 import { Archive, openArchive } from '../artifact/archive.js';
+import { traitsOf } from '../artifact/kinds.js';
 import { type Layout, recognise } from '../artifact/layout.js';
 import { readCode } from '../artifact/sources.js';
 import type { Workspace } from '../artifact/workspace.js';
@@ -102,9 +103,9 @@ export async function openPlugin(file: string, flags: Flags, workspace: Workspac
   const layout = recognise(
     packed ? new Archive(readZip(inMemory(packed.archive), file), 'zip', workspace, 0) : openArchive(file, workspace),
   );
-  if (layout.root.form !== 'zip' || !['apk', 'jar', 'dex'].includes(layout.kind))
+  if (layout.root.form !== 'zip' || !traitsOf(layout).mayBePlugin)
     throw fault('unsupported', 'a plugin has to be an APK or a JAR', { file });
-  const app = layout.kind === 'apk' ? new App(layout) : undefined;
+  const app = traitsOf(layout).isAndroidApp ? new App(layout) : undefined;
   const { classes } = await readCode(layout);
   const description = packed?.description ?? describe(file, app, flags);
   return { ...description, file, layout, app, classes, container: packed?.container };

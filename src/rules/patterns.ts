@@ -48,7 +48,9 @@ export class MethodPattern {
   }
 }
 
-export type SiteKey = 'calls' | 'reads' | 'writes' | 'creates';
+export const SITE_KEYS = ['calls', 'reads', 'writes', 'creates'] as const;
+
+export type SiteKey = (typeof SITE_KEYS)[number];
 
 /** A field is matched as a method of its name, and `new` as a constructor. */
 export interface CallPattern {

@@ -1,10 +1,10 @@
 // Reads the keys that say what a rule does.
 import type { ConfigValue } from '../hocon/values.js';
 import { type FieldReader, type Fix, suggestAmong } from './fields.js';
-import { isClassPattern } from './patterns.js';
-import { fixMember, SITE_KEYS } from './read-selector.js';
+import { isClassPattern, SITE_KEYS } from './patterns.js';
 import { type Actions, type Argument, type Constant, type HookUse, PLAIN_ARGUMENTS, type Role } from './rule.js';
 import { RULE_TYPES } from './rule-types.js';
+import { fixMember } from './selector-values.js';
 
 export const ACTION_KEYS = ['begin', 'end', 'enter', 'exit', 'around', 'replaceWith', 'returns'] as const;
 

@@ -8,8 +8,9 @@ import { EDIT_KEYS, type EditRule, editTypeOf, readEditRule } from './edit-rule.
 import { FieldReader } from './fields.js';
 import { everyMethod } from './patterns.js';
 import { ACTION_KEYS, readActions } from './read-actions.js';
-import { readSelector, SELECTOR_KEYS, SITE_KEYS } from './read-selector.js';
+import { readSelector } from './read-selector.js';
 import { type Rule, type Selector, SHARING_HINT } from './rule.js';
+import { keysWhere, SELECTOR_KEYS } from './selectors.js';
 
 export interface RuleSet {
   /** In file order. */
@@ -29,9 +30,8 @@ export const RULE_KEYS: ReadonlyMap<string, string> = new Map([
   ['package', 'packageId'],
 ]);
 
-/** These say enough about both the class and the method. */
-const BY_CONTENT = ['annotatedWith', 'usesString', ...SITE_KEYS];
-const BY_CLASS = ['superClass', 'exactClass', 'class', 'interfaces'];
+const BY_CONTENT = keysWhere(({ selects }) => selects === 'content');
+const BY_CLASS = keysWhere(({ selects }) => selects === 'class');
 
 export function readRules(paths: readonly string[]): RuleSet {
   if (paths.length === 0)

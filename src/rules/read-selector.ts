@@ -1,52 +1,18 @@
-// Reads the keys that say what a rule selects.
-import { hashHint } from '../hocon/lexer.js';
-import { Access, slashed, tryParseSignature } from '../model/types.js';
-import { type FieldReader, type Fix, suggestAmong } from './fields.js';
-import { Glob } from './glob.js';
-import { everyMethod, isClassPattern, parseMethod, parseSite, parseType } from './patterns.js';
+// Reads the keys that say what a rule selects, from a config, from flags or from a caller's object.
+
+import { type Diagnostic, MethodhookError } from '../errors/diagnostic.js';
+import type { ConfigValue, Field } from '../hocon/values.js';
+import { FieldReader } from './fields.js';
 import type { Selector } from './rule.js';
+import { keysWhere, SELECTOR_KEYS, SELECTORS, type SelectorName } from './selectors.js';
 
-/** These select places inside a method. */
-export const SITE_KEYS = ['calls', 'reads', 'writes', 'creates'] as const;
+type Options = Partial<Record<SelectorName, string | readonly string[] | boolean>>;
 
-export const SELECTOR_KEYS = [
-  'superClass',
-  'exactClass',
-  'class',
-  'packageId',
-  'exclude',
-  'interfaces',
-  'methods',
-  'annotatedWith',
-  'modifiers',
-  'returnType',
-  'descriptor',
-  'usesString',
-  'skipTrivial',
-  ...SITE_KEYS,
-  'createIfMissing',
-] as const;
-
-const MODIFIERS = [
-  'public',
-  'protected',
-  'private',
-  'static',
-  'final',
-  'synchronized',
-  'synthetic',
-  'varargs',
-] as const;
-const SITE_FORMS = {
-  calls: 'methods such as "a.b.Class.method"',
-  reads: 'fields such as "a.b.Class.field"',
-  writes: 'fields such as "a.b.Class.field"',
-  creates: 'classes such as "a.b.Class" or "a.b.Class(int)"',
-};
-const NEVER_EMPTY = ['class', 'packageId', 'annotatedWith', 'returnType', 'descriptor', 'usesString', ...SITE_KEYS];
+const NOWHERE = { file: '', line: 0, column: 0, source: '' };
 
 export function readSelector(fields: FieldReader): Selector {
-  for (const key of fields.has('type') ? NEVER_EMPTY : [...NEVER_EMPTY, 'methods']) {
+  const needItems = keysWhere(({ needsItems }) => needsItems);
+  for (const key of fields.has('type') ? needItems : [...needItems, 'methods']) {
     if (fields.items(key)?.length === 0)
       fields.report(
         `${fields.spellingOf(key)} is empty, so it selects nothing`,
@@ -61,86 +27,58 @@ export function readSelector(fields: FieldReader): Selector {
       'Keep one, or narrow superClass with class.',
     );
   }
-  const oneClass = (key: string, parse = className): Glob | undefined =>
-    fields.one(key, 'a class name', parse, fixClass);
-  const patterns = (key: string): Glob[] | undefined =>
-    fields.list(key, 'class names or patterns', classPattern, fixClass);
-  const superClass = oneClass('superClass', (text) => (text === '*' ? new Glob(text) : className(text)));
-  const interfaces = fields.list('interfaces', 'interface names', className, fixClass);
-  const packages = fields.list('packageId', 'package names', packagePrefix, fixClass);
-  const methods = fields.list('methods', 'names, patterns or signatures', parseMethod, fixMethod);
-  const selector: Selector = {
-    superClass: superClass?.isExact ? superClass : undefined,
-    exactClass: oneClass('exactClass'),
-    classes: patterns('class'),
-    packages: packages?.includes('') ? undefined : packages,
-    exclude: patterns('exclude'),
-    interfaces: interfaces?.length ? interfaces : undefined,
-    methods: fields.items('methods')?.length === 0 ? everyMethod() : methods,
-    annotatedWith: fields.list(
-      'annotatedWith',
-      'annotation names',
-      (text) => classPattern(text.replace(/^@/, '')),
-      fixClass,
-    ),
-    modifiers: readModifiers(fields),
-    returnTypes: fields.list('returnType', 'types such as int or java.util.List', parseType),
-    descriptors: fields.list('descriptor', 'JVM descriptors such as "(I)V"', (text) => tryParseSignature(text) && text),
-    usesStrings: fields.list('usesString', 'text', (text) => text),
-    skipTrivial: fields.flag('skipTrivial'),
-    calls: readSites(fields),
-    createIfMissing: fields.flag('createIfMissing'),
-  };
-  if (selector.createIfMissing && (selector.calls || !methods?.some(({ isNamed }) => isNamed))) {
+  const selector = SELECTOR_KEYS.map((key): Selector => SELECTORS[key].read(fields, key)).reduce(merged);
+  if (selector.createIfMissing && (selector.calls || !selector.methods?.some(({ isNamed }) => isNamed))) {
     fields.report('createIfMissing needs a method by its name, and no calls', fields.originOf('createIfMissing'));
   }
   return selector;
 }
 
-function readSites(fields: FieldReader): Selector['calls'] {
-  const lists = SITE_KEYS.map((key) =>
-    fields.list(key, SITE_FORMS[key], (text) => parseSite(key, text), key === 'creates' ? fixClass : fixMember),
-  );
-  return lists.some(Boolean) ? lists.flatMap((list) => list ?? []) : undefined;
+/** It goes through the same checks as one from a config. Gives nothing if no key is set. */
+export function selectorFromOptions(options: Options): Selector | undefined {
+  const faults: Diagnostic[] = [];
+  const fields = fieldsOf(options, faults);
+  if (!SELECTOR_KEYS.some((key) => fields.has(key))) return undefined;
+  const selector = readSelector(fields);
+  if (faults.length > 0)
+    throw new MethodhookError(faults.map(({ message, hint }) => ({ code: 'usage', message, hint })));
+  return selector;
 }
 
-function classPattern(text: string): Glob | undefined {
-  return isClassPattern(text) ? new Glob(text) : undefined;
-}
-
-function className(text: string): Glob | undefined {
-  return text.includes('*') ? undefined : classPattern(text);
-}
-
-function packagePrefix(text: string): string | undefined {
-  if (text === '*') return '';
-  const name = text.replace(/\.\**$/, '');
-  return className(name) && `${slashed(name)}/`;
-}
-
-function readModifiers(fields: FieldReader): Selector['modifiers'] {
-  const parse = (text: string): number | undefined => {
-    const name = MODIFIERS.find((each) => each === text.replace(/^!/, ''));
-    return name && (text === name ? Access[name] : -Access[name]);
+/** The selector with this one item under the key. Nothing if the key cannot take it. */
+export function withOnlyItem(selector: Selector, key: SelectorName, text: string): Selector | undefined {
+  const faults: Diagnostic[] = [];
+  const own: Selector = SELECTORS[key].read(fieldsOf({ [key]: text }, faults), key);
+  const others = {
+    ...selector,
+    calls: own.calls ? undefined : selector.calls,
+    signatureFilters: selector.signatureFilters?.filter((filter) => filter.key !== key),
+    codeFilters: selector.codeFilters?.filter((filter) => filter.key !== key),
   };
-  const flags = fields.list('modifiers', 'modifiers such as public or "!static"', parse, suggestAmong(MODIFIERS));
-  const union = (sign: number): number => flags!.reduce((all, flag) => all | Math.max(0, flag * sign), 0);
-  return flags && { required: union(1), forbidden: union(-1) };
+  return faults.length > 0 ? undefined : merged(others, own);
 }
 
-const fixClass: Fix = (text) => {
-  const dotted = text
-    .replace(/^L(.*);$/, '$1')
-    .replaceAll('/', '.')
-    .trim();
-  if (dotted !== text && isClassPattern(dotted)) return `Write ${JSON.stringify(dotted)}.`;
-  if (text.includes('*')) return 'Patterns go under the key class.';
-  return text.includes('#') ? 'Name the class here, and the method under methods.' : undefined;
-};
+/** Several keys share each of these three lists. */
+function merged(one: Selector, other: Selector): Selector {
+  const joined = <T>(first?: readonly T[], second?: readonly T[]): readonly T[] | undefined =>
+    first && second ? [...first, ...second] : (first ?? second);
+  return {
+    ...one,
+    ...other,
+    calls: joined(one.calls, other.calls),
+    signatureFilters: joined(one.signatureFilters, other.signatureFilters),
+    codeFilters: joined(one.codeFilters, other.codeFilters),
+  };
+}
 
-const fixMethod: Fix = (text) =>
-  /^[^(]*[.#]/.test(text)
-    ? 'Name the method alone here, and its class under exactClass.'
-    : 'For example: ["onCreate", "on*", "load(String, int)"].';
-
-export const fixMember: Fix = (text) => (/#|::/.test(text) ? hashHint(text.replace('::', '#')) : undefined);
+function fieldsOf(options: Options, faults: Diagnostic[]): FieldReader {
+  const fields = new Map<string, Field<ConfigValue>>();
+  for (const key of SELECTOR_KEYS) {
+    const items = [options[key] ?? []]
+      .flat()
+      .map((item): ConfigValue => ({ kind: 'string', text: String(item), origin: NOWHERE }));
+    if (items.length > 0) fields.set(key, { origin: NOWHERE, value: { kind: 'list', items, origin: NOWHERE } });
+  }
+  const keys = new Map(SELECTOR_KEYS.map((key) => [key, key]));
+  return new FieldReader({ kind: 'object', fields, origin: NOWHERE }, NOWHERE, keys, faults);
+}

@@ -1,7 +1,11 @@
 // A rule, once it is checked.
+
 import type { Origin } from '../hocon/values.js';
+import type { CodeSummary } from '../model/program.js';
+import type { Signature } from '../model/types.js';
+import type { Filter } from './filter.js';
 import type { Glob } from './glob.js';
-import type { CallPattern, MethodPattern, TypePattern } from './patterns.js';
+import type { CallPattern, MethodPattern } from './patterns.js';
 import type { RuleType } from './rule-types.js';
 
 /** All of it must hold. A list holds if any item does, and an absent key always holds. */
@@ -16,9 +20,8 @@ export interface Selector {
   readonly methods?: readonly MethodPattern[];
   readonly annotatedWith?: readonly Glob[];
   readonly modifiers?: { readonly required: number; readonly forbidden: number };
-  readonly returnTypes?: readonly TypePattern[];
-  readonly descriptors?: readonly string[];
-  readonly usesStrings?: readonly string[];
+  readonly signatureFilters?: readonly Filter<Signature>[];
+  readonly codeFilters?: readonly Filter<CodeSummary>[];
   readonly skipTrivial?: boolean;
   /** Also those of `reads`, `writes` and `creates`. */
   readonly calls?: readonly CallPattern[];
