@@ -4,7 +4,7 @@ import { apiLevelOf } from '../dex/format.js';
 import { classesOf, type DexClass } from '../dex/read/classes.js';
 import { DexFile } from '../dex/read/file.js';
 import { neededVersion } from '../dex/read/needed-version.js';
-import { DexDraft, type Part } from '../dex/weave/draft.js';
+import { DexDraft, type DexShare } from '../dex/weave/draft.js';
 import { link, whole } from '../dex/write/link.js';
 import type { Overflow } from '../dex/write/link-ids.js';
 import { partition } from '../dex/write/partition.js';
@@ -120,7 +120,7 @@ export class DexCode implements Code {
     throw fault('hooks-too-new', message, { file: dex.file, hint: `Dex them with d8 --min-api ${minSdk}.` });
   }
 
-  private write(unit: DexUnit, additions: readonly Part[], leastVersion = 0): void {
+  private write(unit: DexUnit, additions: readonly DexShare[], leastVersion = 0): void {
     const { home, entry, dex } = unit;
     const draft = draftOf(unit);
     unit.draft = undefined;
@@ -158,7 +158,7 @@ function draftOf(unit: DexUnit): DexDraft {
   return unit.draft;
 }
 
-export function linkFitting(part: Part, version: number): Buffer {
+export function linkFitting(part: DexShare, version: number): Buffer {
   const linked = link([part], version);
   if (Buffer.isBuffer(linked)) return linked;
   throw fault('dex-full', `one class alone needs ${linked.count} ${linked.table} references`, {

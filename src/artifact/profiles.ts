@@ -135,7 +135,9 @@ function renumber(line: Line, { before, after }: Rewritten, file: string): Line[
       const ofClass = flags.get(dex.memberOwner(Ref.method, index));
       const method = ofClass && dex.method(index);
       const own =
-        method && (ofClass.get(keyOfMethod(method)) ?? ofClass.get(method.name + withoutMovedMark(method.descriptor)));
+        method &&
+        (ofClass.get(keyOfMethod(method)) ??
+          ofClass.get(keyOfMethod({ name: method.name, descriptor: withoutMovedMark(method.descriptor) })));
       if (own && (!isDivided || belongs(keyOfMember(method)))) methods.set(index, own);
     }
     const typeCount = dex.counts[Ref.type]!;

@@ -100,7 +100,7 @@ function asWritten(owner: ClassInfo, method: MethodInfo, { names, source }: Prog
   const isPlain = !names.isMapped && !/[(;<>)[+\-*^:]T[^;<>/]+;|[(;][ZBCSIJFD]+T/.test(signature ?? '');
   const written = names.isMapped ? compiledOf(source.declaredAs(owner, method)) : undefined;
   if (written && has(method, Access.static) && written.owner !== names.originalClass(owner.name)) return undefined;
-  const wasVirtual = typeof written?.layout?.self === 'number';
+  const wasVirtual = typeof written?.placement?.self === 'number';
   return {
     name: (written ?? method).name,
     descriptor: (written ?? method).descriptor,

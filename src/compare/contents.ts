@@ -4,13 +4,13 @@ import { crc32 } from 'node:zlib';
 import type { Archive } from '../artifact/archive.js';
 import { traitsOf } from '../artifact/kinds.js';
 import type { Layout } from '../artifact/layout.js';
-import { App, type Part } from '../edits/app.js';
+import { App, type AppPart } from '../edits/app.js';
 import type { ChangeKind } from '../model/report.js';
 import { type Bag, childrenOf, isBag, Kind, type Value, type XmlElement } from '../resources/model.js';
 import { isManifest, isSignatureFile, parseManifest } from '../sign/jar-manifest.js';
 import type { Entry } from '../zip/entry.js';
 
-export interface Item {
+export interface ContentItem {
   readonly kind: ChangeKind;
   readonly name: string;
   readonly digest: string;
@@ -31,8 +31,8 @@ const JAR_ATTRIBUTE =
   /^(?:Main-Class|Start-Class|Class-Path|Multi-Release|Add-\w+|[\w-]*(?:Agent|Premain)-Class|Automatic-Module-Name):/i;
 
 /** By kind and name. `replaced` is the main class or the factory to see in the place of ours. */
-export function contentsOf(layout: Layout, replaced?: string): Map<string, Item> {
-  const items = new Map<string, Item>();
+export function contentsOf(layout: Layout, replaced?: string): Map<string, ContentItem> {
+  const items = new Map<string, ContentItem>();
   for (const found of traitsOf(layout).isAndroidApp ? itemsOfApp(new App(layout)) : itemsOfArchive(layout.root, '')) {
     const item =
       replaced === undefined || found.kind !== 'manifest'
@@ -58,7 +58,7 @@ function asBefore(digest: string, replaced: string): string {
     : digest.replace(new RegExp(`"appComponentFactory=${ours.source}",?`), '').replace(/,\]/, ']');
 }
 
-export function digestsByKind(items: ReadonlyMap<string, Item>): Record<string, string> {
+export function digestsByKind(items: ReadonlyMap<string, ContentItem>): Record<string, string> {
   const kinds: readonly ChangeKind[] = ['resource', 'asset', 'library', 'manifest'];
   const linesOf = (kind: ChangeKind): string[] =>
     [...items].flatMap(([key, item]) => (item.kind === kind ? `${key} ${item.digest}` : []));
@@ -69,13 +69,13 @@ function digestOfEntry({ content }: Entry): string {
   return `${content.size} ${content.crc ?? crc32(content.data.read(0, content.size))}`;
 }
 
-function fileItem(name: string, entry: Entry, otherwise: ChangeKind): Item[] {
+function fileItem(name: string, entry: Entry, otherwise: ChangeKind): ContentItem[] {
   if (PASSED_OVER.test(name) || isSignatureFile(name) || isManifest(name)) return [];
   const kind = NATIVE_LIBRARY.test(name) && !name.startsWith('assets/') ? 'library' : otherwise;
   return [{ kind, name, digest: digestOfEntry(entry), bytes: entry.content.size }];
 }
 
-function itemsOfArchive(archive: Archive, prefix: string): Item[] {
+function itemsOfArchive(archive: Archive, prefix: string): ContentItem[] {
   return (archive.isBare ? [] : archive.entries).flatMap((entry) => {
     const inner = archive.nested.get(entry);
     if (inner) return itemsOfArchive(inner, `${prefix}${entry.name}!/`);
@@ -86,16 +86,16 @@ function itemsOfArchive(archive: Archive, prefix: string): Item[] {
       }));
     const lines = parseManifest(archive.read(entry)).main.filter((line) => JAR_ATTRIBUTE.test(line));
     return lines.map(
-      (line): Item => ({ kind: 'manifest', name: line.split(':', 1)[0]!, digest: line, bytes: line.length }),
+      (line): ContentItem => ({ kind: 'manifest', name: line.split(':', 1)[0]!, digest: line, bytes: line.length }),
     );
   });
 }
 
-function itemsOfApp(app: App): Item[] {
+function itemsOfApp(app: App): ContentItem[] {
   const nameOf = app.namer();
   return app.parts.flatMap((part) => {
     const ofResources = new Set([part.encoding.tableName, part.encoding.manifestName]);
-    const resources = part.resources.map(({ id, type, name, variants }): Item => {
+    const resources = part.resources.map(({ id, type, name, variants }): ContentItem => {
       let bytes = 0;
       const uses: [string, number][] = [];
       const textOf = (value: Value | Bag): unknown => {
@@ -121,9 +121,9 @@ function itemsOfApp(app: App): Item[] {
   });
 }
 
-function itemsOfManifest(part: Part, nameOf: (id: number) => string | undefined): Item[] {
+function itemsOfManifest(part: AppPart, nameOf: (id: number) => string | undefined): ContentItem[] {
   const root = part.readXml(part.encoding.manifestName);
-  const itemOf = (element: XmlElement, isWhole: boolean): Item => {
+  const itemOf = (element: XmlElement, isWhole: boolean): ContentItem => {
     const uses: [string, number][] = [];
     const textOf = ({ name, attributes, children }: XmlElement, isDeep: boolean): unknown => [
       name,

@@ -1,9 +1,10 @@
 // Finds which class or member of the old build each one of the new build is. Lambdas, anonymous classes and accessors are
 // numbered by their compilers, so they are paired where paired code uses them: first by content, and then by shape.
+
 import { hash } from 'node:crypto';
 import { append, cached } from '../model/cached.js';
 import type { Listing } from '../model/listing.js';
-import { has } from '../model/program.js';
+import { has, parentsOf } from '../model/program.js';
 import { Access, isInitializer, typeOfClass } from '../model/types.js';
 import { isLambdaBody } from '../source/index.js';
 import {
@@ -171,7 +172,7 @@ class Pairer {
   }
 
   private parentsOf(build: Build, { info }: Class): Meaning[] {
-    return [info.superName ?? [], info.interfaces].flat().map((name) => build.meaningOfTypes(typeOfClass(name)));
+    return parentsOf(info).map((name) => build.meaningOfTypes(typeOfClass(name)));
   }
 
   private shapeOf(build: Build, entity: Entity): string | undefined {

@@ -27,7 +27,7 @@ import { REFERENCE } from '../resources/values.js';
 import type { Entry } from '../zip/entry.js';
 
 /** An APK, or a module of a bundle. */
-export class Part {
+export class AppPart {
   readonly isBase: boolean;
   readonly encoding: Encoding;
   private readonly archive: Archive;
@@ -120,13 +120,13 @@ export class Part {
 }
 
 export interface Located extends Resource {
-  readonly part: Part;
+  readonly part: AppPart;
 }
 
 export class App implements Symbols {
-  readonly parts: readonly Part[];
+  readonly parts: readonly AppPart[];
   /** Several, where a set of APKs has one for each kind of device. */
-  readonly bases: readonly Part[];
+  readonly bases: readonly AppPart[];
   readonly packageName: string;
 
   constructor(layout: Layout) {
@@ -135,7 +135,9 @@ export class App implements Symbols {
       throw fault('unsupported', 'only an APK, split APKs or a bundle has a compiled manifest and resources', {
         file: root.zip.file,
       });
-    this.parts = dexHomes.map(({ archive, prefix, isBase }) => new Part(archive, prefix.replace(/dex\/$/, ''), isBase));
+    this.parts = dexHomes.map(
+      ({ archive, prefix, isBase }) => new AppPart(archive, prefix.replace(/dex\/$/, ''), isBase),
+    );
     this.bases = this.parts.filter(({ isBase }) => isBase);
     this.packageName = manifest!.packageName ?? '';
   }

@@ -4,7 +4,7 @@ import { traitsOf } from '../artifact/kinds.js';
 import type { Layout } from '../artifact/layout.js';
 import { fault } from '../errors/diagnostic.js';
 import { isBag } from '../resources/model.js';
-import { App, type Part } from './app.js';
+import { App, type AppPart } from './app.js';
 import { type Component, merge } from './merge.js';
 import { freePath, type Note } from './resources.js';
 
@@ -56,7 +56,7 @@ export function addModule(app: App, layout: Layout, minSdk: number, note: Note):
 }
 
 /** Files get paths of their own, since the app may have the same ones. */
-function copyResources(source: Part, base: Part): void {
+function copyResources(source: AppPart, base: AppPart): void {
   for (const resource of source.resources)
     for (const [qualifiers, value] of resource.variants()) {
       const bytes = !isBag(value) && value.isFile ? source.read(value.text!) : undefined;

@@ -8,7 +8,7 @@ import { normalQualifiers } from '../resources/configuration.js';
 import { type Bag, isBag, Key, Kind, textValue, type Value } from '../resources/model.js';
 import { Format, formatsInWords, parseValue, showValue } from '../resources/values.js';
 import type { ResourceRule, Written } from '../rules/edit-rule.js';
-import type { App, Located, Part } from './app.js';
+import type { App, AppPart, Located } from './app.js';
 
 export type Note = (target: string, change: string) => void;
 
@@ -143,7 +143,7 @@ function checkReference(app: App, { id, type, name }: Target, to: number, place:
   if (reached.has(id)) throw fault('resource-value', `${type}/${name} would refer to itself`, place);
 }
 
-function filesOf(part: Part): string[] {
+function filesOf(part: AppPart): string[] {
   return part.resources.flatMap((each) =>
     [...each.variants().values()].flatMap((value) => (!isBag(value) && value.isFile ? value.text! : [])),
   );
@@ -205,7 +205,7 @@ async function putFile(
 }
 
 export function freePath(
-  part: Part,
+  part: AppPart,
   { type, name, qualifiers }: Pick<Target, 'type' | 'name' | 'qualifiers'>,
   extension: string,
 ): string {

@@ -8,7 +8,7 @@ import {
   type FieldRef,
   has,
   type Invocation,
-  keyOfMethod,
+  keyOfSite,
   type MethodInfo,
   type Platform,
 } from '../model/program.js';
@@ -20,8 +20,10 @@ export interface Surroundings {
   readonly platform: Platform;
 }
 
-export function keyOfBridge({ dispatch, target, access }: CallSite): string {
-  return `${dispatch} ${target.onInterface ? target.owner : ''} ${access ? 'field' : ''} ${keyOfMethod(target)}`;
+/** One bridge serves `super.f()` whichever superclass the call names. Only an interface's name chooses the method. */
+export function keyOfBridge(site: CallSite): string {
+  const { target } = site;
+  return keyOfSite({ ...site, target: { ...target, owner: target.onInterface ? target.owner : '' } });
 }
 
 /** The JDK lets nobody reflect on its protected members. */

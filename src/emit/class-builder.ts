@@ -9,7 +9,7 @@
 import type { Hierarchy } from '../hierarchy/hierarchy.js';
 import { addNew, cached } from '../model/cached.js';
 import type { Body, Case, Invoke, Layer, MethodEdit, NewClass, Value } from '../model/edit.js';
-import { type ClassInfo, has, type MethodRef } from '../model/program.js';
+import { type ClassInfo, has, keyOfMethod, type MethodRef } from '../model/program.js';
 import { Access, descriptorOf, OBJECT, OBJECT_ARRAY, signatureOf, typeOfClass } from '../model/types.js';
 import { CALL_TYPE, COMPANION_SUFFIX, HELPER_PREFIX } from '../source/index.js';
 import { fromObject, PROCEED_PARAMETERS, Runtime, toObject } from './runtime-calls.js';
@@ -144,8 +144,8 @@ export class ClassBuilder {
 
   /** False if the class has such a method, which an earlier run may have left. */
   private reserve(name: string, descriptor: string): boolean {
-    this.taken ??= new Set(this.owner.methods().map((method) => method.name + method.descriptor));
-    return addNew(this.taken, name + descriptor);
+    this.taken ??= new Set(this.owner.methods().map(keyOfMethod));
+    return addNew(this.taken, keyOfMethod({ name, descriptor }));
   }
 
   private helperName(purpose: string, descriptor: string): string {

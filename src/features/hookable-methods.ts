@@ -7,7 +7,7 @@ import { type Annotation, type ClassInfo, has, incomingTypes, keyOfMember, type 
 import { Access, dotted, signatureOf } from '../model/types.js';
 import { valuesOf } from '../plan/class-work.js';
 import type { Context } from '../plan/scope.js';
-import { annotationsOf, LIVE_PACKAGE, layoutOf, type Written } from '../source/index.js';
+import { annotationsOf, LIVE_PACKAGE, placementOf, type Written } from '../source/index.js';
 
 export interface Hookable {
   readonly id: number;
@@ -68,7 +68,7 @@ export class Hookables {
 function parameterNames(method: MethodInfo, written: Written): (string | undefined)[] {
   const isStatic = has(method, Access.static);
   const [declared, { parameterAnnotations }] = [method.parameterNames(), method.metadata()];
-  return layoutOf(written, isStatic).args.map((at = 0) => {
+  return placementOf(written, isStatic).args.map((at = 0) => {
     const index = isStatic ? at : at - 1;
     return liveValue(parameterAnnotations[index], 'Param') ?? declared[index];
   });

@@ -14,7 +14,7 @@ import type { Additions, Feature, Run, Sign } from '../plan/feature.js';
 import type { Context, Scope } from '../plan/scope.js';
 import { namePieces } from '../recording/format.js';
 import type { Rule } from '../rules/rule.js';
-import { displayName, PROBES } from '../source/index.js';
+import { displayName, keyOfWritten, PROBES } from '../source/index.js';
 
 const TOKEN: Value = { kind: 'token', type: OBJECT };
 
@@ -51,7 +51,7 @@ class Probes implements Feature {
       line === undefined
         ? { class: className, method: display }
         : { class: dotted(inner.owner), method: displayName(inner) };
-    const id = int(cached(this.ids, `${name.class} ${name.method}`, () => this.names.push(name) - 1));
+    const id = int(cached(this.ids, keyOfWritten(inner), () => this.names.push(name) - 1));
     const call = (name: string, descriptor: string, ...args: Value[]): Invoke =>
       invoke('static', { owner: this.className, name, descriptor }, args);
     if (type!.name === 'cover') return { enter: call('cover', '(I)V', id) };

@@ -16,9 +16,10 @@ import {
   type FieldRef,
   has,
   incomingTypes,
-  keyOfMember,
+  keyOfSite,
   type MethodRef,
   type Platform,
+  parentsOf,
 } from '../model/program.js';
 import {
   Access,
@@ -30,7 +31,7 @@ import {
   slashed,
   typeOfClass,
 } from '../model/types.js';
-import { sitesIn } from '../source/index.js';
+import { siteOfAccess, sitesIn } from '../source/index.js';
 import { obstacleToNewClass } from './new-classes.js';
 import { FixParts, type RouteSite } from './parts.js';
 import { isMovedToHolder, Reach, type User, type Way } from './reach.js';
@@ -243,7 +244,7 @@ class Carrier {
     const methods: MethodEdit[] = [];
     this.edits.push({ target: info, methods, companions: [], stamps: [], opens: true });
     this.attempt(owner, () => {
-      for (const parent of [info.superName ?? [], info.interfaces].flat()) this.useType(typeOfClass(parent), true);
+      for (const parent of parentsOf(info)) this.useType(typeOfClass(parent), true);
       for (const { descriptor } of [...info.fields(), ...info.methods()]) this.useType(descriptor, false);
       for (const { name } of [info, ...info.methods()].flatMap((each) => each.annotations()))
         this.useType(typeOfClass(name), false);
@@ -369,17 +370,14 @@ class Carrier {
   private hookedWay(site: CallSite, { partner }: Method): { way: Way; passesThis: boolean } | undefined {
     const redirects = partner ? this.release.redirectsOf(partner).filter(({ kind }) => kind !== 'notice') : [];
     if (redirects.length === 0) return undefined;
-    const field = site.access && this.renaming.field(site.access.field);
-    const keyOf = ({ dispatch, target, access, lambda }: CallSite): string =>
-      `${dispatch} ${keyOfMember(access?.field ?? target)} ${access?.writes} ${!lambda}`;
-    const wanted = keyOf({
-      ...site,
-      target: this.renaming.method(site.target),
-      access: field && { ...site.access!, field },
-    });
-    const found = redirects.find(({ at }) =>
-      sitesIn(partner!.info).some((each) => each.at === at && keyOf(each) === wanted),
+    const { access, target } = site;
+    const wanted = keyOfSite(
+      access
+        ? siteOfAccess({ ...access, field: this.renaming.field(access.field) })
+        : { ...site, target: this.renaming.method(target) },
     );
+    const isAlike = (each: CallSite): boolean => keyOfSite(each) === wanted && !each.lambda === !site.lambda;
+    const found = redirects.find(({ at }) => sitesIn(partner!.info).some((each) => each.at === at && isAlike(each)));
     return found && { way: this.reach.reflect(site, found.helper, true), passesThis: found.passesThis };
   }
 
@@ -394,7 +392,7 @@ class Carrier {
     const { name: holder, helpers } = this.holderOf(owner);
     const descriptor = descriptorOf(types, returns);
     const label = isInitializer(site.target.name) ? 'new' : site.target.name;
-    const { name } = cached(helpers, `${purpose} ${keyOfMember(site.target)} ${descriptor} ${!site.access}`, () =>
+    const { name } = cached(helpers, `${purpose} ${keyOfSite(site)} ${descriptor}`, () =>
       staticMethod(`${label}$${helpers.size}`, descriptor, way(parametersOf(types))),
     );
     return { at: site.at, helper: { owner: `${holder}$Sites`, name, descriptor }, passesThis: false };

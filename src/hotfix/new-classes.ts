@@ -1,11 +1,11 @@
 // Whether a new class would fit under its released parents, from another class loader.
 import type { Build, Class } from '../compare/build.js';
-import { has } from '../model/program.js';
+import { has, parentsOf } from '../model/program.js';
 import { Access } from '../model/types.js';
 import type { Release } from './release.js';
 
 export function obstacleToNewClass(owner: Class, next: Build, release: Release): string | undefined {
-  for (const name of [owner.info.superName ?? [], owner.info.interfaces].flat()) {
+  for (const name of parentsOf(owner.info)) {
     const parent = next.classes.get(name);
     const released = parent?.partner?.info;
     if (released && (has(released, Access.final) || released.isSealed()))

@@ -4,6 +4,7 @@ import type { Diagnostic } from '../errors/diagnostic.js';
 import { didYouMean, nearest } from '../errors/suggest.js';
 import { frameworkNames } from '../hierarchy/framework.js';
 import type { ClassInfo, CodeSummary } from '../model/program.js';
+import { parentsOf } from '../model/program.js';
 import { dotted, packageOf, slashed, withoutPackage } from '../model/types.js';
 import { type Filter, shownItem } from '../rules/filter.js';
 import type { Glob } from '../rules/glob.js';
@@ -64,7 +65,7 @@ function explainClasses({ selector }: Matcher, program: Program): Explanation {
     const parents = [...known].map((name) => name.split('.', wanted.split('.').length).join('.'));
     return { message: `the input has no package ${wanted}`, hint: didYouMean(nearest(wanted, parents, SUGGESTIONS)) };
   }
-  const parents = new Set(hierarchy.input.flatMap(({ superName, interfaces }) => [superName ?? [], interfaces].flat()));
+  const parents = new Set(hierarchy.input.flatMap(parentsOf));
   const unknown = [...parents].filter((name) => !hierarchy.outline(name));
   const exists = ({ text }: Glob): boolean =>
     internalNames(text).some((name) => hierarchy.outline(names.residualClass(name)) || parents.has(name));

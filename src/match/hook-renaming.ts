@@ -14,6 +14,7 @@ import {
   keyOfMethod,
   type MethodInfo,
   type MethodRef,
+  parentsOf,
 } from '../model/program.js';
 import type { Renaming } from '../model/renaming.js';
 import {
@@ -103,7 +104,7 @@ export class HookRenaming implements Renaming {
       }
       for (const { field } of fields) if (this.hooks.has(field.owner)) reach(this.hooks.get(field.owner)!, () => false);
       const { parameters, returns } = signatureOf(method.descriptor);
-      const parents = [owner.superName ?? [], owner.interfaces].flat();
+      const parents = parentsOf(owner);
       const problems = [
         ...[...parents.map(typeOfClass), ...parameters, returns, ...types].map((type) => this.checkType(type, owner)),
         this.checkSuperclass(owner),

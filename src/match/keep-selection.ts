@@ -1,5 +1,6 @@
 // A selector in the words of R8's rules. They may cover more than the selector does, since R8 has fewer keys.
 import { isPlatformClass } from '../hierarchy/framework.js';
+import { parentsOf } from '../model/program.js';
 import { dotted, slashed } from '../model/types.js';
 import type { Glob } from '../rules/glob.js';
 import { type CallPattern, internalNames, type MethodPattern } from '../rules/patterns.js';
@@ -106,7 +107,7 @@ function methodSpecs(methods: readonly MethodPattern[] | undefined): string {
 /** True also where R8 has left too little to tell. */
 function hasSubclass(glob: Glob, { hierarchy }: Program): boolean {
   if (!isOfPlatform(glob)) return true;
-  const parents = new Set(hierarchy.input.flatMap(({ superName, interfaces }) => [superName ?? [], interfaces].flat()));
+  const parents = new Set(hierarchy.input.flatMap(parentsOf));
   return [...parents].some(
     (name) => glob.matches(name) || [...hierarchy.ancestors(name)].some((each) => glob.matches(each)),
   );

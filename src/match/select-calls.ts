@@ -18,9 +18,9 @@ import {
   isLambdaBody,
   isSameMethod,
   keepRule,
-  layoutOf,
   type NamesBehind,
   type Program,
+  placementOf,
   qualifiedName,
   SHARED_HELPER,
   SHARED_OUTLINE,
@@ -213,8 +213,8 @@ export class CallMatcher {
         : undefined;
     if (host === undefined) return own;
     // Through the outer class it is a static call.
-    const layout = { ...layoutOf(written, dispatch === 'static'), self: 'none' as const };
-    const asStatic = { ...written, owner: host, layout };
+    const placement = { ...placementOf(written, dispatch === 'static'), self: 'none' as const };
+    const asStatic = { ...written, owner: host, placement };
     return hit(asStatic, this.patternsFor(asStatic));
   }
 
@@ -250,7 +250,7 @@ export class CallMatcher {
     // The code is not in its own method, so that method's `this` is not at hand.
     const self = this.isWriter(caller, holder) ? 'none' : 'removed';
     const original: Written = caller.isInlined
-      ? { ...selection.original, branch: undefined, layout: { self, args: [], result: 'kept' } }
+      ? { ...selection.original, branch: undefined, placement: { self, args: [], result: 'kept' } }
       : selection.original;
     return { caller, selection: { ...selection, original }, obstacle };
   }

@@ -187,6 +187,16 @@ export function keyOfMember({ owner, name, descriptor }: FieldRef): string {
   return `${owner}.${name} ${descriptor}`;
 }
 
+/** Tells sites apart by what they do. A read of the field `size` and a call of `size()` have the same target, and differ here. */
+export function keyOfSite({ dispatch, target, access }: Omit<CallSite, 'at'>): string {
+  return `${access ? 'field' : 'method'} ${dispatch} ${keyOfMember(target)}`;
+}
+
+/** The superclass, if there is one, and then the interfaces. */
+export function parentsOf({ superName, interfaces }: Pick<ClassInfo, 'superName' | 'interfaces'>): readonly string[] {
+  return superName === undefined ? interfaces : [superName, ...interfaces];
+}
+
 /** A method without code of its own, which stands for a lambda or an override that is still to be made. */
 export function standIn(name: string, descriptor: string, access: number, like?: MethodInfo): MethodInfo {
   return {
@@ -227,7 +237,7 @@ export function incomingTypes(owner: string, method: { access: number; descripto
 
 /** The classes that its declarations and its code name. */
 export function classesUsedBy(owner: ClassInfo): Set<string> {
-  const used = new Set([owner.superName ?? [], owner.interfaces].flat());
+  const used = new Set(parentsOf(owner));
   const addTypes = (descriptor: string): void => {
     for (const [, name] of descriptor.matchAll(/L([^;]+);/g)) used.add(name!);
   };

@@ -6,7 +6,7 @@ import { readCode } from '../artifact/sources.js';
 import type { Workspace } from '../artifact/workspace.js';
 import { Build } from '../compare/build.js';
 import { type CodeChanges, codeChangesOf } from '../compare/code-changes.js';
-import { contentsOf, digestsByKind, type Item } from '../compare/contents.js';
+import { type ContentItem, contentsOf, digestsByKind } from '../compare/contents.js';
 import { type Released, readReleased } from '../compare/released.js';
 import { fault } from '../errors/diagnostic.js';
 import { type Carried, carry } from '../hotfix/carrier.js';
@@ -24,8 +24,8 @@ export interface Artifact {
 }
 
 export interface ItemChange {
-  readonly before: Item | undefined;
-  readonly after: Item | undefined;
+  readonly before: ContentItem | undefined;
+  readonly after: ContentItem | undefined;
 }
 
 export interface CodeDifference {
@@ -96,8 +96,8 @@ export async function compareCode(
 /** What methodhook itself changed in the old build is no difference. */
 export function compareContents([old, next]: readonly [Artifact, Artifact]): {
   changes: ItemChange[];
-  before: Map<string, Item>;
-  after: Map<string, Item>;
+  before: Map<string, ContentItem>;
+  after: Map<string, ContentItem>;
 } {
   const [before, after] = [
     contentsOf(old.layout, old.released?.notes.replaced),

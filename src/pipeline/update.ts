@@ -2,7 +2,7 @@
 
 import { traitsOf } from '../artifact/kinds.js';
 import type { Workspace } from '../artifact/workspace.js';
-import type { Item } from '../compare/contents.js';
+import type { ContentItem } from '../compare/contents.js';
 import { App } from '../edits/app.js';
 import { applicationClass, mainClassOf } from '../edits/entry-point.js';
 import { fault } from '../errors/diagnostic.js';
@@ -70,6 +70,6 @@ export async function makeUpdate(
   };
 }
 
-function isReadThroughResources({ kind, name }: Item): boolean {
+function isReadThroughResources({ kind, name }: ContentItem): boolean {
   return kind === 'resource' || (kind === 'asset' && name.startsWith('assets/'));
 }

@@ -6,7 +6,7 @@ import type { Value } from '../model/edit.js';
 import { type Annotation, type AnnotationValue, has } from '../model/program.js';
 import { Access, OBJECT, STRING, THROWABLE, typeName } from '../model/types.js';
 import type { Argument, Rule } from '../rules/rule.js';
-import { layoutOf, qualifiedName } from '../source/index.js';
+import { placementOf, qualifiedName } from '../source/index.js';
 import { ClassOfThis } from './class-of-this.js';
 import type { Context, Scope } from './scope.js';
 
@@ -130,7 +130,7 @@ function argumentAt({ args, inner, line }: Scope, index: number, written: string
   if (index >= args.length) throw new Misfit(`it has no ${written}`, 'Arguments count from arg0.');
   const value = args[index];
   if (value) return value;
-  const isDefault = line !== undefined && (inner.layout ? inner.layout.args[index] !== undefined : true);
+  const isDefault = line !== undefined && (inner.placement ? inner.placement.args[index] !== undefined : true);
   throw isDefault
     ? new Lost(`${written} is a default that the callee computes`, 'Hook the function itself, with methods.')
     : lostToR8(`R8 removed or changed ${written}`, inner);
@@ -140,7 +140,9 @@ function argumentNamed(scope: Scope, name: string, written: string): Value {
   const { declaration, inner } = scope;
   const isStatic = declaration !== undefined && has(declaration, Access.static);
   const declared = declaration?.parameterNames() ?? [];
-  const known = layoutOf(inner, isStatic).args.map((at) => (at === undefined ? at : declared[isStatic ? at : at - 1]));
+  const known = placementOf(inner, isStatic).args.map((at) =>
+    at === undefined ? at : declared[isStatic ? at : at - 1],
+  );
   if (known.includes(name)) return argumentAt(scope, known.indexOf(name), written);
   if (known.some(Boolean))
     throw new Misfit(`it has no ${written}`, `Its parameters are ${known.filter(Boolean).join(', ')}.`);

@@ -7,17 +7,17 @@ import { cast, constantFrom, invoke, parametersOf, zeroOf } from '../emit/values
 import type { MatchedCall } from '../match/match.js';
 import { append, cached } from '../model/cached.js';
 import type { Redirect, Value } from '../model/edit.js';
-import { type CallSite, has, incomingTypes, keyOfMember, type MethodInfo } from '../model/program.js';
+import { type CallSite, has, incomingTypes, keyOfSite, type MethodInfo } from '../model/program.js';
 import type { Known, Trace } from '../model/trace.js';
 import { Access, MAX_ARGUMENT_WORDS, packageOf, typeOfClass, wordsOfAll } from '../model/types.js';
 import { hasAction, hooksOf } from '../rules/rule.js';
 import {
   type Callee,
   isOfValueClass,
-  layoutOf,
   type Passed,
   passedTo,
   passedToNew,
+  placementOf,
   siteName,
 } from '../source/index.js';
 import { type ClassWork, SERIALIZABLE_LAMBDA, scopeOf, stack, valuesOf } from './class-work.js';
@@ -40,13 +40,13 @@ export function wrapCalls(work: ClassWork, point: JoinPoint, advices: readonly A
   let trace: Trace | undefined;
   for (const site of sitesOf(advices)) {
     const { callee } = site.call;
-    const { at, dispatch, target, lambda } = site.call.site;
+    const { at, lambda } = site.call.site;
     const knownOperands = (): readonly Known[] => {
       trace ??= method.trace();
       return (!lambda && trace.calls.get(at)) || [];
     };
     const line = wants(site, 'line') ? site.call.line() : -1;
-    const hasThis = layoutOf(original, has(method, Access.static)).self === 0 && method.hasThisAt(at);
+    const hasThis = placementOf(original, has(method, Access.static)).self === 0 && method.hasThisAt(at);
     const passesThis = (wants(site, 'this') || wants(site, 'runtimeClass')) && !lambda && hasThis;
     const operands = operandTypes(work, method, site.call.site, knownOperands);
     const passed = (callee.written.use === 'creates' ? passedToNew : passedTo)(
@@ -57,7 +57,7 @@ export function wrapCalls(work: ClassWork, point: JoinPoint, advices: readonly A
     const isEarly = site.call.site.access?.isStatic === false && isOnUnbuilt(work, method, site.call.site);
     // Calls that the hooks cannot tell apart share a helper.
     const constants = passed.operands.map((each) => (each?.kind === 'number' ? each.bits : JSON.stringify(each)));
-    const key = [dispatch, keyOfMember(target), operands, constants, line, passesThis, lambda && at, isEarly].join(' ');
+    const key = [keyOfSite(site.call.site), operands, constants, line, passesThis, lambda && at, isEarly].join(' ');
     const redirect = cached(helpers, key, () => {
       const applied: Advice[] = [];
       const helper = wrapCall(work, point, site, { line, passesThis, operands, passed, isEarly });
@@ -163,7 +163,7 @@ function wrapCall(
   const scopeFor = ({ shown, callee }: MatchedCall): Scope => ({
     ...scopeOf(work, point, own, valuesOf(shown, callsDirectly ? own : values, callee.dispatch === 'static'), returns),
     ...(use === 'creates' && { target: null }),
-    self: passesThis ? own.at(-1) : point.match.original.layout?.self === 'removed' ? undefined : null,
+    self: passesThis ? own.at(-1) : point.match.original.placement?.self === 'removed' ? undefined : null,
     inner: shown,
     declaration: callee.declared?.method,
     line,

@@ -24,14 +24,15 @@ export const SERIALIZABLE_LAMBDA = 'a serializable lambda has to keep the method
 
 /** `incoming` is all that the method of the artifact receives. */
 export function valuesOf(
-  { layout }: Written,
+  { placement }: Written,
   incoming: readonly (Value | undefined)[],
   isStatic: boolean,
   canName: (type: string) => boolean = () => false,
 ): Values {
-  if (!layout) return { target: isStatic ? null : incoming[0], args: incoming.slice(isStatic ? 0 : 1), result: 'kept' };
-  const { self, casts, result } = layout;
-  const args = layout.args.map((at, index) => {
+  if (!placement)
+    return { target: isStatic ? null : incoming[0], args: incoming.slice(isStatic ? 0 : 1), result: 'kept' };
+  const { self, casts, result } = placement;
+  const args = placement.args.map((at, index) => {
     const [value, type] = [at === undefined ? at : incoming[at], casts?.[index]];
     return value?.type === OBJECT && type && canName(type) ? cast(value, type) : value;
   });

@@ -80,18 +80,18 @@ function misfit(
   const hook = `${use.owner}.${use.name}`;
   const nameOf = (type: string): string => typeName(names.originalTypes(type));
   const { parameters } = signatureOf(overloads[0]!.descriptor);
-  for (const operands of overloads.length === 1 &&
-  use.args.length === parameters.length &&
-  use.args[0]?.kind !== 'spread'
-    ? lists
-    : []) {
-    const index = operands.findIndex((operand, at) => operand && !fit(operand, parameters[at]!, hierarchy));
-    if (index < 0) continue;
-    const reason = `${use.args[index]!.text} is ${nameOf(operands[index]!.type)}, but ${hook} takes ${nameOf(parameters[index]!)} there`;
-    return new Misfit(
-      reason,
-      'Let the hook take Object, narrow the rule, or give --classpath the JAR that relates the two types.',
-    );
+  const canBlameOneArgument =
+    overloads.length === 1 && use.args.length === parameters.length && use.args[0]?.kind !== 'spread';
+  if (canBlameOneArgument) {
+    for (const operands of lists) {
+      const index = operands.findIndex((operand, at) => operand && !fit(operand, parameters[at]!, hierarchy));
+      if (index < 0) continue;
+      const reason = `${use.args[index]!.text} is ${nameOf(operands[index]!.type)}, but ${hook} takes ${nameOf(parameters[index]!)} there`;
+      return new Misfit(
+        reason,
+        'Let the hook take Object, narrow the rule, or give --classpath the JAR that relates the two types.',
+      );
+    }
   }
   const passed = lists[0]!.map((operand, index) => nameOf((operand ?? lists[1]?.[index])?.type ?? OBJECT));
   const found = overloads.map(({ descriptor }) =>

@@ -184,7 +184,7 @@ function keyOf(owner: ClassInfo, { method, original, lambda, overrides, calls }:
   if (overrides) return keyOfMethod(method);
   const isPlain =
     !original.branch &&
-    !original.layout &&
+    !original.placement &&
     !original.compiled &&
     original.name === method.name &&
     original.owner === owner.name;

@@ -9,6 +9,7 @@ import type { ClassEdit } from '../model/edit.js';
 import type { HookedMethod, Report, SkippedMethod } from '../model/report.js';
 import { dotted } from '../model/types.js';
 import { type Rule, SHARING_HINT } from '../rules/rule.js';
+import { keyOfWritten } from '../source/index.js';
 import type { BoundRule } from './bound-rule.js';
 import { type Advice, ALREADY_HOOKED, type JoinPoint } from './join-point.js';
 import { review, serialFormWarning, type Tally } from './review.js';
@@ -91,15 +92,15 @@ export class ReportBuilder {
     };
   }
 
-  private isNew({ className, display, id }: JoinPoint, { bound, skip }: Advice): boolean {
-    return addNew(this.recorded, [bound.stamp, className, display, id, skip].join(' '));
+  private isNew({ match, id }: JoinPoint, { bound, skip }: Advice): boolean {
+    return addNew(this.recorded, [bound.stamp, keyOfWritten(match.original), id, skip].join(' '));
   }
 
   private enter({ className, display, id }: JoinPoint, { bound, match, skip, trouble, hookedCalls }: Advice): void {
     const tally = this.tallies.get(bound)!;
     const rule = bound.rule.name;
     if (skip === undefined) {
-      if (match.named && match.original.layout?.self === 'unknown') tally.withoutThis.push(match.original);
+      if (match.named && match.original.placement?.self === 'unknown') tally.withoutThis.push(match.original);
       tally.hooked++;
       const row = { rule, class: className, method: display, id };
       this.hooked.push(hookedCalls ? { ...row, sites: hookedCalls.map(siteOf) } : row);

@@ -3,7 +3,7 @@
 import type { ClassBuilder, Wrapping } from '../emit/class-builder.js';
 import type { Value } from '../model/edit.js';
 import type { ClassInfo, MethodInfo, Platform } from '../model/program.js';
-import type { Layout, Program, Written } from '../source/index.js';
+import type { Placement, Program, Written } from '../source/index.js';
 
 export interface Context extends Program {
   readonly platform: Platform;
@@ -14,7 +14,7 @@ export interface Values {
   /** Null where there is none, as in a static method. */
   readonly target: Value | null | undefined;
   readonly args: readonly (Value | undefined)[];
-  readonly result: Layout['result'];
+  readonly result: Placement['result'];
 }
 
 export interface Scope extends Values {

@@ -111,7 +111,7 @@ export class StepBuilder {
     const operands = allOperands(scope);
     const isOneMore = ({ descriptor }: MethodRef): boolean =>
       signatureOf(descriptor).parameters.length === operands.length + 1;
-    if (inner.layout?.self === 'unknown' && hook.overloads.length > 0 && hook.overloads.every(isOneMore))
+    if (inner.placement?.self === 'unknown' && hook.overloads.length > 0 && hook.overloads.every(isOneMore))
       throw lostToR8('R8 made it static', inner);
     // The replacement of a lambda takes no receiver, since a class file has none.
     const takesLambda =

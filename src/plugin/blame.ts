@@ -46,7 +46,7 @@ export class Blame {
   }
 
   /** A library's method that is ready for the failure. */
-  isGuarded(user: string, method: MethodInfo): boolean {
+  catchesLinkageErrors(user: string, method: MethodInfo): boolean {
     return !this.isAuthors(user) && method.code().types.some((type) => CATCHES_LINKAGE.test(type));
   }
 }

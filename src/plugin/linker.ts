@@ -11,6 +11,7 @@ import {
   incomingTypes,
   keyOfMethod,
   type MethodInfo,
+  parentsOf,
 } from '../model/program.js';
 import {
   Access,
@@ -111,7 +112,7 @@ class Linker {
 
   private report(code: string, message: string, hint: string, list = this.faults): void {
     const { user, method } = this;
-    if (method && this.blame.isGuarded(user.name, method)) return;
+    if (method && this.blame.catchesLinkageErrors(user.name, method)) return;
     const place = {
       file: this.fitted.plugin.file,
       class: dotted(user.name),
@@ -169,7 +170,7 @@ class Linker {
 
   private checkClass(owner: ClassInfo): void {
     const { hierarchy } = this.scope;
-    for (const name of [owner.superName ?? [], owner.interfaces].flat()) {
+    for (const name of parentsOf(owner)) {
       const verb = name === owner.superName ? 'extends' : 'implements';
       if (!this.checkType(name, verb) || !this.scope.isProvided(name)) continue;
       const parent = hierarchy.find(name)!;

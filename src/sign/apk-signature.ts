@@ -3,7 +3,7 @@ import { createHash } from 'node:crypto';
 import { blocks, inMemory, type Parts, totalLength } from '../bytes/source.js';
 import { ByteWriter } from '../bytes/writer.js';
 import { NO_BYTES, SIGNING_BLOCK_MAGIC } from '../zip/entry.js';
-import type { Layout } from '../zip/write.js';
+import type { ZipSections } from '../zip/write.js';
 import type { Signer } from './signer.js';
 import { type Inherited, PROOF_OF_ROTATION, SchemeId } from './signing-block.js';
 
@@ -25,7 +25,7 @@ export function sized(...parts: Buffer[]): Buffer {
 }
 
 export function signApk(
-  { body, directory, end }: Layout,
+  { body, directory, end }: ZipSections,
   signer: Signer,
   { entries, rotation }: Inherited,
 ): { parts: Parts; digest: Buffer } {

@@ -8,7 +8,7 @@ import { originalsOfBackport } from './backports.js';
 import { forwardingOf, LONGEST_WAY } from './forwarders.js';
 import { DEFAULT_ARGUMENTS, functionOfDefaults, isPlumbing } from './kotlinc.js';
 import type { Program } from './source.js';
-import { compiledOf, layoutOf, parameterCount, type Written } from './written.js';
+import { compiledOf, parameterCount, placementOf, type Written } from './written.js';
 
 export interface Callee extends Invocation {
   readonly written: Written;
@@ -60,7 +60,7 @@ export class Callees {
   computesDefaults({ owner, method, call, written }: Callee['via'][number]): boolean {
     const isOwnCall = (): boolean => forwardingOf(owner, method, written, this.program)?.call?.at === call.at;
     if (!compiledOf(written).name.endsWith(DEFAULT_ARGUMENTS) || !isOwnCall()) return false;
-    const [mask, marker] = layoutOf(compiledOf(written), true).args.slice(-2);
+    const [mask, marker] = placementOf(compiledOf(written), true).args.slice(-2);
     const parameters = signatureOf(method.descriptor).parameters.map(
       (_, index): Known => (index === mask ? number(-1) : index === marker ? number(0) : { kind: 'parameter', index }),
     );
@@ -120,7 +120,7 @@ export class Callees {
 
   private behindDefaults(defaults: Written): Written {
     const { hasReceiver, ...compiled } = functionOfDefaults(compiledOf(defaults));
-    const { args: all, result } = layoutOf(compiledOf(defaults), true);
+    const { args: all, result } = placementOf(compiledOf(defaults), true);
     const args = all.slice(hasReceiver ? 1 : 0).slice(0, parameterCount(compiled));
     return this.program.source.byName(compiled, { self: hasReceiver ? (all[0] ?? 'removed') : 'none', args, result });
   }
@@ -136,7 +136,7 @@ export class Callees {
     const backports = methods.map(({ owner, name, descriptor, isStatic }) => {
       const written: Written = { owner, name, descriptor, kind: 'method' };
       return callee(
-        { ...written, layout: layoutOf(written, isStatic) },
+        { ...written, placement: placementOf(written, isStatic) },
         isSure ? undefined : { obstacle: UNKNOWN_BACKPORT },
       );
     });

@@ -8,7 +8,7 @@ import { DEFAULT_ARGUMENTS, functionOfDefaults } from './kotlinc.js';
 import type { Frame } from './r8-frames.js';
 import { isInBranch } from './r8-merged.js';
 import type { Program } from './source.js';
-import { compiledOf, isSameMethod, type Layout, type SourceMethod, type Written } from './written.js';
+import { compiledOf, isSameMethod, type Placement, type SourceMethod, type Written } from './written.js';
 
 export interface Caller extends Declared {
   readonly written: Written;
@@ -19,7 +19,7 @@ export interface Caller extends Declared {
   readonly otherwise?: () => Caller | undefined;
 }
 
-const ELSEWHERE: Layout = { self: 'removed', args: [], result: 'kept' };
+const ELSEWHERE: Placement = { self: 'removed', args: [], result: 'kept' };
 
 /** Empty for a call that a compiler added. A method reference has one for each place that shares its class. */
 export function callersOf(holder: Declared, site: CallSite, callees: readonly Callee[], program: Program): Caller[] {
@@ -107,8 +107,8 @@ function withDefaults(written: Written, { source }: Program): Written {
   const compiled = compiledOf(written);
   if (!compiled.name.endsWith(DEFAULT_ARGUMENTS)) return written;
   const { hasReceiver, ...function_ } = functionOfDefaults(compiled);
-  const self = hasReceiver ? (compiled.layout ? (compiled.layout.args[0] ?? 'removed') : 0) : 'none';
-  return { ...source.byName(function_), compiled, layout: { ...ELSEWHERE, self } };
+  const self = hasReceiver ? (compiled.placement ? (compiled.placement.args[0] ?? 'removed') : 0) : 'none';
+  return { ...source.byName(function_), compiled, placement: { ...ELSEWHERE, self } };
 }
 
 function traceOf({ method }: Declared, { branch }: Written): ReturnType<Declared['method']['trace']> | undefined {

@@ -37,7 +37,7 @@ export function declarationOf(written: Written, method: MethodInfo, program: Pro
 
 export function accessOf(written: Written, method: MethodInfo, program: Program): number {
   const { access } = declarationOf(written, method, program);
-  return written.takesThis || typeof written.layout?.self === 'number' ? access & ~Access.static : access;
+  return written.takesThis || typeof written.placement?.self === 'number' ? access & ~Access.static : access;
 }
 
 /** For an abstract method: whether its code is in a static one. */

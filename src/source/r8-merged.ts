@@ -7,7 +7,7 @@ import type { Frame, Frames } from './r8-frames.js';
 import type { Branch } from './written.js';
 
 /** The code that runs for one id. */
-export interface Part {
+export interface MergedCode {
   readonly branch: Branch;
   readonly trace: Trace;
   /** The stacks at its instructions, each innermost first. */
@@ -20,13 +20,13 @@ export interface Part {
  * Nothing for a method that only one of the classes had. An override without a switch is one that all of them had, with
  * the same code.
  */
-export function partsOf(
+export function mergedCodeOf(
   declared: Declared,
   classId: FieldRef,
   isSharedOverride: boolean,
   frames: Frames,
   makers: () => readonly Maker[],
-): Part[] | undefined {
+): MergedCode[] | undefined {
   const { owner, method } = declared;
   if (!isSharedOverride && !method.code().fields.some(({ field }) => field.name === classId.name)) return undefined;
   const tests = [...method.trace().comparisons.values()].filter(

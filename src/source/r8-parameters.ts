@@ -2,7 +2,7 @@
 // signatures, so a parameter counts as found where the types leave no other choice.
 import { signatureOf } from '../model/types.js';
 import { DEFAULT_ARGUMENTS } from './kotlinc.js';
-import type { Layout, SourceMethod } from './written.js';
+import type { Placement, SourceMethod } from './written.js';
 
 /** Whether R8 can have turned a type of the source into one of the artifact. Both have their original names. */
 export type MayBecome = (source: string, residual: string) => boolean;
@@ -35,7 +35,7 @@ export interface Residual {
   readonly sharesReceiver: boolean;
 }
 
-export function inferLayout(source: SourceMethod, residual: Residual, mayBecome: MayBecome): Layout {
+export function inferPlacement(source: SourceMethod, residual: Residual, mayBecome: MayBecome): Placement {
   const [before, after] = [signatureOf(source.descriptor), signatureOf(residual.descriptor)];
   const result =
     before.returns === after.returns
@@ -78,11 +78,11 @@ export function inferLayout(source: SourceMethod, residual: Residual, mayBecome:
 }
 
 /** For a method whose whole body R8 put into a lambda's class. What comes before the lambda's own arguments is captured. */
-export function layoutInLambda(
+export function placementInLambda(
   source: SourceMethod,
   residual: string,
   casts: (type: string) => string | undefined,
-): Layout {
+): Placement {
   const [before, after] = [signatureOf(source.descriptor), signatureOf(residual)];
   const shift = after.parameters.length - before.parameters.length;
   const isUsable = (type: string, at: number): boolean =>

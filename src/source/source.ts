@@ -23,15 +23,15 @@ import { Makers } from './makers.js';
 import type { Names } from './names.js';
 import { type Frame, Frames } from './r8-frames.js';
 import { Inlined } from './r8-inlined.js';
-import { type Part, partsOf } from './r8-merged.js';
-import { inferLayout, layoutInLambda } from './r8-parameters.js';
+import { type MergedCode, mergedCodeOf } from './r8-merged.js';
+import { inferPlacement, placementInLambda } from './r8-parameters.js';
 import {
   compiledOf,
   displayName,
   isSameMethod,
-  type Layout,
-  layoutOf,
+  type Placement,
   parameterCount,
+  placementOf,
   type SourceMethod,
   type Written,
 } from './written.js';
@@ -44,7 +44,7 @@ export interface Program {
 }
 
 /** A whole method of the artifact, or one branch of it. */
-type Piece = Declared & Partial<Part> & Pick<Part, 'stacks'>;
+type Piece = Declared & Partial<MergedCode> & Pick<MergedCode, 'stacks'>;
 
 /** Any other name is as its author wrote it, unless R8 has been there. */
 const MAY_BE_COMPILERS = /^(?!access\$\d+$|lambda\$\w+\$\d+$).*[$-]|^invokeSuspend$/s;
@@ -139,20 +139,20 @@ export class Source {
   }
 
   /** For a method that is known by its name alone: one in a library, or one that R8 inlined. */
-  byName(compiled: SourceMethod, layout?: Layout, like?: MethodInfo, more?: Partial<Written>): Written {
+  byName(compiled: SourceMethod, placement?: Placement, like?: MethodInfo, more?: Partial<Written>): Written {
     const { owner, name, descriptor } = compiled;
     const kind = isKotlinHelper(name) ? 'generated' : 'method';
     const own: Written =
-      layout || more ? { owner, name, descriptor, kind, layout, ...more } : { owner, name, descriptor, kind };
+      placement || more ? { owner, name, descriptor, kind, placement, ...more } : { owner, name, descriptor, kind };
     const written = this.classes.sourceName(compiled, like);
     if (written === compiled) return own;
     if (!written.takesThis) return { ...own, ...written, compiled: own };
-    const { args, result, casts } = layoutOf(own, true);
+    const { args, result, casts } = placementOf(own, true);
     return {
       ...own,
       ...written,
       compiled: own,
-      layout: { self: args[0] ?? 'removed', args: args.slice(1), casts: casts?.slice(1), result },
+      placement: { self: args[0] ?? 'removed', args: args.slice(1), casts: casts?.slice(1), result },
     };
   }
 
@@ -169,7 +169,7 @@ export class Source {
       const from = this.hierarchy.inherited(owner, method)[0]?.from;
       const isShared =
         from !== undefined && (owner.interfaces.length === 1 || this.hierarchy.superclasses(owner).includes(from));
-      const parts = partsOf(declared, classId, isShared, this.frames, () => this.makers.of(owner));
+      const parts = mergedCodeOf(declared, classId, isShared, this.frames, () => this.makers.of(owner));
       if (parts) return parts.map((part) => ({ ...declared, ...part }));
     }
     return [
@@ -224,8 +224,8 @@ export class Source {
       isOwn ||
       (entry?.isSynthesized && has(method, Access.synthetic | Access.bridge)) ||
       this.resumesFunction(owner, original);
-    const layout = entry && this.layoutFor({ owner, method }, original);
-    return this.byName(original, layout, method, isGenerated ? { kind: 'generated', branch } : undefined);
+    const placement = entry && this.placementFor({ owner, method }, original);
+    return this.byName(original, placement, method, isGenerated ? { kind: 'generated', branch } : undefined);
   }
 
   /** For a branch without a line: it cannot throw, or it only calls what its class inherited. */
@@ -271,24 +271,24 @@ export class Source {
 
   private placed(piece: Piece, original: SourceMethod, inLambda: boolean): Written {
     const { owner, method, branch } = piece;
-    const layout = inLambda
-      ? layoutInLambda(original, this.names.originalTypes(method.descriptor), (type) => this.castTo(type))
-      : this.layoutFor(piece, original);
+    const placement = inLambda
+      ? placementInLambda(original, this.names.originalTypes(method.descriptor), (type) => this.castTo(type))
+      : this.placementFor(piece, original);
     const isGenerated = this.resumesFunction(owner, original);
-    return this.byName(original, layout, inLambda ? undefined : method, {
+    return this.byName(original, placement, inLambda ? undefined : method, {
       branch,
       ...(isGenerated && { kind: 'generated' }),
     });
   }
 
-  private layoutFor({ owner, method }: Declared, original: SourceMethod): Layout | undefined {
+  private placementFor({ owner, method }: Declared, original: SourceMethod): Placement | undefined {
     const descriptor = this.names.originalTypes(method.descriptor);
     const isStatic = has(method, Access.static);
     const isKept = method.name === original.name && this.names.originalClass(owner.name) === original.owner;
     if (descriptor === original.descriptor && (!isStatic || isKept)) return undefined;
     const home = this.classes.find(original.owner);
     const sharesReceiver = !home || home === owner || this.hierarchy.ancestors(owner.name).has(home.name);
-    return inferLayout(original, { descriptor, isStatic, sharesReceiver }, (from, to) =>
+    return inferPlacement(original, { descriptor, isStatic, sharesReceiver }, (from, to) =>
       this.classes.mayBecome(from, to),
     );
   }
@@ -333,7 +333,7 @@ export class Source {
     const called = frame ?? this.calleeOf(piece);
     const body = called && this.classes.sourceName(called);
     const className = this.names.originalClass(owner.name);
-    const { args, result } = layoutOf(declared, false);
+    const { args, result } = placementOf(declared, false);
     const typed = body ? signatureOf(body.descriptor).parameters : [];
     const shift = typed.length - parameterCount(declared);
     // A reference such as String::length takes its receiver as its first argument.
@@ -352,7 +352,7 @@ export class Source {
       kind: 'lambda',
       compiled,
       branch,
-      layout: { self: 0, args, casts, result },
+      placement: { self: 0, args, casts, result },
       lambda: { interfaces, body },
     };
   }

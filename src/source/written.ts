@@ -1,5 +1,6 @@
 // The answer to the one question of this folder: what is this method, or this call, in the source?
 import type { FieldRef, MethodInfo } from '../model/program.js';
+import { keyOfMember } from '../model/program.js';
 import { dotted, signatureOf } from '../model/types.js';
 
 /** A method by the names that it had before R8. */
@@ -26,7 +27,7 @@ export interface Written extends SourceName {
   /** The same code as javac, kotlinc or D8 named it, where that differs. */
   readonly compiled?: Written;
   /** Absent where the method's parameters are those of the source. */
-  readonly layout?: Layout;
+  readonly placement?: Placement;
   readonly branch?: Branch;
   /** It only passed the call on to this, and R8 has made one method of the two. */
   readonly passesTo?: Written;
@@ -36,7 +37,7 @@ export interface Written extends SourceName {
 }
 
 /** Where the values of the source are, among all that a method receives. Its receiver is 0. */
-export interface Layout {
+export interface Placement {
   /** R8 makes methods static without a trace, so of a static one it is `unknown` whether it had a `this`. */
   readonly self: number | 'none' | 'unknown' | 'removed';
   /** Undefined for one that R8 removed. */
@@ -59,10 +60,10 @@ export interface LambdaOrigin {
   readonly body: SourceMethod | undefined;
 }
 
-export function layoutOf({ layout, descriptor }: Written, isStatic: boolean): Layout {
+export function placementOf({ placement, descriptor }: Written, isStatic: boolean): Placement {
   const first = isStatic ? 0 : 1;
   return (
-    layout ?? {
+    placement ?? {
       self: isStatic ? 'none' : 0,
       args: signatureOf(descriptor).parameters.map((_, index) => first + index),
       result: 'kept',
@@ -73,6 +74,11 @@ export function layoutOf({ layout, descriptor }: Written, isStatic: boolean): La
 /** As it was before R8. */
 export function compiledOf(written: Written): Written {
   return written.compiled ?? written;
+}
+
+/** Tells all things of the source apart, which their names for people do not: `put(a.Key)` and `put(b.Key)` read alike. */
+export function keyOfWritten(written: Written): string {
+  return `${written.use ?? 'method'} ${keyOfMember(written)}`;
 }
 
 export function isSameMethod(one: SourceMethod, other: SourceMethod): boolean {

@@ -7,18 +7,18 @@ const NEEDS = { stored: 10, deflated: 20, zip64: 45 } as const;
 const ALIGNMENT_FIELD_SIZE = 6;
 
 /** The three sections that an APK signature covers. */
-export interface Layout {
+export interface ZipSections {
   readonly body: Parts;
   readonly directory: Buffer;
   readonly end: Buffer;
   readonly isZip64: boolean;
 }
 
-export function partsOf({ body, directory, end }: Layout): Parts {
+export function partsOf({ body, directory, end }: ZipSections): Parts {
   return [...body, inMemory(directory), inMemory(end)];
 }
 
-export function layOutZip(zip: Zip, alignmentOf: (entry: Entry) => number = () => 1): Layout {
+export function layOutZip(zip: Zip, alignmentOf: (entry: Entry) => number = () => 1): ZipSections {
   const body: Source[] = zip.prefix ? [zip.prefix] : [];
   const headers = new ByteWriter(zip.entries.length * 192);
   const headerEnds: number[] = [];

@@ -23,7 +23,7 @@ import { annotationsIn, parameterAnnotationsIn, readElement } from './annotation
 import { type Attribute, findAttribute, readAttributes, readerOf } from './attributes.js';
 import { Code } from './code.js';
 import { lineAt, parameterNames } from './debug-tables.js';
-import { type FrameType, frameTypeOf, Item, readFrames } from './frames.js';
+import { type FrameType, frameTypeOf, readFrames, VerificationTag } from './frames.js';
 import { BootstrapMethods } from './lambdas.js';
 import { listCode } from './listing.js';
 import { Pool } from './pool.js';
@@ -52,7 +52,7 @@ interface Member {
   readonly attributes: readonly Attribute[];
 }
 
-interface Layout {
+interface Members {
   readonly fields: readonly Member[];
   /** The offset of the count of methods. */
   readonly methodsStart: number;
@@ -71,7 +71,7 @@ export class ClassFile implements ClassInfo {
   readonly interfaces: readonly string[];
   private readonly fieldsStart: number;
   private knownPool: Pool | undefined = undefined;
-  private knownLayout: Layout | undefined = undefined;
+  private knownMembers: Members | undefined = undefined;
   private knownBootstraps: BootstrapMethods | undefined = undefined;
 
   constructor(bytes: Buffer, file: string) {
@@ -100,34 +100,34 @@ export class ClassFile implements ClassInfo {
   }
 
   forget(): void {
-    this.knownPool = this.knownLayout = this.knownBootstraps = undefined;
+    this.knownPool = this.knownMembers = this.knownBootstraps = undefined;
   }
 
-  get layout(): Layout {
-    if (!this.knownLayout) {
+  get members(): Members {
+    if (!this.knownMembers) {
       const { pool } = this;
       const reader = new ByteReader(pool.bytes, this.file, this.fieldsStart);
       const fields = readMembers(reader, pool);
       const methodsStart = reader.at;
       const methods = readMembers(reader, pool).map((member) => new JvmMethod(this, member));
-      this.knownLayout = { fields, methodsStart, methods, attributes: readAttributes(reader, pool) };
+      this.knownMembers = { fields, methodsStart, methods, attributes: readAttributes(reader, pool) };
       if (reader.remaining > 0) throw corrupt(this.file, `${reader.remaining} bytes follow the end of the class`);
     }
-    return this.knownLayout;
+    return this.knownMembers;
   }
 
   get bootstraps(): BootstrapMethods {
-    this.knownBootstraps ??= new BootstrapMethods(this.pool, this.layout.attributes);
+    this.knownBootstraps ??= new BootstrapMethods(this.pool, this.members.attributes);
     return this.knownBootstraps;
   }
 
   methods(): readonly JvmMethod[] {
-    return this.layout.methods;
+    return this.members.methods;
   }
 
   fields(): FieldInfo[] {
     const { pool } = this;
-    return this.layout.fields.map(({ nameIndex, descriptorIndex, access }) => ({
+    return this.members.fields.map(({ nameIndex, descriptorIndex, access }) => ({
       name: pool.utf8(nameIndex),
       descriptor: pool.utf8(descriptorIndex),
       access,
@@ -137,7 +137,7 @@ export class ClassFile implements ClassInfo {
   constants(): Map<string, Known> {
     const { pool } = this;
     return new Map(
-      this.layout.fields.flatMap((field) => {
+      this.members.fields.flatMap((field) => {
         const attribute = has(field, Access.static) && findAttribute(field.attributes, 'ConstantValue');
         const value = attribute && constantIn(pool, readerOf(pool, attribute).u16be());
         return value && (value.kind !== 'number' || value.bits !== 0n) ? [[pool.utf8(field.nameIndex), value]] : [];
@@ -146,11 +146,11 @@ export class ClassFile implements ClassInfo {
   }
 
   sourceFile(): string | undefined {
-    return textOf(this.pool, findAttribute(this.layout.attributes, 'SourceFile'));
+    return textOf(this.pool, findAttribute(this.members.attributes, 'SourceFile'));
   }
 
   annotations(): Annotation[] {
-    return annotationsIn(this.pool, this.layout.attributes);
+    return annotationsIn(this.pool, this.members.attributes);
   }
 
   elementDefault(name: string): AnnotationValue | undefined {
@@ -161,7 +161,7 @@ export class ClassFile implements ClassInfo {
   }
 
   isSealed(): boolean {
-    return findAttribute(this.layout.attributes, 'PermittedSubclasses') !== undefined;
+    return findAttribute(this.members.attributes, 'PermittedSubclasses') !== undefined;
   }
 
   makesLambdas(): boolean {
@@ -208,7 +208,9 @@ export function initialLocals(
   method: { name: string; descriptor: string; access: number },
   incoming = incomingTypes('', method),
 ): FrameType[] {
-  const locals: FrameType[] = has(method, Access.static) ? [] : [method.name === '<init>' ? Item.unbuiltThis : owner];
+  const locals: FrameType[] = has(method, Access.static)
+    ? []
+    : [method.name === '<init>' ? VerificationTag.unbuiltThis : owner];
   while (locals.length < incoming.length) locals.push(frameTypeOf(incoming[locals.length]!));
   return locals;
 }

@@ -7,7 +7,7 @@ import type { Code } from './code.js';
 /** A tag, with a pool index or an address above its low byte; or the name of a class that may not be in the pool yet. */
 export type FrameType = number | string;
 
-export enum Item {
+export enum VerificationTag {
   top = 0,
   int = 1,
   float = 2,
@@ -32,16 +32,20 @@ export enum Kind {
   sameExtended = 251,
   full = 255,
 }
-const PRIMITIVE_ITEMS: Record<string, number> = { F: Item.float, D: Item.double, J: Item.long };
+const PRIMITIVE_ITEMS: Record<string, number> = {
+  F: VerificationTag.float,
+  D: VerificationTag.double,
+  J: VerificationTag.long,
+};
 export const EMPTY: readonly FrameType[] = [];
 const NO_FRAMES: readonly Frame[] = [];
 
 export function frameTypeOf(type: string): FrameType {
-  return isReference(type) ? classOfType(type) : (PRIMITIVE_ITEMS[type] ?? Item.int);
+  return isReference(type) ? classOfType(type) : (PRIMITIVE_ITEMS[type] ?? VerificationTag.int);
 }
 
 export function slotsOf(type: FrameType): number {
-  return type === Item.long || type === Item.double ? 2 : 1;
+  return type === VerificationTag.long || type === VerificationTag.double ? 2 : 1;
 }
 
 export function readFrames(code: Code, initial: readonly FrameType[]): readonly Frame[] {
@@ -74,7 +78,7 @@ function readTypes(reader: ByteReader, count: number): FrameType[] {
   const types: FrameType[] = [];
   while (types.length < count) {
     const tag = reader.u8();
-    types.push(tag >= Item.object ? tag | (reader.u16be() << 8) : tag);
+    types.push(tag >= VerificationTag.object ? tag | (reader.u16be() << 8) : tag);
   }
   return types;
 }

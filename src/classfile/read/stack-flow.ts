@@ -2,7 +2,7 @@
 
 import { FLOW, Flow, Op, POPS, PUSHES } from '../opcodes.js';
 import type { Code } from './code.js';
-import { type Frame, Item, slotsOf } from './frames.js';
+import { type Frame, slotsOf, VerificationTag } from './frames.js';
 import { Tag } from './pool.js';
 
 /** One stack word. A long or a double is two `wide` words. */
@@ -46,7 +46,11 @@ export function followStack(code: Code, frames: readonly Frame[], isConstructor:
 function stateOf({ at, locals, stack }: Frame): State {
   const wordsOf = (types: Frame['stack']): number[] =>
     types.flatMap((type) =>
-      slotsOf(type) === 2 ? [Word.wide, Word.wide] : type === Item.unbuiltThis ? Word.unbuiltThis : Word.narrow,
+      slotsOf(type) === 2
+        ? [Word.wide, Word.wide]
+        : type === VerificationTag.unbuiltThis
+          ? Word.unbuiltThis
+          : Word.narrow,
     );
   const unbuilt = wordsOf(locals).flatMap((word, slot) => (word === Word.unbuiltThis ? slot : []));
   return { at, stack: wordsOf(stack), unbuilt: unbuilt.length > 0 ? unbuilt : undefined };

@@ -8,7 +8,7 @@ import { has } from '../../model/program.js';
 import { Access, classOfType, wordsOf } from '../../model/types.js';
 import { Op, POPS } from '../opcodes.js';
 import type { Code } from '../read/code.js';
-import { type Frame, type FrameType, frameTypeOf, Item, slotsOf } from '../read/frames.js';
+import { type Frame, type FrameType, frameTypeOf, slotsOf, VerificationTag } from '../read/frames.js';
 
 interface Local {
   readonly slot: number;
@@ -91,7 +91,7 @@ export class Locals {
   inBody(own: readonly FrameType[], early: boolean): readonly FrameType[] {
     if (this.outcome === this.base) return own;
     const unbuilt = (local: Local): Local =>
-      local === this.copiedThis ? { slot: local.slot, type: Item.unbuiltThis } : local;
+      local === this.copiedThis ? { slot: local.slot, type: VerificationTag.unbuiltThis } : local;
     const slots = own.reduce((sum: number, type) => sum + slotsOf(type), 0);
     return place([...own], slots, early ? this.copied.map(unbuilt) : [...this.copied, ...this.tokenLocals]);
   }
@@ -100,7 +100,7 @@ export class Locals {
 function place(types: FrameType[], usedSlots: number, locals: readonly Local[]): FrameType[] {
   let next = usedSlots;
   for (const { slot, type } of locals) {
-    for (; next < slot; next++) types.push(Item.top);
+    for (; next < slot; next++) types.push(VerificationTag.top);
     types.push(type);
     next += slotsOf(type);
   }
@@ -143,8 +143,10 @@ function holds(code: Code, { locals }: Frame, slot: number, frameType: FrameType
   let next = 0;
   while (next < slot && index < locals.length) next += slotsOf(locals[index++]!);
   const found = next === slot ? locals[index] : undefined;
-  if (found === frameType || (found === Item.unbuiltThis && slot === 0)) return true;
+  if (found === frameType || (found === VerificationTag.unbuiltThis && slot === 0)) return true;
   return (
-    typeof found === 'number' && (found & 0xff) === Item.object && code.pool.className(found >> 8) === classOfType(type)
+    typeof found === 'number' &&
+    (found & 0xff) === VerificationTag.object &&
+    code.pool.className(found >> 8) === classOfType(type)
   );
 }

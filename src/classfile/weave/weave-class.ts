@@ -42,7 +42,7 @@ export function weaveClass(edit: ClassEdit): WovenClass | Refusals {
 }
 
 function rewrite(target: ClassFile, edit: ClassEdit, refusals: Refusals): Buffer {
-  const { pool: old, layout, name, version, thisIndex } = target;
+  const { pool: old, members, name, version, thisIndex } = target;
   head.length = 0;
   const pool = new PoolBuilder(head.copy(old.bytes, 0, old.end), old.count);
   const lambdas = new LambdaRedirects(target, pool);
@@ -55,14 +55,14 @@ function rewrite(target: ClassFile, edit: ClassEdit, refusals: Refusals): Buffer
   };
   const replacements = new Map<MethodInfo, MethodEdit>();
   for (const method of edit.methods) if (method.replaces) replacements.set(method.replaces, method);
-  const methodCount = layout.methods.length + edit.methods.length - replacements.size;
+  const methodCount = members.methods.length + edit.methods.length - replacements.size;
 
   tail.length = 0;
   tail
     .u16be(edit.opens ? target.access | Access.public : target.access)
-    .copy(old.bytes, old.end + 2, layout.methodsStart)
+    .copy(old.bytes, old.end + 2, members.methodsStart)
     .u16be(methodCount);
-  for (const method of layout.methods) {
+  for (const method of members.methods) {
     const replacement = replacements.get(method);
     const start = tail.length;
     if (replacement) attempt(replacement, refusals, () => writeReplaced(context, method, replacement));
@@ -70,8 +70,8 @@ function rewrite(target: ClassFile, edit: ClassEdit, refusals: Refusals): Buffer
     if (edit.opens && method.name === '<init>' && refusals.size === 0) tail.setU16be(start, openedAccess(method));
   }
   for (const method of edit.methods) if (!method.replaces) attempt(method, refusals, () => writeNew(context, method));
-  tail.u16be(layout.attributes.length);
-  for (const attribute of layout.attributes) {
+  tail.u16be(members.attributes.length);
+  for (const attribute of members.attributes) {
     if (lambdas.replaces(attribute)) lambdas.write(tail);
     else copyAttribute(tail, old, attribute);
   }
@@ -134,7 +134,8 @@ export function writeNewClass(added: NewClass, version: number, refusals: Refusa
     tail.u16be(field.access).u16be(pool.utf8(field.name)).u16be(pool.utf8(field.descriptor)).u16be(0);
   tail.u16be(methods.length);
   for (const method of methods) attempt(method, refusals, () => writeNew(context, method));
-  const kept = origin?.layout.attributes.filter((each) => ['SourceFile', 'BootstrapMethods'].includes(each.name)) ?? [];
+  const kept =
+    origin?.members.attributes.filter((each) => ['SourceFile', 'BootstrapMethods'].includes(each.name)) ?? [];
   tail.u16be(kept.length);
   for (const attribute of kept) {
     if (lambdas!.replaces(attribute)) lambdas!.write(tail);

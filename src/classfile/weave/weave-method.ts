@@ -22,7 +22,7 @@ import { Access, OBJECT, signatureOf, THROWABLE, wordsOf } from '../../model/typ
 import { Op, variantOf } from '../opcodes.js';
 import { initialLocals, type JvmMethod } from '../read/class-file.js';
 import type { Code } from '../read/code.js';
-import { EMPTY, type Frame, type FrameType, frameTypeOf, Item, readFrames } from '../read/frames.js';
+import { EMPTY, type Frame, type FrameType, frameTypeOf, readFrames, VerificationTag } from '../read/frames.js';
 import { Word } from '../read/stack-flow.js';
 import { Assembler, NO_LABEL } from '../write/assembler.js';
 import type { ClassContext, Variable, WovenCode } from '../write/write-code.js';
@@ -59,7 +59,7 @@ class MethodWeaver {
   private trace: Trace | undefined = undefined;
 
   constructor(context: ClassContext, edit: MethodEdit) {
-    const owner = Item.object | (context.thisIndex << 8);
+    const owner = VerificationTag.object | (context.thisIndex << 8);
     this.context = context;
     this.edit = edit;
     this.returns = signatureOf(edit.descriptor).returns;
@@ -70,7 +70,9 @@ class MethodWeaver {
       this.code = method.readCode();
       this.frames = readFrames(
         this.code,
-        method === edit.replaces ? this.initial : initialLocals(Item.object | (method.owner.thisIndex << 8), method),
+        method === edit.replaces
+          ? this.initial
+          : initialLocals(VerificationTag.object | (method.owner.thisIndex << 8), method),
       );
     }
     this.locals = new Locals(edit, incoming, owner, this.code, this.frames);
@@ -116,7 +118,7 @@ class MethodWeaver {
 
   private wrapValue(value: Value): void {
     this.enterLayers();
-    this.guard(this.edit.layers.length);
+    this.protect(this.edit.layers.length);
     if (this.returns === 'V') this.values.run(value);
     else this.values.push(value);
     if (this.edit.guard && this.edit.layers.length > 0) this.joinAtExit();
@@ -159,7 +161,7 @@ class MethodWeaver {
     for (const at of shape.stops) {
       assembler.copy(copied, at);
       copied = at;
-      this.guard(before?.has(at) ? 0 : edit.layers.length);
+      this.protect(before?.has(at) ? 0 : edit.layers.length);
       if (frames[frame]?.at === at) this.copyFrame(frames[frame++]!, shape);
       const redirect = redirects.length > 0 ? redirects.find((each) => each.at === at) : undefined;
       const op = code.u8(at);
@@ -188,14 +190,14 @@ class MethodWeaver {
     if (assembler.trampolines.size === 0) return;
     const trampolines = [...assembler.trampolines.values()].filter((each) => each.atStart === atStart);
     if (trampolines.length === 0) return;
-    this.guard(0);
+    this.protect(0);
     if (atStart) assembler.jumpToLabel(Op.goto, PAST_TRAMPOLINES);
     for (const trampoline of trampolines) {
       const frame = this.frames.find(({ at }) => at === trampoline.target);
       if (
         frame &&
         atStart &&
-        [...frame.locals, ...frame.stack].some((type) => (Number(type) & 0xff) === Item.unbuilt)
+        [...frame.locals, ...frame.stack].some((type) => (Number(type) & 0xff) === VerificationTag.unbuilt)
       ) {
         throw new Unweavable('a branch would be too far');
       }
@@ -249,7 +251,7 @@ class MethodWeaver {
     const { assembler, values, edit, initial } = this;
     const body = bodyLabel(edit.layers.length);
     this.usesOutcome = true;
-    this.guard(edit.layers.length);
+    this.protect(edit.layers.length);
     values.push(route);
     values.store(OBJECT, values.outcome);
     values.load(OBJECT, values.outcome);
@@ -258,7 +260,8 @@ class MethodWeaver {
     if (edit.layers.length > 0) assembler.jumpToLabel(Op.goto, EXIT);
     else this.return();
     assembler.label(body);
-    const built = edit.name === '<init>' ? initial.with(0, Item.object | (this.context.thisIndex << 8)) : initial;
+    const built =
+      edit.name === '<init>' ? initial.with(0, VerificationTag.object | (this.context.thisIndex << 8)) : initial;
     assembler.frame(this.locals.inBody(built, false), EMPTY);
     // A frame of the body may follow, and no two may share an address.
     if (this.frames.length > 0) assembler.out.u8(Op.nop);
@@ -271,7 +274,7 @@ class MethodWeaver {
       const { enter } = layers[index]!;
       if (!enter) continue;
       const token = this.locals.tokens[index]!;
-      this.guard(index);
+      this.protect(index);
       const start = assembler.out.length;
       values.pushAll(enter.args);
       this.enterArguments[index] = { start, end: assembler.out.length };
@@ -289,19 +292,19 @@ class MethodWeaver {
     let returns = bodyReturns;
     for (let index = layers.length - 1; index >= 0; index--) {
       const { exit, fallback } = layers[index]!;
-      this.guard(index);
+      this.protect(index);
       if (returns && exit) this.callInLayer(exit, index, 'result', this.returns);
       if (!fallback) continue;
       assembler.label(resumeLabel(index));
       assembler.frame(locals.inLayers(index), this.resultStack());
       returns = true;
     }
-    this.guard(0);
+    this.protect(0);
     if (returns) this.return();
     for (let index = layers.length - 1; index >= 0; index--) {
       const { fail, fallback } = layers[index]!;
       if (!fail) continue;
-      this.guard(index);
+      this.protect(index);
       assembler.label(failLabel(index));
       assembler.frame(locals.inLayers(index + 1), THROWN);
       this.callInLayer(fail, index, 'thrown', THROWABLE);
@@ -310,7 +313,7 @@ class MethodWeaver {
       this.values.push(fallback);
       assembler.jumpToLabel(Op.goto, resumeLabel(index));
     }
-    this.guard(0);
+    this.protect(0);
   }
 
   private callInLayer(invoke: Invoke, layer: number, onStack: 'result' | 'thrown', type: string): void {
@@ -332,9 +335,9 @@ class MethodWeaver {
     values.run(invoke);
   }
 
-  private guard(depth: number): void {
+  private protect(depth: number): void {
     const layer = catchingLayer(this.edit.layers, depth);
-    this.assembler.guard(layer < 0 ? NO_LABEL : failLabel(layer));
+    this.assembler.protect(layer < 0 ? NO_LABEL : failLabel(layer));
   }
 
   private resultStack(): readonly FrameType[] {

@@ -38,9 +38,9 @@ export class Assembler implements Relocation {
   private readonly code: Code | undefined;
   private labels: number[] = [];
   private jumps: Jump[] = [];
-  private guards: { start: number; end: number; label: number }[] = [];
-  private guardLabel = NO_LABEL;
-  private guardStart = 0;
+  private protections: { start: number; end: number; label: number }[] = [];
+  private protectingLabel = NO_LABEL;
+  private protectionStart = 0;
   private newJumps = 0;
   private widened: Set<number> | undefined = undefined;
 
@@ -55,8 +55,8 @@ export class Assembler implements Relocation {
     this.frames = [];
     this.labels = [];
     this.jumps = [];
-    this.guards = [];
-    this.guardLabel = NO_LABEL;
+    this.protections = [];
+    this.protectingLabel = NO_LABEL;
     this.newJumps = 0;
   }
 
@@ -71,13 +71,13 @@ export class Assembler implements Relocation {
   }
 
   /** Sends what the following instructions throw, and nothing else catches, to `label`. */
-  guard(label: number): void {
-    if (label === this.guardLabel) return;
-    if (this.guardLabel !== NO_LABEL && bytes.length > this.guardStart) {
-      this.guards.push({ start: this.guardStart, end: bytes.length, label: this.guardLabel });
+  protect(label: number): void {
+    if (label === this.protectingLabel) return;
+    if (this.protectingLabel !== NO_LABEL && bytes.length > this.protectionStart) {
+      this.protections.push({ start: this.protectionStart, end: bytes.length, label: this.protectingLabel });
     }
-    this.guardLabel = label;
-    this.guardStart = bytes.length;
+    this.protectingLabel = label;
+    this.protectionStart = bytes.length;
   }
 
   jumpToLabel(op: number, label: number): void {
@@ -140,7 +140,8 @@ export class Assembler implements Relocation {
     for (const { start, end, handler, type } of this.code?.exceptions ?? []) {
       table.push({ start: this.move(start), end: this.move(end), handler: this.move(handler), type });
     }
-    for (const { start, end, label } of this.guards) table.push({ start, end, handler: this.labels[label]!, type: 0 });
+    for (const { start, end, label } of this.protections)
+      table.push({ start, end, handler: this.labels[label]!, type: 0 });
     return table;
   }
 

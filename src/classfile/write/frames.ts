@@ -1,6 +1,6 @@
 // Writes stack-map frames in their shortest form.
 import type { ByteWriter } from '../../bytes/writer.js';
-import { EMPTY, type Frame, type FrameType, Item, Kind } from '../read/frames.js';
+import { EMPTY, type Frame, type FrameType, Kind, VerificationTag } from '../read/frames.js';
 import type { PoolBuilder } from './pool-builder.js';
 
 /** `move` gives the new address of a `new` instruction that a frame refers to. */
@@ -14,9 +14,9 @@ export function writeFrames(
   const writeTypes = (types: readonly FrameType[], from = 0): void => {
     for (let index = from; index < types.length; index++) {
       const type = types[index]!;
-      if (typeof type === 'string') out.u8(Item.object).u16be(pool.class(type));
-      else if ((type & 0xff) < Item.object) out.u8(type);
-      else out.u8(type).u16be((type & 0xff) === Item.unbuilt ? move(type >> 8) : type >> 8);
+      if (typeof type === 'string') out.u8(VerificationTag.object).u16be(pool.class(type));
+      else if ((type & 0xff) < VerificationTag.object) out.u8(type);
+      else out.u8(type).u16be((type & 0xff) === VerificationTag.unbuilt ? move(type >> 8) : type >> 8);
     }
   };
   let previous: Frame = { at: -1, locals: initial, stack: EMPTY };

@@ -9,11 +9,11 @@ import { copyAttribute } from './attributes.js';
  * Returns nothing when there is no list.
  */
 export function withoutPackageList(moduleInfo: Buffer, file: string): Buffer | undefined {
-  const { pool, layout } = new ClassFile(moduleInfo, file);
-  const list = findAttribute(layout.attributes, 'ModulePackages');
+  const { pool, members } = new ClassFile(moduleInfo, file);
+  const list = findAttribute(members.attributes, 'ModulePackages');
   if (!list) return undefined;
-  const countOffset = layout.attributes[0]!.start - ATTRIBUTE_HEADER_SIZE - 2;
-  const out = new ByteWriter().copy(moduleInfo, 0, countOffset).u16be(layout.attributes.length - 1);
-  for (const attribute of layout.attributes) if (attribute !== list) copyAttribute(out, pool, attribute);
+  const countOffset = members.attributes[0]!.start - ATTRIBUTE_HEADER_SIZE - 2;
+  const out = new ByteWriter().copy(moduleInfo, 0, countOffset).u16be(members.attributes.length - 1);
+  for (const attribute of members.attributes) if (attribute !== list) copyAttribute(out, pool, attribute);
   return out.view();
 }

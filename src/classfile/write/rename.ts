@@ -14,7 +14,7 @@ const CLASS_IN_TYPE = /(?<=^|[()[;<>:+\-*^ZBCSIJFD])L([^;<>.[()]+)(?=[;<])/g;
 const NESTING = ['InnerClasses', 'EnclosingMethod', 'NestHost'];
 
 export function renameClassFile(source: ClassFile, renaming: Renaming): ClassFile {
-  const { pool, layout, bytes } = source;
+  const { pool, members, bytes } = source;
   const appended = new ByteWriter();
   const builder = new PoolBuilder(appended, pool.count);
   const out = new ByteWriter(bytes.length * 2).copy(bytes, 0, POOL_COUNT_OFFSET + 2);
@@ -53,7 +53,7 @@ export function renameClassFile(source: ClassFile, renaming: Renaming): ClassFil
     }
   }
   const rest = Buffer.from(bytes.subarray(pool.end));
-  for (const { member, name, descriptor } of layout.methods)
+  for (const { member, name, descriptor } of members.methods)
     rest.writeUInt16BE(
       builder.utf8(renaming.method({ owner: source.name, name, descriptor }).name) & 0xffff,
       member.start + 2 - pool.end,

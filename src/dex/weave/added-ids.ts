@@ -1,5 +1,6 @@
 // Gives indexes to new strings, types and members.
 import type { FieldRef, MethodRef } from '../../model/program.js';
+import { keyOfMember } from '../../model/program.js';
 import { isReference, signatureOf, typeOfClass } from '../../model/types.js';
 import { Ref } from '../opcodes.js';
 import type { DexFile } from '../read/file.js';
@@ -59,7 +60,7 @@ export class AddedIds {
   }
 
   field({ owner, name, descriptor }: FieldRef): number {
-    const key = `${owner}.${name} ${descriptor}`;
+    const key = keyOfMember({ owner, name, descriptor });
     const id = { owner: this.type(typeOfClass(owner)), type: this.type(descriptor), name: this.string(name) };
     return this.fieldIndexes.get(key) ?? this.add(Ref.field, this.fieldIndexes, key, this.fields, id);
   }
@@ -67,7 +68,7 @@ export class AddedIds {
   method(ref: MethodRef): number {
     const recent = this.recentMethods.get(ref);
     if (recent !== undefined) return recent;
-    const key = `${ref.owner}.${ref.name}${ref.descriptor}`;
+    const key = keyOfMember(ref);
     const index =
       this.methodIndexes.get(key) ?? this.add(Ref.method, this.methodIndexes, key, this.methods, this.methodId(ref));
     if (this.recentMethods.size > 256) this.recentMethods.clear();

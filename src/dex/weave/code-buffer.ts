@@ -16,7 +16,7 @@ export enum Mark {
   /** label, and the first unit of a conditional */
   branch = -5,
   /** label or NO_LABEL: where to go when nothing else catches. What follows is outside the old handlers. */
-  guard = -6,
+  protection = -6,
 }
 
 export const NO_LABEL = -1;

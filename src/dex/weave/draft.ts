@@ -129,7 +129,7 @@ function dexAccess(edit: MethodEdit): number {
 }
 
 /** Some classes of a draft, bound for one output file. */
-export interface Part {
+export interface DexShare {
   readonly draft: DexDraft;
   readonly classes: readonly ClassDraft[];
   /** By `Ref`, non-zero for the indexes that these classes use. Without it, all are kept. */

@@ -89,7 +89,7 @@ class MethodWeaver {
 
   private wrapValue(value: Value): void {
     this.enterLayers();
-    this.guard(this.edit.layers.length);
+    this.protect(this.edit.layers.length);
     if (this.returns === 'V' && value.kind === 'invoke') this.values.call(value, this.frame.outcome);
     else this.values.load(value, this.frame.outcome);
     if (this.edit.guard) this.buffer.put(Mark.label, EXIT);
@@ -134,7 +134,7 @@ class MethodWeaver {
     }
     let copied = 0;
     let gap = 0;
-    const coverBody = (): void => this.guard(shape.throws && gap % 2 === 0 ? edit.layers.length : 0);
+    const coverBody = (): void => this.protect(shape.throws && gap % 2 === 0 ? edit.layers.length : 0);
     coverBody();
     for (const at of stops) {
       buffer.put(Mark.copy, copied, at);
@@ -158,7 +158,7 @@ class MethodWeaver {
     const exits = shape.returns.length + (edit.guard ? 1 : 0);
     if (exits > 0) {
       buffer.put(Mark.label, EXIT);
-      this.guard(0);
+      this.protect(0);
       // Arrays of two classes merge to Object[], even when the method returns an array of their common interface.
       const mergesArrays = exits > 1 && this.returns[0] === '[' && isReference(this.returns.slice(1));
       if (mergesArrays) this.values.cast(this.returns, this.frame.outcome);
@@ -187,7 +187,7 @@ class MethodWeaver {
   private takeRoute({ route, value }: Guard): void {
     const { buffer, frame, values, edit } = this;
     const body = bodyLabel(edit.layers.length);
-    this.guard(edit.layers.length);
+    this.protect(edit.layers.length);
     values.load(route, frame.outcome);
     buffer.put(Mark.branch, body, Op.ifEqz | (values.reach(route.type, frame.outcome) << 8));
     values.load(value, frame.outcome);
@@ -216,7 +216,7 @@ class MethodWeaver {
     this.edit.layers.forEach(({ enter }, index) => {
       if (!enter) return;
       const { start, sharesArguments, token } = this.frame.layers[index]!;
-      this.guard(index);
+      this.protect(index);
       if (sharesArguments) {
         values.loadAll(enter.args, start);
         this.callInLayer(enter, index);
@@ -238,7 +238,7 @@ class MethodWeaver {
       const catches = throws && fail !== undefined;
       if (catches) handled.push(index);
       if (returns && exit) {
-        this.guard(index);
+        this.protect(index);
         this.callInLayer(exit, index);
       }
       throws ||= enter !== undefined || (returns && exit !== undefined);
@@ -247,13 +247,13 @@ class MethodWeaver {
         returns = true;
       }
     }
-    this.guard(0);
+    this.protect(0);
     if (returns) this.return();
     for (const index of handled) {
       const { fail, fallback } = layers[index]!;
       const near = frame.outcome < BYTE_REGISTERS ? frame.outcome : 0;
       buffer.put(Mark.label, failLabel(index));
-      this.guard(index);
+      this.protect(index);
       buffer.put(Op.moveException | (near << 8));
       buffer.move(OBJECT_MOVE, frame.outcome, near);
       this.callInLayer(fail!, index);
@@ -271,9 +271,9 @@ class MethodWeaver {
     else this.values.call(invoke, this.frame.temporaries);
   }
 
-  private guard(depth: number): void {
+  private protect(depth: number): void {
     const layer = catchingLayer(this.edit.layers, depth);
-    this.buffer.put(Mark.guard, layer < 0 ? NO_LABEL : failLabel(layer));
+    this.buffer.put(Mark.protection, layer < 0 ? NO_LABEL : failLabel(layer));
   }
 
   private return(): void {

@@ -18,7 +18,7 @@ interface Range {
   readonly start: number;
   end: number;
   readonly own: Handlers | undefined;
-  readonly guard: number;
+  readonly protection: number;
 }
 
 const MAX_TRY_UNITS = 0xffff;
@@ -38,7 +38,7 @@ export class Assembler {
   /** The old and the new address of each instruction that has a payload. */
   private payloadUsers: [number, number][] = [];
   private ranges: Range[] = [];
-  private guard = NO_LABEL;
+  private protection = NO_LABEL;
   /** Whether a throwing instruction outside any range came after the last range. */
   private rangeClosed = true;
   /** The bits that jumps have turned out to need, by their order in the method. */
@@ -61,7 +61,7 @@ export class Assembler {
     for (let index = 0; index < ranges.length; index++) {
       const range = ranges[index]!;
       let twin = index - 1;
-      while (twin >= 0 && (ranges[twin]!.own !== range.own || ranges[twin]!.guard !== range.guard)) twin--;
+      while (twin >= 0 && (ranges[twin]!.own !== range.own || ranges[twin]!.protection !== range.protection)) twin--;
       tries[index] = {
         start: range.start,
         end: range.end,
@@ -71,10 +71,10 @@ export class Assembler {
     return tries;
   }
 
-  private handlersOf({ own, guard }: Range): Handlers {
+  private handlersOf({ own, protection }: Range): Handlers {
     const typed = own?.typed.map((value, index) => (index % 2 === 0 ? value : this.addressOf(value))) ?? [];
     if (own && own.catchAll >= 0) return { typed, catchAll: this.addressOf(own.catchAll) };
-    return { typed, catchAll: guard === NO_LABEL ? -1 : this.addressOf(-1 - guard) };
+    return { typed, catchAll: protection === NO_LABEL ? -1 : this.addressOf(-1 - protection) };
   }
 
   private emit({ buffer, start, end }: Recording): void {
@@ -88,7 +88,7 @@ export class Assembler {
     this.jumps = [];
     this.payloadUsers = [];
     this.ranges = [];
-    this.guard = NO_LABEL;
+    this.protection = NO_LABEL;
     let own: Handlers | undefined;
     for (let at = start; at < end; ) {
       const cell = cells[at]!;
@@ -102,7 +102,7 @@ export class Assembler {
       else if (cell === Mark.label) this.labels[operand] = this.size;
       else if (cell === Mark.goto) this.goto(-1 - operand, 8);
       else if (cell === Mark.branch) this.branch(cells[at + 2]!, -1 - operand);
-      else this.guard = operand;
+      else this.protection = operand;
       own = cell === Mark.replace ? this.code!.handlersAt(operand) : undefined;
       at += cell === Mark.copy || cell === Mark.branch ? 3 : 2;
     }
@@ -154,8 +154,8 @@ export class Assembler {
 
   /** Puts the instruction just emitted under its handlers. Those that cannot throw do not matter, and join either side. */
   private cover(start: number, own: Handlers | undefined): void {
-    const guard = own && own.catchAll >= 0 ? NO_LABEL : this.guard;
-    if (!own && guard === NO_LABEL) {
+    const protection = own && own.catchAll >= 0 ? NO_LABEL : this.protection;
+    if (!own && protection === NO_LABEL) {
       this.rangeClosed = true;
       return;
     }
@@ -164,11 +164,11 @@ export class Assembler {
       last &&
       !this.rangeClosed &&
       last.own === own &&
-      last.guard === guard &&
+      last.protection === protection &&
       this.size - last.start <= MAX_TRY_UNITS
     ) {
       last.end = this.size;
-    } else this.ranges.push({ start, end: this.size, own, guard });
+    } else this.ranges.push({ start, end: this.size, own, protection });
     this.rangeClosed = false;
   }
 

@@ -4,7 +4,7 @@ import { writeMutf8 } from '../../bytes/mutf8.js';
 import { MAX_INDEXES } from '../format.js';
 import { REF_NAMES, Ref } from '../opcodes.js';
 import { skipLength } from '../read/file.js';
-import type { Part } from '../weave/draft.js';
+import type { DexShare } from '../weave/draft.js';
 import { Remap } from './remap.js';
 import type { Section, Sections } from './sections.js';
 import { TypeLists } from './type-lists.js';
@@ -15,7 +15,7 @@ export interface Overflow {
   readonly count: number;
 }
 
-export interface Linked extends Part {
+export interface Linked extends DexShare {
   readonly tables: Uint32Array[];
   readonly remap: Remap;
   readonly typeLists: TypeLists;
@@ -39,7 +39,7 @@ export function capacityOf(ref: number): number {
 const MAX_STRINGS = 1 << 21;
 
 /** Writes the five tables of ids. The first part should be the largest. */
-export function linkIds(parts: readonly Part[], out: Sections): Linked[] | Overflow {
+export function linkIds(parts: readonly DexShare[], out: Sections): Linked[] | Overflow {
   const inputs = parts.map((part): Linked => {
     const tables = REF_NAMES.map((_, ref) => new Uint32Array(part.draft.ids.count(ref)));
     const remap = new Remap(part.draft.dex, tables, part.draft.ids.reorders);
@@ -59,7 +59,7 @@ export function linkIds(parts: readonly Part[], out: Sections): Linked[] | Overf
   return inputs;
 }
 
-export function usedIndexes({ draft, used }: Part, ref: number, from = 0, to = draft.ids.count(ref)): Uint32Array {
+export function usedIndexes({ draft, used }: DexShare, ref: number, from = 0, to = draft.ids.count(ref)): Uint32Array {
   const indexes = new Uint32Array(to - from);
   const marks = used?.[ref];
   let count = 0;

@@ -1,7 +1,7 @@
 // Puts classes together into one DEX file.
 import { NO_INDEX } from '../format.js';
 import { Ref } from '../opcodes.js';
-import type { ClassDraft, DexDraft, Part } from '../weave/draft.js';
+import type { ClassDraft, DexDraft, DexShare } from '../weave/draft.js';
 import { linkIds, type Overflow, usedIndexes } from './link-ids.js';
 import type { Remap } from './remap.js';
 import { type Section, Sections } from './sections.js';
@@ -13,12 +13,12 @@ interface Entry {
   readonly writer: ClassWriter;
 }
 
-export function whole(draft: DexDraft): Part {
+export function whole(draft: DexDraft): DexShare {
   return { draft, classes: draft.classes };
 }
 
 /** Writes the classes of some parts as one DEX file, or says which table they overflow. */
-export function link(parts: readonly Part[], version: number): Buffer | Overflow {
+export function link(parts: readonly DexShare[], version: number): Buffer | Overflow {
   const out = new Sections(parts.reduce((sum, { draft }) => sum + draft.dex.bytes.length, 0));
   const linked = linkIds(parts, out);
   if (!Array.isArray(linked)) return linked;

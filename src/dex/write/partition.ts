@@ -1,7 +1,7 @@
 // Divides the classes of a draft among as many files as their references need.
 
 import { REF_NAMES, Ref } from '../opcodes.js';
-import type { ClassDraft, DexDraft, Part } from '../weave/draft.js';
+import type { ClassDraft, DexDraft, DexShare } from '../weave/draft.js';
 import { capacityOf } from './link-ids.js';
 import { Remap } from './remap.js';
 import { Sections } from './sections.js';
@@ -73,9 +73,9 @@ class Usage extends Remap {
 }
 
 /** Fills one file after another, in the order of the classes. */
-export function partition(draft: DexDraft): Part[] {
+export function partition(draft: DexDraft): DexShare[] {
   const { classes } = draft;
-  const parts: Part[] = [];
+  const parts: DexShare[] = [];
   for (let start = 0, end = 0; start < classes.length; start = end) {
     const usage = new Usage(draft);
     while (end < classes.length && usage.add(classes[end]!, end === start)) end++;

@@ -2,7 +2,7 @@
 import { type Bag, flagValue, isBag, Key, Kind, textValue, type Value } from '../model.js';
 import { Message } from './message.js';
 
-const Item = { reference: 1, string: 2, raw: 3, styled: 4, file: 5, id: 6, primitive: 7 } as const;
+const ItemField = { reference: 1, string: 2, raw: 3, styled: 4, file: 5, id: 6, primitive: 7 } as const;
 const Compound = { attribute: 1, style: 2, array: 4, plurals: 5 } as const;
 const Holder = { item: 4, compound: 5 } as const;
 const FileType = { unknown: 0, png: 1, xml: 3 } as const;
@@ -23,8 +23,12 @@ const PRIMITIVES = new Map([
 const QUANTITIES = 6;
 
 export function readItem(item: Message | undefined): Value {
-  const [reference, file, primitive] = [item?.one(Item.reference), item?.one(Item.file), item?.one(Item.primitive)];
-  const text = item?.one(Item.string) ?? item?.one(Item.raw) ?? item?.one(Item.styled);
+  const [reference, file, primitive] = [
+    item?.one(ItemField.reference),
+    item?.one(ItemField.file),
+    item?.one(ItemField.primitive),
+  ];
+  const text = item?.one(ItemField.string) ?? item?.one(ItemField.raw) ?? item?.one(ItemField.styled);
   if (reference) return { kind: reference.number(1) ? Kind.attribute : Kind.reference, data: reference.number(2) };
   if (file) return { ...textValue(file.text(1)), isFile: true };
   if (text) return textValue(text.text(1));
@@ -41,19 +45,19 @@ export function writeItem({ kind, data, text = '', spans, isFile }: Value): Mess
         : text.endsWith('.png')
           ? FileType.png
           : FileType.unknown;
-    return Message.of([Item.file, Message.of([1, text], [2, type])]);
+    return Message.of([ItemField.file, Message.of([1, text], [2, type])]);
   }
   if (spans?.length) {
     const written = spans.map(({ tag, first, last }) => [2, Message.of([1, tag], [2, first], [3, last])] as const);
-    return Message.of([Item.styled, Message.of([1, text], ...written)]);
+    return Message.of([ItemField.styled, Message.of([1, text], ...written)]);
   }
-  if (kind === Kind.string) return Message.of([Item.string, Message.of([1, text])]);
+  if (kind === Kind.string) return Message.of([ItemField.string, Message.of([1, text])]);
   const isAttribute = kind === Kind.attribute || kind === Kind.dynamicAttribute;
   if (isAttribute || kind === Kind.reference || kind === Kind.dynamicReference)
-    return Message.of([Item.reference, Message.of([1, Number(isAttribute)], [2, data])]);
+    return Message.of([ItemField.reference, Message.of([1, Number(isAttribute)], [2, data])]);
   const content = kind === Kind.float ? BigInt(data) : kind === Kind.boolean ? Number(data !== 0) : data;
   return Message.of([
-    Item.primitive,
+    ItemField.primitive,
     PRIMITIVES.has(kind)
       ? Message.of([PRIMITIVES.get(kind)!, content])
       : Message.of([data ? EMPTY : NULL, Message.of()]),
@@ -81,7 +85,7 @@ export function readValue(holder: Message | undefined): Value | Bag {
 }
 
 export function writeValue(type: string, value: Value | Bag): Message {
-  if (type === 'id') return Message.of([Holder.item, Message.of([Item.id, Message.of()])]);
+  if (type === 'id') return Message.of([Holder.item, Message.of([ItemField.id, Message.of()])]);
   return isBag(value)
     ? Message.of([Holder.compound, writeBag(type, value)])
     : Message.of([Holder.item, writeItem(value)]);
