@@ -1,6 +1,6 @@
 // Bundles src/ into dist/. One CommonJS file starts several times faster than a tree of modules.
 import { execFileSync } from 'node:child_process';
-import { readdirSync, readFileSync, rmSync } from 'node:fs';
+import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { build } from 'esbuild';
 
@@ -62,6 +62,8 @@ await build({
 // The compiler declares every file, but users need only what the entry point leads to.
 execFileSync(process.execPath, [join(root, 'node_modules/typescript/bin/tsc')], { cwd: root, stdio: 'inherit' });
 const types = join(root, 'dist/types');
+// Later versions add codes, so to users a code is any string.
+writeFileSync(join(types, 'errors/codes.d.ts'), 'export type DiagnosticCode = string;\n');
 const needed = new Set([join(types, 'index.d.ts')]);
 for (const file of needed) {
   for (const [, path] of readFileSync(file, 'utf8').matchAll(/from '(\..*)\.js'/g))

@@ -1,5 +1,6 @@
 // What R8 has to keep so that hooks compile which are given as source. A compiler names only the first link of a chain
 // such as `client.newBuilder().addInterceptor(…)`, so the rules come from the words of the sources.
+
 import { isPlatformClass } from '../hierarchy/framework.js';
 import { dotted, packageOf, slashed, withoutPackage } from '../model/types.js';
 import { internalNames } from '../rules/patterns.js';

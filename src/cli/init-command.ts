@@ -2,7 +2,7 @@
 
 import { lstatSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { fault } from '../errors/diagnostic.js';
+import { type Diagnostic, fault } from '../errors/diagnostic.js';
 import { fileFault, systemCode } from '../errors/system.js';
 import { printDiagnostics } from './diagnostics.js';
 import { readPreset } from './presets.js';
@@ -28,7 +28,7 @@ const UNKNOWN_APP: AppFacts = {
   warnings: [],
 };
 
-const MINIFIED = {
+const MINIFIED: Diagnostic = {
   code: 'mapping',
   message: 'the app looks minified, so a rule finds little under the names of its source',
   hint: 'Give the mapping.txt of this build with --mapping, to init and to instrument.',

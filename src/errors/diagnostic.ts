@@ -1,4 +1,5 @@
 // Errors and warnings as data.
+import type { DiagnosticCode } from './codes.js';
 /** Where a fault is: a position in a config, or an entry, class and method of an artifact. */
 export interface Place {
   /** A path. Entries of an archive follow it after `!/`. */
@@ -13,7 +14,7 @@ export interface Place {
 
 export interface Diagnostic extends Place {
   /** A stable name for the kind of fault. */
-  code: string;
+  code: DiagnosticCode;
   message: string;
   /** What to do about it. */
   hint?: string;
@@ -41,7 +42,7 @@ export function describePlace(place: Place): string {
   return [position, member].filter(Boolean).join(': ');
 }
 
-export function fault(code: string, message: string, details: Place & { hint?: string } = {}): MethodhookError {
+export function fault(code: DiagnosticCode, message: string, details: Place & { hint?: string } = {}): MethodhookError {
   return new MethodhookError([{ code, message, ...details }]);
 }
 

@@ -3,7 +3,7 @@
 import { Misfit } from '../emit/misfit.js';
 import { fromObject, Runtime, visitRuntimeCalls } from '../emit/runtime-calls.js';
 import { int, invoke } from '../emit/values.js';
-import { fault } from '../errors/diagnostic.js';
+import { type Diagnostic, fault } from '../errors/diagnostic.js';
 import { Matcher } from '../match/select.js';
 import type { Value } from '../model/edit.js';
 import { isInitializer, OBJECT } from '../model/types.js';
@@ -18,7 +18,7 @@ import { ADAPTERS, LiveHooks } from './live-hooks.js';
 
 const CHAIN: Value = { kind: 'result', type: OBJECT };
 
-const NO_LIVE_HOOKS = {
+const NO_LIVE_HOOKS: Diagnostic = {
   code: 'no-live-hooks',
   message: 'no class has a hook method for the hookable methods',
   hint: 'Add one with --hooks. If R8 removed their annotations, add the rules of methodhook.pro.',

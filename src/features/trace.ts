@@ -1,6 +1,7 @@
 // type = trace: a section of the system's trace for each call.
 import { Runtime } from '../emit/runtime-calls.js';
 import { invoke, text } from '../emit/values.js';
+import type { Diagnostic } from '../errors/diagnostic.js';
 import { STRING, signatureOf, withoutPackage } from '../model/types.js';
 import type { Feature } from '../plan/feature.js';
 import type { Context } from '../plan/scope.js';
@@ -14,7 +15,7 @@ const PLATFORM_TRACE = {
 const FIRST_SDK_WITH_TRACE = 18;
 const LONGEST_SECTION = 127;
 
-const NO_TRACE = {
+const NO_TRACE: Diagnostic = {
   code: 'no-trace',
   message: 'traces nothing on a JVM, which has no android.os.Trace',
   hint: 'Use type = log. For a library that goes into an Android app, give --classpath android.jar.',

@@ -1,5 +1,6 @@
 // Finds the methods that a rule names as hooks, and checks that woven code may call them.
 
+import type { DiagnosticCode } from '../errors/codes.js';
 import type { Diagnostic } from '../errors/diagnostic.js';
 import { didYouMean, nearest } from '../errors/suggest.js';
 import { isPlatformClass } from '../hierarchy/framework.js';
@@ -26,7 +27,7 @@ export interface HookLookup {
 export function lookUpHook(use: HookUse, program: Program): HookLookup {
   const { hierarchy, names, source } = program;
   const written = `${use.owner}.${use.name}`;
-  const failure = (code: string, message: string, hint: string, keepRules?: string[]): HookLookup => ({
+  const failure = (code: DiagnosticCode, message: string, hint: string, keepRules?: string[]): HookLookup => ({
     hooks: [],
     fault: {
       code,

@@ -113,14 +113,18 @@ export class HookRenaming implements Renaming {
         ...fields.map((access) => this.checkField(access, owner)),
       ];
       for (const { message, keep } of problems.filter((each) => each !== undefined))
-        cached(faults, message, () => ({
-          code: 'hook-dependency',
-          message: `${subject} ${message}`,
-          class: dotted(owner.name),
-          method: displayName(method),
-          hint: `Add to your R8 rules: ${keep}`,
-          keepRules: [keep],
-        }));
+        cached(
+          faults,
+          message,
+          (): Diagnostic => ({
+            code: 'hook-dependency',
+            message: `${subject} ${message}`,
+            class: dotted(owner.name),
+            method: displayName(method),
+            hint: `Add to your R8 rules: ${keep}`,
+            keepRules: [keep],
+          }),
+        );
     }
     return [...faults.values()];
   }

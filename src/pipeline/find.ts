@@ -8,6 +8,7 @@ import { readCode } from '../artifact/sources.js';
 import { Workspace } from '../artifact/workspace.js';
 import { Ref } from '../dex/opcodes.js';
 import { capacityOf } from '../dex/write/link-ids.js';
+import type { DiagnosticCode } from '../errors/codes.js';
 import { fault, type Remedy } from '../errors/diagnostic.js';
 import { explainNoMatch } from '../match/explain.js';
 import { type Match, siteOf } from '../match/match.js';
@@ -72,7 +73,7 @@ function answer({ query, matcher, methods }: Search, program: Program, workspace
   const { name, origin, isOptional } = query;
   for (const { method, reason } of inlinedTargets(matcher, program))
     methods.push({ class: dotted(method.owner), method: displayName(method), skipped: reason });
-  const warn = (code: string, message: string, { hint, keepRules }: Remedy): unknown =>
+  const warn = (code: DiagnosticCode, message: string, { hint, keepRules }: Remedy): unknown =>
     workspace.warnings.push({ code, message, ...origin, hint, ...(keepRules?.length ? { keepRules } : {}) });
   for (const { name, reason, remedy } of missedFields(matcher, program))
     warn('inlined', `the uses of ${name} do not show, ${reason}`, remedy);

@@ -1,5 +1,6 @@
 // What hot fixes, updates and plugins have in common.
 import type { Released } from '../compare/released.js';
+import type { DiagnosticCode } from '../errors/codes.js';
 import { fault, MethodhookError } from '../errors/diagnostic.js';
 import type { Content } from '../sign/container.js';
 import type { Signer } from '../sign/signer.js';
@@ -21,7 +22,7 @@ export function checkTrusted(released: Released, signer: Signer, file: string): 
     });
 }
 
-export function refusal(code: string, reasons: readonly string[], file: string, hint: string): MethodhookError {
+export function refusal(code: DiagnosticCode, reasons: readonly string[], file: string, hint: string): MethodhookError {
   const shown =
     reasons.length > MOST_REASONS
       ? [...reasons.slice(0, MOST_REASONS), `and ${reasons.length - MOST_REASONS} more, which compare lists`]

@@ -1,5 +1,6 @@
 // Looks back on what a rule did, for all that fell short of what its author meant.
 
+import type { DiagnosticCode } from '../errors/codes.js';
 import type { Diagnostic, Remedy } from '../errors/diagnostic.js';
 import { firstRules, listOf } from '../errors/suggest.js';
 import { explainNoMatch, explainUnmatchedNames } from '../match/explain.js';
@@ -28,7 +29,7 @@ export interface Tally {
   repeated: number;
 }
 
-type Warn = (code: string, message: string, remedy?: Remedy) => void;
+type Warn = (code: DiagnosticCode, message: string, remedy?: Remedy) => void;
 
 const INTERFACE_CODE_LEVEL = 24;
 const MOVED_FIRST = `Below minSdk ${INTERFACE_CODE_LEVEL}, R8 inlines a static method of an interface in spite of any rule. For that, raise minSdk.`;
@@ -38,7 +39,7 @@ const BEFORE_SHRINKING = "Or hook the classes before R8 sees them, which Gradle'
 export function review(tally: Tally, context: Context, unused: UnusedItems, notes: Diagnostic[]): Diagnostic[] {
   const { rule, feature, matcher, stamp } = tally.bound;
   const warnings: Diagnostic[] = [];
-  const about = (code: string, message: string, { hint, keepRules }: Remedy = {}): Diagnostic => ({
+  const about = (code: DiagnosticCode, message: string, { hint, keepRules }: Remedy = {}): Diagnostic => ({
     code,
     message: `the rule ${rule.name} ${message}`,
     ...rule.origin,

@@ -2,6 +2,7 @@
 import type { App } from '../edits/app.js';
 import { componentsOf } from '../edits/entry-point.js';
 import { nameOf } from '../edits/merge.js';
+import type { DiagnosticCode } from '../errors/codes.js';
 import type { Diagnostic } from '../errors/diagnostic.js';
 import { childrenOf } from '../resources/model.js';
 import type { Plugin } from './plugin.js';
@@ -28,7 +29,8 @@ export function androidFaults(plugin: Plugin, earlier: readonly Plugin[], host: 
   const { app, file, layout } = plugin;
   const faults: Diagnostic[] = [];
   if (!app) return faults;
-  const report = (code: string, message: string, hint: string): unknown => faults.push({ code, message, file, hint });
+  const report = (code: DiagnosticCode, message: string, hint: string): unknown =>
+    faults.push({ code, message, file, hint });
   for (const id of packageIdsOf(app)) {
     const other = packageIdsOf(host).has(id)
       ? 'the host'

@@ -5,6 +5,7 @@ import type { Layout } from '../artifact/layout.js';
 import type { Released } from '../compare/released.js';
 import { App } from '../edits/app.js';
 import { componentsOf } from '../edits/entry-point.js';
+import type { DiagnosticCode } from '../errors/codes.js';
 import { type Diagnostic, MethodhookError } from '../errors/diagnostic.js';
 import { didYouMean, listOf, nearest } from '../errors/suggest.js';
 import { cached } from '../model/cached.js';
@@ -99,7 +100,7 @@ function standingFaults(
 ): Diagnostic[] {
   const twin = earlier.find((each) => each.id === id);
   const pack = 'Pack it again for this host.';
-  const findings: [unknown, string, string, string][] = [
+  const findings: [unknown, DiagnosticCode, string, string][] = [
     [twin, 'duplicate-id', `it has the id ${id}, as ${twin?.file} does`, 'Give one of them another --id.'],
     [
       layout.platform.format !== host.layout.platform.format,

@@ -1,4 +1,6 @@
 // Links a plugin's code as the runtime would, and says what would fail.
+
+import type { DiagnosticCode } from '../errors/codes.js';
 import type { Diagnostic } from '../errors/diagnostic.js';
 import { isPlatformClass } from '../hierarchy/framework.js';
 import { cached } from '../model/cached.js';
@@ -110,7 +112,7 @@ class Linker {
     return { ...ref, owner: names.originalClass(ref.owner), descriptor: names.originalTypes(ref.descriptor) };
   }
 
-  private report(code: string, message: string, hint: string, list = this.faults): void {
+  private report(code: DiagnosticCode, message: string, hint: string, list = this.faults): void {
     const { user, method } = this;
     if (method && this.blame.catchesLinkageErrors(user.name, method)) return;
     const place = {

@@ -1,4 +1,5 @@
 // Qualifiers such as `de-land-v21`, and the two ways in which a table stores them.
+
 import { Message } from './proto/message.js';
 
 interface Axis {

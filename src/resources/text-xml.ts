@@ -2,6 +2,7 @@
 import { XmlElement as Parsed, XmlText as ParsedText, parseXml, XmlError } from '@rgrove/parse-xml';
 import { readBounded } from '../bytes/source.js';
 import { decodeText } from '../bytes/text.js';
+import type { DiagnosticCode } from '../errors/codes.js';
 import { fault, type Place } from '../errors/diagnostic.js';
 import { checkXmlDepth, LIMITS } from '../errors/limits.js';
 import { didYouMean, nearest } from '../errors/suggest.js';
@@ -126,7 +127,7 @@ function compileAttribute(namespace: string, name: string, text: string, symbols
         : `It takes ${formatsInWords(formats)}.`;
     throw fault('xml', `${JSON.stringify(text)} is no value of ${name}`, { ...place, hint });
   }
-  const unescaped = text.replace(/\\(u[\da-f]{4}|.)/gis, (_, code: string) =>
+  const unescaped = text.replace(/\\(u[\da-f]{4}|.)/gis, (_, code: DiagnosticCode) =>
     code.length > 1 ? String.fromCharCode(Number.parseInt(code.slice(1), 16)) : (ESCAPES[code] ?? code),
   );
   // Without an id, its reader may ask for the text.

@@ -78,7 +78,9 @@ export function compiledOf(written: Written): Written {
 
 /** Tells all things of the source apart, which their names for people do not: `put(a.Key)` and `put(b.Key)` read alike. */
 export function keyOfWritten(written: Written): string {
-  return `${written.use ?? 'method'} ${keyOfMember(written)}`;
+  const isField = written.use === 'reads' || written.use === 'writes';
+  // A field is one thing, whether it is read or written.
+  return keyOfMember(isField ? { ...written, descriptor: '' } : written);
 }
 
 export function isSameMethod(one: SourceMethod, other: SourceMethod): boolean {
