@@ -1,6 +1,7 @@
 // Renaming an app and making it debuggable, beside apktool's round trip.
 import { folderWith, scratch } from '../test/tools/files.js';
-import { fromMaven, tool } from '../test/tools/setup.js';
+import { fromMaven } from '../test/tools/maven.js';
+import { tool } from '../test/tools/setup.js';
 import { PASSWORD } from './fixtures.js';
 import { compare, cost, printTable } from './measure.js';
 

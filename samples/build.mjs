@@ -1,7 +1,7 @@
 // Rebuilds android/sample.apk and jvm/sample.jar from their sources. Needs Debian 12, like the tests.
 import { copyFileSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { compileJar, dex, javac, linkManifest, stubsJar } from '../test/tools/compile.js';
+import { ANDROID_JAR, compileJar, dex, javac, linkManifest } from '../test/tools/compile.js';
 import { readFolder, scratch, unzip, zipFile } from '../test/tools/files.js';
 import { succeed } from '../test/tools/machine.js';
 import { setup } from '../test/tools/setup.js';
@@ -9,7 +9,7 @@ import { setup } from '../test/tools/setup.js';
 const sample = (path) => join(import.meta.dirname, path);
 
 async function buildApk() {
-  const classpath = [await stubsJar()];
+  const classpath = [ANDROID_JAR];
   const code = await unzip(await dex(await compileJar(sample('android/src'), { classpath }), { classpath }));
   const linked = await linkManifest(readFileSync(sample('android/AndroidManifest.xml')));
   const packed = await zipFile('packed.apk', {

@@ -9,7 +9,7 @@ import { deflateSync } from 'node:zlib';
 import { JavaClassFileReader } from 'java-class-tools';
 import JSZip from 'jszip';
 import { jdkHome } from '../test/tools/machine.js';
-import { fromMaven } from '../test/tools/setup.js';
+import { fromMaven } from '../test/tools/maven.js';
 
 const TYPES_PACKAGE = '@nativescript/types-android@9.1.1';
 const DECLARATIONS = 'package/lib/android/android-platform-21-37-merged.d.ts';

@@ -5,7 +5,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { deflateSync } from 'node:zlib';
 import { build } from 'esbuild';
-import { fromMaven } from '../test/tools/setup.js';
+import { fromMaven } from '../test/tools/maven.js';
 
 const ANDROID = 'org.robolectric:android-all:17-robolectric-16653203';
 const root = join(import.meta.dirname, '..');

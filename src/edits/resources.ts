@@ -7,7 +7,7 @@ import { didYouMean, nearest } from '../errors/suggest.js';
 import { normalQualifiers } from '../resources/configuration.js';
 import { type Bag, isBag, Key, Kind, textValue, type Value } from '../resources/model.js';
 import { Format, formatsInWords, parseValue, showValue } from '../resources/values.js';
-import type { ResourceRule, Written } from '../rules/edit-rule.js';
+import type { ResourceRule, ConfigText } from '../rules/edit-rule.js';
 import type { App, AppPart, Located } from './app.js';
 
 export type Note = (target: string, change: string) => void;
@@ -92,7 +92,7 @@ function targetsOf(app: App, { resource, qualifiers, origin }: ResourceRule): Ta
 }
 
 /** `\@` starts a string with an at sign. */
-export function compileValue(app: App, { text, origin }: Written, formats: number, what: string): Value {
+export function compileValue(app: App, { text, origin }: ConfigText, formats: number, what: string): Value {
   const reference = formats === Format.string && text.startsWith('?') ? undefined : app.reference(text, origin);
   const value = reference ?? parseValue(text.replace(/^\\(?=[@?])/, ''), formats);
   if (!value)

@@ -70,7 +70,7 @@ export interface CompareOptions extends TwoBuilds {
 
 export interface CompareResult extends Comparison, Outcome {}
 
-interface Written extends Outcome {
+interface WrittenFile extends Outcome {
   output: string;
   bytes: number;
 }
@@ -83,7 +83,7 @@ export interface DiffOptions extends Job {
   output: string;
 }
 
-export interface DiffResult extends Written {
+export interface DiffResult extends WrittenFile {
   newBytes: number;
 }
 
@@ -94,7 +94,7 @@ export interface PatchOptions extends Job {
   output: string;
 }
 
-export interface PatchResult extends Written {
+export interface PatchResult extends WrittenFile {
   sha256: string;
 }
 
@@ -135,7 +135,7 @@ export interface PackPluginOptions extends PluginOptions, SigningOptions {
   output: string;
 }
 
-export interface PackPluginResult extends PluginSummary, Written {
+export interface PackPluginResult extends PluginSummary, WrittenFile {
   /** By leaving out the common classes. */
   savedBytes: number;
 }

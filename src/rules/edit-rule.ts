@@ -5,7 +5,7 @@ import type { ConfigObject, ConfigValue, Origin } from '../hocon/values.js';
 import { normalQualifiers } from '../resources/configuration.js';
 import { FieldReader } from './fields.js';
 
-export interface Written {
+export interface ConfigText {
   readonly text: string;
   /** It is no number or boolean. */
   readonly isText: boolean;
@@ -23,7 +23,7 @@ export interface ResourceRule extends Named {
   readonly resource: string | undefined;
   readonly asset: string | undefined;
   readonly qualifiers: string | undefined;
-  readonly value: Written | Written[] | undefined;
+  readonly value: ConfigText | ConfigText[] | undefined;
   readonly file: string | undefined;
 }
 
@@ -34,7 +34,7 @@ export interface ManifestRule extends Named {
   readonly trustUserCertificates: boolean | undefined;
   readonly addPermissions: readonly string[];
   readonly removePermissions: readonly string[];
-  readonly metaData: ReadonlyMap<string, Written>;
+  readonly metaData: ReadonlyMap<string, ConfigText>;
   readonly merge: string | undefined;
 }
 
@@ -105,7 +105,7 @@ export function readEditRule(name: string, object: ConfigObject, origin: Origin,
   if (metaData && metaData.kind !== 'object')
     fields.report('metaData takes an object of names and values', metaData.origin);
   // HOCON reads a name with dots and no quotes as nested objects.
-  const entriesOf = (value: ConfigValue, key: string): [string, Written][] =>
+  const entriesOf = (value: ConfigValue, key: string): [string, ConfigText][] =>
     value.kind === 'object'
       ? [...value.fields].flatMap(([inner, field]) => entriesOf(field.value, key ? `${key}.${inner}` : inner))
       : [[key, written(fields, value)]];
@@ -133,7 +133,7 @@ function missingFrom(fields: FieldReader): string | undefined {
 }
 
 /** A value may be longer than any other text of a config. */
-function written(fields: FieldReader, value: ConfigValue): Written {
+function written(fields: FieldReader, value: ConfigValue): ConfigText {
   const { origin } = value;
   if (value.kind === 'list' || value.kind === 'object' || value.kind === 'null')
     fields.report('this has to be a text, a number or a boolean', origin);

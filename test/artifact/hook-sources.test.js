@@ -1,10 +1,12 @@
 // --hooks given as Java or Kotlin source.
+
 import { readFileSync, symlinkSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describe, expect, test } from 'vitest';
+import { frameworkDex } from '../tools/android.js';
 import { ART, debianDescribe, JVM } from '../tools/back-ends.js';
 import { BUILDS, keepMain } from '../tools/builds.js';
-import { compileJar, KOTLIN, stubsDex } from '../tools/compile.js';
+import { compileJar, KOTLIN } from '../tools/compile.js';
 import { folderWith, once, scratch } from '../tools/files.js';
 import { jdkHome } from '../tools/machine.js';
 import { methodhook, SAMPLE_APK } from '../tools/product.js';
@@ -181,7 +183,7 @@ debianDescribe('hooks from source', () => {
       status: 0,
     });
     const lines = await ART.run(
-      [join(cwd, 'app-hooked.apk'), await stubsDex()],
+      [join(cwd, 'app-hooked.apk'), await frameworkDex()],
       'android.app.Launcher',
       'org.example.MainActivity',
     );

@@ -1,8 +1,9 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
+import { frameworkDex } from '../tools/android.js';
 import { ART, debianTest, java, linesOf } from '../tools/back-ends.js';
-import { assemble, compileJar, javac, RUNTIME_JAR, stubsDex, stubsJar } from '../tools/compile.js';
+import { ANDROID_JAR, assemble, compileJar, javac, RUNTIME_JAR } from '../tools/compile.js';
 import { folderWith, readFolder, scratch, zipFile } from '../tools/files.js';
 import { execute, ROOT } from '../tools/machine.js';
 import {
@@ -227,7 +228,7 @@ describe('init', () => {
     expect(readFileSync(join(cwd, 'hook.conf'), 'utf8')).toContain('\n  packageId = "org.example"');
     expect(await run('instrument app.apk -c hook.conf --strict')).toMatchObject({ status: 0 });
     const lines = await ART.run(
-      [join(cwd, 'app-hooked.apk'), await stubsDex()],
+      [join(cwd, 'app-hooked.apk'), await frameworkDex()],
       'android.app.Launcher',
       'org.example.MainActivity',
     );
@@ -258,7 +259,7 @@ describe('init', () => {
       const named = [...String(config).matchAll(/"hooks\.(\w+)/g)].map(([, name]) => `hooks/${name}.class`);
       const compiled =
         Object.keys(sources).length > 0
-          ? readFolder(await javac(sources, { classpath: [RUNTIME_JAR, await stubsJar()] }))
+          ? readFolder(await javac(sources, { classpath: [RUNTIME_JAR, ANDROID_JAR] }))
           : {};
       expect(Object.keys(compiled).sort()).toEqual([...new Set(named)].sort());
     },

@@ -1,14 +1,16 @@
 // Real apps, judged by ART, apksigner, zipalign and baksmali.
+
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { classesOf } from '../../src/dex/read/classes.js';
 import { DexFile } from '../../src/dex/read/file.js';
 import { DexDraft } from '../../src/dex/weave/draft.js';
 import { link, whole } from '../../src/dex/write/link.js';
+import { frameworkDex } from '../tools/android.js';
 import { artObjections } from '../tools/art.js';
 import { ART, debianDescribe } from '../tools/back-ends.js';
 import { everywhere, hooksDex, PAIR } from '../tools/common-hooks.js';
-import { helper, stubsDex } from '../tools/compile.js';
+import { helper } from '../tools/compile.js';
 import { once, scratch, unzip } from '../tools/files.js';
 import { judgeApk } from '../tools/judges.js';
 import { packedEntries } from '../tools/packed-entries.js';
@@ -47,7 +49,7 @@ debianDescribe('APKs', () => {
     await judgeApk(output);
     const line = (verb, owner) =>
       `Log.d MethodHook ${verb} org.example.${owner}.onCreate(Bundle)->void on org.example.MainActivity`;
-    expect(await ART.run([output, await stubsDex()], 'android.app.Launcher', 'org.example.MainActivity')).toEqual([
+    expect(await ART.run([output, await frameworkDex()], 'android.app.Launcher', 'org.example.MainActivity')).toEqual([
       line('start', 'MainActivity'),
       line('start', 'AbstractActivity'),
       'Activity.onCreate',

@@ -1,7 +1,9 @@
 // What hooks receive, and the actions beyond begin and end.
+
 import { expect, test } from 'vitest';
+import { frameworkJar } from '../tools/android.js';
 import { ART, ART_DEBUG, debianTest, JVM, java, linesOf, onBackEnds, program } from '../tools/back-ends.js';
-import { RUNTIME_JAR, stubsJar } from '../tools/compile.js';
+import { RUNTIME_JAR } from '../tools/compile.js';
 import { fixture, unzip } from '../tools/files.js';
 import { codesOf, faultOf, find, hook } from '../tools/product.js';
 
@@ -208,7 +210,7 @@ onBackEnds('actions', (backEnd) => {
 
   test('trace sections are balanced, and cut to 127 characters', async () => {
     const { output } = await app.hook(backEnd, on('work', `type = trace, msgPrefix = ${'p'.repeat(120)}`));
-    const lines = await backEnd.run([output, await backEnd.build(await stubsJar())], 'Main', 'fail');
+    const lines = await backEnd.run([output, await backEnd.build(await frameworkJar())], 'Main', 'fail');
     expect(lines).toEqual([
       `Trace.beginSection ${'p'.repeat(120)}Main.wo`,
       'work -1a',
@@ -346,7 +348,7 @@ const awkward = program({
 onBackEnds('log', (backEnd) => {
   test('survives a hooked toString that throws, and keeps each value on its line', async () => {
     const { output } = await awkward.hook(backEnd, 'r { exactClass = Main, methods = [f, toString], type = log }');
-    const [first, ...rest] = await backEnd.run([output, await backEnd.build(await stubsJar())], 'Main');
+    const [first, ...rest] = await backEnd.run([output, await backEnd.build(await frameworkJar())], 'Main');
     expect(first).toBe(`Log.d methodhook --> Main.f(Main, "two\\nlines?", [${'0, '.repeat(20)}...])`);
     expect(rest).toHaveLength(1);
   });

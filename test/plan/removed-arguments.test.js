@@ -1,7 +1,9 @@
 // What type = log prints for a value that the source has, and R8 took out.
+
 import { expect, test } from 'vitest';
+import { frameworkDex } from '../tools/android.js';
 import { linesOf, onBackEnds } from '../tools/back-ends.js';
-import { compileJar, shrink, stubsDex } from '../tools/compile.js';
+import { compileJar, shrink } from '../tools/compile.js';
 import { once } from '../tools/files.js';
 import { hook } from '../tools/product.js';
 import { tool } from '../tools/setup.js';
@@ -34,7 +36,7 @@ onBackEnds('an argument or a result that R8 removed', (backEnd) => {
     });
     const { output } = await hook(input, 'r { type = log, class = Main, methods = show }', { mapping });
     const lines = backEnd.isDex
-      ? await backEnd.run([output, await stubsDex()], 'Main')
+      ? await backEnd.run([output, await frameworkDex()], 'Main')
       : linesOf((await backEnd.start(output, 'Main')).stderr);
     expect(lines.flatMap((line) => /--> (.*)/.exec(line)?.[1] ?? [])).toEqual([
       'Main.show("?", <removed>)',

@@ -206,7 +206,7 @@ debianTest("on Android, the host gets a plugin's resources, libraries and compon
   const { output } = await packPlugin({ ...options, host });
   const { stdout, stderr } = await startApk(host, { main: 'Main' }, output);
   expect([linesOf(stdout), stderr.trim()]).toEqual([
-    ['finished', 'org.example 1 chat.Screen', 'asset p', 'library n', 'asset -'],
+    ['Activity.onCreate', 'finished', 'org.example 1 chat.Screen', 'asset p', 'library n', 'asset -'],
     '',
   ]);
   expect((await startApk(host, { main: 'Main', api: 29 }, output)).stderr).toContain('its resources need Android 11');

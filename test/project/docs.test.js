@@ -1,10 +1,12 @@
 // The docs' examples run, and their links and flags exist.
+
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
+import { frameworkJar, launcherJar } from '../tools/android.js';
 import { artObjections } from '../tools/art.js';
 import { onBackEnds } from '../tools/back-ends.js';
-import { compileJar, RUNTIME_JAR, stubsJar } from '../tools/compile.js';
+import { ANDROID_JAR, compileJar, RUNTIME_JAR } from '../tools/compile.js';
 import { codeBlocks } from '../tools/docs.js';
 import { once, readFolder } from '../tools/files.js';
 import { judgeJar } from '../tools/judges.js';
@@ -22,14 +24,14 @@ const textOf = (page) => readFileSync(join(ROOT, page), 'utf8');
 
 const app = once(async () => {
   const sources = { ...readFolder(join(ROOT, 'samples/android/src')), ...readFolder(join(ROOT, 'samples/recipes')) };
-  return compileJar(sources, { classpath: [await stubsJar(), RUNTIME_JAR] });
+  return compileJar(sources, { classpath: [ANDROID_JAR, await launcherJar(), RUNTIME_JAR] });
 });
 
 test('there are examples', () => expect(EXAMPLES.length).toBeGreaterThan(5));
 
 onBackEnds('config example', (backEnd) => {
   test.each(EXAMPLES)('%s, number %i, hooks the samples without a warning', async (_page, _index, text) => {
-    const stubs = await backEnd.build(await stubsJar());
+    const stubs = await backEnd.build(await frameworkJar());
     const { output, warnings } = await hook(await backEnd.build(await app()), text);
     expect(warnings).toEqual([]);
     if (backEnd.isDex) expect(await artObjections([output, stubs])).toEqual([]);

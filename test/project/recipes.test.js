@@ -1,9 +1,11 @@
 // Each config in configs/recipes, on the demo app in samples/recipes.
+
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { frameworkJar, launcherJar } from '../tools/android.js';
 import { linesOf, onBackEnds } from '../tools/back-ends.js';
-import { compileJar, RUNTIME_JAR, stubsJar } from '../tools/compile.js';
+import { ANDROID_JAR, compileJar, RUNTIME_JAR } from '../tools/compile.js';
 import { filesIn, once } from '../tools/files.js';
 import { ROOT } from '../tools/machine.js';
 import { hook } from '../tools/product.js';
@@ -112,10 +114,10 @@ const RECIPES = {
 };
 
 const hooksJar = once(async () =>
-  compileJar(join(ROOT, 'samples/recipes/hooks'), { classpath: [await stubsJar(), RUNTIME_JAR] }),
+  compileJar(join(ROOT, 'samples/recipes/hooks'), { classpath: [ANDROID_JAR, RUNTIME_JAR] }),
 );
 const appJar = once(async () =>
-  compileJar(join(ROOT, 'samples/recipes/app'), { classpath: [await stubsJar(), await hooksJar()] }),
+  compileJar(join(ROOT, 'samples/recipes/app'), { classpath: [ANDROID_JAR, await launcherJar(), await hooksJar()] }),
 );
 
 test('every recipe has a test and a place in the docs', () => {
@@ -133,7 +135,7 @@ onBackEnds('recipe', (backEnd) => {
     const [app, hooks, stubs] = [
       await backEnd.build(await appJar()),
       await backEnd.build(await hooksJar()),
-      await backEnd.build(await stubsJar()),
+      await backEnd.build(await frameworkJar()),
     ];
     const { output, warnings } = await hook(app, readFileSync(join(ROOT, `configs/recipes/${name}.conf`)), {
       hooks: [hooks],

@@ -1,10 +1,9 @@
 import { readFileSync } from 'node:fs';
-import { dirname, join, relative, sep } from 'node:path';
+import { basename, dirname, join, relative, sep } from 'node:path';
 import { expect, test } from 'vitest';
-import { debianTest } from '../tools/back-ends.js';
-import { filesIn, unzip } from '../tools/files.js';
+import { RULE_TYPES } from '../../src/rules/rule-types.ts';
+import { filesIn } from '../tools/files.js';
 import { ROOT } from '../tools/machine.js';
-import { buildRuntime } from '../tools/runtime.js';
 
 test('imports run down the table of docs/architecture.md', () => {
   const table = /\| Folders \|.*?\n\n/s.exec(readFileSync(join(ROOT, 'docs/architecture.md'), 'utf8'))[0].split('\n');
@@ -36,9 +35,44 @@ test('other folders reach source/ through its index alone, and never its mapping
   expect(outside.filter((file) => goesAround.test(readFileSync(file, 'utf8')))).toEqual([]);
 });
 
-debianTest("the runtime and Gradle's types in data/ are built from their sources", async () => {
-  const built = await buildRuntime();
-  const name = 'methodhook-runtime.dex';
-  expect(readFileSync(built[name]).equals(readFileSync(join(ROOT, 'data', name)))).toBe(true);
-  expect(await unzip(join(ROOT, 'data/methodhook-gradle.jar'))).toEqual(await unzip(built['methodhook-gradle.jar']));
+const sourcesIn = (...folders) =>
+  folders.flatMap((folder) => filesIn(join(ROOT, 'src', folder))).filter((file) => file.endsWith('.ts'));
+const matchesIn = (files, pattern) =>
+  files.flatMap((file) =>
+    (readFileSync(file, 'utf8').match(pattern) ?? []).map((text) => `${basename(file)}: ${text}`),
+  );
+
+test('plan/ and pipeline/ name no rule type', () => {
+  const names = RULE_TYPES.map(({ name }) => name).join('|');
+  const naming = new RegExp(`'(?:${names})'|\\btype[?!]?\\.name\\b|features/(?!index)[\\w-]+\\.js`, 'g');
+  expect(matchesIn(sourcesIn('plan', 'pipeline'), naming)).toEqual([]);
+  expect(matchesIn(sourcesIn('features'), naming)).not.toEqual([]);
+});
+
+test.each(['plan', 'emit', 'features'])('%s/ has no circle of imports, not even of types', (folder) => {
+  const importsOf = (file) =>
+    [...readFileSync(file, 'utf8').matchAll(/from '\.\/(.*)\.js'/g)].map(([, name]) =>
+      join(dirname(file), `${name}.ts`),
+    );
+  // What is left once all files without imports among the rest are peeled off is in a circle, or leads to one.
+  const left = new Set(sourcesIn(folder));
+  for (let size = -1; size !== left.size; ) {
+    size = left.size;
+    for (const file of left) if (!importsOf(file).some((each) => left.has(each))) left.delete(file);
+  }
+  expect([...left]).toEqual([]);
+});
+
+test('only artifact/ asks for a kind of artifact by its name', () => {
+  const outside = sourcesIn('.').filter((file) => !file.startsWith(join(ROOT, 'src/artifact')));
+  expect(matchesIn(outside, /[!=]== '(?:apk|aab|splits|aar|jar|war|spring-boot)'/g)).toEqual([]);
+});
+
+test('a word of the glossary names at most one type', () => {
+  const glossary = /## Glossary.*?\n## /s.exec(readFileSync(join(ROOT, 'docs/architecture.md'), 'utf8'))[0];
+  const words = ['Part', 'Item', ...[...glossary.matchAll(/^\| `(\w+)`/gm)].map(([, word]) => word)];
+  const declarationsOf = (word) =>
+    matchesIn(sourcesIn('.'), new RegExp(`^(?:export )?(?:interface|class|enum|type) ${word}\\b`, 'gm'));
+  expect(words.length).toBeGreaterThan(10);
+  expect(words.map(declarationsOf).filter((found) => found.length > 1)).toEqual([]);
 });

@@ -1,8 +1,12 @@
+import { join } from 'node:path';
 import { runOnArt } from './art.js';
-import { dex, javac } from './compile.js';
-import { fixturePath, folderWith, once, readFolder, zipFile } from './files.js';
-import { succeed } from './machine.js';
+import { ANDROID_JAR, compileJar, dex, javac } from './compile.js';
+import { fixturePath, folderWith, once, readFolder, unzip, zipFile } from './files.js';
+import { ROOT, succeed } from './machine.js';
 import { tool } from './setup.js';
+
+/** It plays the system for the samples. */
+export const launcherJar = once(() => compileJar(join(ROOT, 'samples/launcher'), { classpath: [ANDROID_JAR] }));
 
 /** Only to compile against: ART's library has the real ones. */
 export const loaderStubs = once(() =>
@@ -14,15 +18,17 @@ export const loaderStubs = once(() =>
   }),
 );
 
+/** A working fake of a few classes of Android, for programs that run without the simulated device. */
 export const frameworkJar = once(async () => {
   const real = folderWith();
-  await succeed('unzip', ['-q', tool('android-11.jar'), 'android/app/AppComponentFactory.class', '-d', real]);
+  await succeed('jar', ['xf', tool('android-11.jar'), 'android/app/AppComponentFactory.class'], { cwd: real });
   return zipFile('framework.jar', {
     ...readFolder(real),
+    ...(await unzip(await launcherJar())),
     ...readFolder(await javac(fixturePath('framework'), { classpath: [real, await loaderStubs()] })),
   });
 });
-const frameworkDex = once(async () => dex(await frameworkJar()));
+export const frameworkDex = once(async () => dex(await frameworkJar()));
 const manifests = new Map();
 
 /** The factory and the Application class are those that aapt2 reads in the manifest. */

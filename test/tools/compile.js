@@ -36,9 +36,7 @@ export async function compileJar(sources, options) {
   return zipFile('app.jar', readFolder(await javac(sources, options)));
 }
 
-/** The framework classes that the samples and the tests use. */
-export const stubsJar = once(() => compileJar(join(ROOT, 'samples/stubs')));
-export const stubsDex = once(async () => dex(await stubsJar()));
+export const ANDROID_JAR = tool('android.jar');
 
 /** Gives a ZIP of DEX files. */
 export async function dex(jars, { minApi = 21, release = false, classpath = [], flags = [], version = 3 } = {}) {

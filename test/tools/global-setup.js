@@ -5,6 +5,11 @@ import { setup } from './setup.js';
 
 export default async function () {
   await setup();
+  return isolate();
+}
+
+/** Gives the function that cleans up. */
+export function isolate() {
   const scratch = mkdtempSync(join(tmpdir(), 'methodhook-tests-'));
   // The tests must see neither the keys and the SDK of whoever runs them, nor the settings of a CI service.
   Object.assign(process.env, { METHODHOOK_TEST_SCRATCH: scratch, XDG_CONFIG_HOME: join(scratch, 'config') });

@@ -1,14 +1,23 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { compileJar, dex } from './compile.js';
-import { scratch, unzip, zipFile } from './files.js';
+import { compileJar, dex, KOTLIN } from './compile.js';
+import { readFolder, scratch, unzip, zipFile } from './files.js';
 import { ROOT } from './machine.js';
 import { tool } from './setup.js';
 
+const RUNTIME = join(ROOT, 'runtime');
+
+/** By their paths without the folder of their job, such as `methodhook/Call.java`. */
+function runtimeSources() {
+  const files = Object.entries(readFolder(RUNTIME)).filter(([path]) => !path.startsWith('generated/'));
+  return Object.fromEntries(files.map(([path, bytes]) => [path.replace(/^\w+\//, ''), bytes]));
+}
+
 /** The files that data/ should hold for runtime/ and gradle/types/, by name. */
 export async function buildRuntime() {
-  const stubs = await compileJar(join(ROOT, 'runtime/stubs'));
-  const jar = await compileJar(join(ROOT, 'runtime/methodhook'), { classpath: [stubs], flags: ['-g:source,lines'] });
+  const generated = await compileJar(join(RUNTIME, 'generated'));
+  const classpath = [generated, tool('android.jar'), KOTLIN[2.4]('kotlin-stdlib.jar')];
+  const jar = await compileJar(runtimeSources(), { classpath, flags: ['-g:source,lines'] });
   const dexFiles = await unzip(await dex(jar, { minApi: 14, release: true }));
   const rules = readFileSync(join(ROOT, 'runtime/methodhook.pro'));
   const types = await compileJar(join(ROOT, 'gradle/types'), {

@@ -26,6 +26,7 @@ import {
 } from './device/build.js';
 import { buildGradle, buildSdk, GRADLE_VERSION } from './gradle/build.js';
 import { jdkHome, onPath } from './machine.js';
+import { coordinatesOf, fromMaven, runMaven, withDependencies } from './maven.js';
 import { buildPlatform, SHOP_SDK } from './shop/sdk.js';
 import { buildShop } from './shop.js';
 
@@ -49,10 +50,11 @@ const DOWNLOADS = [
 const AGP_8 = 'com.android.tools.build:gradle:8.10.1';
 const GRADLE_API = `dev.gradleplugins:gradle-api:${GRADLE_VERSION}`;
 
-/** Maven artifacts, and their names in the cache. R8 and androidx come from Google, so Maven has to reach that too. */
+/** Maven artifacts, and their names in the cache. */
 const MAVEN_ARTIFACTS = [
   ['com.android.tools:r8:8.13.19', 'r8-8.jar'],
   ['com.android.tools:r8:9.5.29', 'r8-9.jar'],
+  ['org.ow2.asm:asm:9.8', 'asm.jar'],
   ['com.google.code.gson:gson:2.12.1', 'gson-2.12.1.jar'],
   ['com.google.code.gson:gson:2.13.0', 'gson-2.13.0.jar'],
   ['org.robolectric:android-all:11-robolectric-6757853', 'android-11.jar'],
@@ -78,11 +80,6 @@ export const GRADLE_MAJOR = Number(process.env.METHODHOOK_GRADLE ?? (HAS_CONDA_F
 export const HAS_SHOP = IS_DEBIAN && HAS_CONDA_FORGE;
 export const HAS_DEVICE = HAS_SHOP && process.arch === 'x64';
 export const ANDROID_PLUGIN = tool(`agp-${GRADLE_MAJOR}`);
-
-const QUICK_MAVEN = {
-  ...process.env,
-  MAVEN_OPTS: `${process.env.MAVEN_OPTS ?? ''} -XX:TieredStopAtLevel=1 -XX:+UseSerialGC`,
-};
 
 const run = (command, args, options) => execFileSync(command, args, { stdio: ['ignore', 2, 2], ...options });
 
@@ -110,12 +107,6 @@ function download(spec, path, work) {
   }).trim();
   run('tar', ['-xzf', archive, `package/${path}`], { cwd: work });
   return join(work, 'package', path);
-}
-
-/** Gives the path of the artifact's file in `work`. */
-export function fromMaven(artifact, work) {
-  const jars = runMaven(work, '', 'dependency:copy', `-Dartifact=${artifact}`);
-  return join(jars, readdirSync(jars)[0]);
 }
 
 /** Gives the path of a file of an npm package in the cache, which it fetches on first use. */
@@ -146,33 +137,6 @@ function provideMavenArtifacts() {
   } finally {
     rmSync(work, { recursive: true, force: true });
   }
-}
-
-function coordinatesOf(artifact) {
-  const tags = ['groupId', 'artifactId', 'version', 'type', 'classifier'];
-  return artifact
-    .split(':')
-    .map((value, index) => `<${tags[index]}>${value}</${tags[index]}>`)
-    .join('');
-}
-
-/** Gives the folder into which the goal has copied. */
-function runMaven(work, project, ...args) {
-  const head = `<modelVersion>4.0.0</modelVersion>${coordinatesOf('a:a:1')}`;
-  writeFileSync(join(work, 'pom.xml'), `<project>${head}${project}</project>`);
-  run('mvn', ['-q', '-B', ...args, `-DoutputDirectory=${join(work, 'jars')}`], { cwd: work, env: QUICK_MAVEN });
-  return join(work, 'jars');
-}
-
-/** Gives a folder with the artifacts and all that they need. */
-function withDependencies(artifacts, work, ...flags) {
-  const dependencies = [artifacts].flat().map((artifact) => `<dependency>${coordinatesOf(artifact)}</dependency>`);
-  return runMaven(
-    work,
-    `<dependencies>${dependencies.join('')}</dependencies>`,
-    'dependency:copy-dependencies',
-    ...flags,
-  );
 }
 
 function buildResourceReader(work) {
@@ -254,7 +218,9 @@ function provideArt() {
 }
 
 function provideAndroidJar() {
-  provide('android.jar', (work) => buildAndroidJar(work, [tool('android-11.jar'), tool('java-api.jar')]));
+  provide('android.jar', (work) =>
+    buildAndroidJar(work, tool('asm.jar'), [tool('android-11.jar'), tool('java-api.jar')]),
+  );
 }
 
 function provideFramework() {
@@ -336,12 +302,12 @@ export async function setup() {
   const after = (needed, ...names) => IS_DEBIAN && Promise.all(needed).then(() => together(...names));
   // Shop takes longest, so it waits for as little as it can.
   const gradle9 = after([], 'gradle9');
-  const androidJar = after([basics, jars], 'androidJar');
+  const androidJar = jars.then(() => together('androidJar'));
   // Two runs of Maven must not write the same file of its repository, so each waits for the one before it.
   const device = after([jars], 'device');
   await Promise.all([
     basics,
-    jars,
+    androidJar,
     after([gradle9], 'node'),
     after([basics], 'art'),
     after([androidJar], 'android'),

@@ -192,11 +192,11 @@ export function buildArt(out, d8) {
 }
 
 /** The declarations of the classes in `jars`, with the resources of the first. */
-export function buildAndroidJar(work, jars) {
+export function buildAndroidJar(work, asm, jars) {
   const output = join(work, 'android.jar');
-  run('java', '-cp', '/usr/share/java/asm.jar', join(here, 'Stubs.java'), output, ...jars);
+  run('java', '-cp', asm, join(here, 'Stubs.java'), output, ...jars);
   const resources = ['resources.arsc', 'AndroidManifest.xml'];
-  run('unzip', '-q', jars[0], ...resources, '-d', work);
+  execFileSync('jar', ['xf', jars[0], ...resources], { cwd: work });
   run('jar', 'ufM0', output, ...resources.flatMap((name) => ['-C', work, name]));
   return output;
 }

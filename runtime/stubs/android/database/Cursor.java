@@ -1,3 +1,0 @@
-package android.database;
-
-public interface Cursor {}

@@ -1,8 +1,0 @@
-package android.os;
-
-/** Only to compile the runtime against. */
-public final class Trace {
-  public static native void beginSection(String name);
-
-  public static native void endSection();
-}

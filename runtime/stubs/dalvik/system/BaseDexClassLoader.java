@@ -1,3 +1,0 @@
-package dalvik.system;
-
-public class BaseDexClassLoader extends ClassLoader {}

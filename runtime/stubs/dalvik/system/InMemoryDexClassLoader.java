@@ -1,5 +1,0 @@
-package dalvik.system;
-
-public final class InMemoryDexClassLoader extends BaseDexClassLoader {
-  public InMemoryDexClassLoader(java.nio.ByteBuffer dexBuffer, ClassLoader parent) {}
-}

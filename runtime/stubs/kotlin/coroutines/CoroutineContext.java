@@ -1,4 +1,0 @@
-package kotlin.coroutines;
-
-/** Only to compile the runtime against. */
-public interface CoroutineContext {}
