@@ -12,6 +12,7 @@ import { recording } from './recording.js';
 import { resources } from './resources.js';
 import { presets, shop } from './shop.js';
 import { speed, startup } from './speed.js';
+import { tuning } from './tuning.js';
 
 const ROUNDS = 5;
 const PARTS = {
@@ -20,6 +21,7 @@ const PARTS = {
   speed,
   resources,
   startup,
+  tuning,
   growth,
   size,
   calls,

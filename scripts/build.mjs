@@ -33,17 +33,12 @@ await build({
   packages: 'external',
 });
 
-// What each run needs goes into the cached script. commander would also load child_process, for a feature that we lack.
+// What each run needs goes into the cached script.
 const { dependencies } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
-const withoutSpawning = (bundler) =>
-  bundler.onLoad({ filter: /commander.lib.command\.js$/ }, ({ path }) => ({
-    contents: readFileSync(path, 'utf8').replace("require('node:child_process')", 'undefined'),
-  }));
 await build({
   ...forNode,
   entryPoints: { cli: 'src/cli/main.ts' },
   external: Object.keys(dependencies),
-  plugins: [{ name: 'without-spawning', setup: withoutSpawning }],
   footer: { js: `/* commander: ${readFileSync(join(root, 'node_modules/commander/LICENSE'), 'utf8')}*/` },
 });
 

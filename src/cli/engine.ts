@@ -1,4 +1,5 @@
 // Tunes Node for one short run. Only the command line may do this: the library shares its process with others.
+// Each way stays only while `npm run bench -- tuning` shows 5% of time or 10% of memory for it.
 import { readdirSync, stat } from 'node:fs';
 import { getPriority, setPriority } from 'node:os';
 import { getHeapSpaceStatistics, setFlagsFromString } from 'node:v8';

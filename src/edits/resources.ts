@@ -7,7 +7,7 @@ import { didYouMean, nearest } from '../errors/suggest.js';
 import { normalQualifiers } from '../resources/configuration.js';
 import { type Bag, isBag, Key, Kind, textValue, type Value } from '../resources/model.js';
 import { Format, formatsInWords, parseValue, showValue } from '../resources/values.js';
-import type { ResourceRule, ConfigText } from '../rules/edit-rule.js';
+import type { ConfigText, ResourceRule } from '../rules/edit-rule.js';
 import type { App, AppPart, Located } from './app.js';
 
 export type Note = (target: string, change: string) => void;
