@@ -24,7 +24,7 @@ export async function main(): Promise<void> {
       splitFlags(withArgumentsFile(process.argv)),
     );
   } catch (error) {
-    process.exitCode = error instanceof CommanderError ? error.exitCode && Exit.usage : report(error);
+    process.exitCode = error instanceof CommanderError ? reportUsage(error) : report(error);
   }
   // Left to itself, Node would wait for the compiler's threads and take the heap apart.
   await Promise.all(
@@ -36,6 +36,14 @@ export async function main(): Promise<void> {
 /** A mistyped `--flag=value` would get no suggestion, and its value, which may be a password, would be printed. */
 function splitFlags(args: readonly string[]): string[] {
   return args.flatMap((arg) => /^(--[\w-]+)=(.*)$/s.exec(arg)?.slice(1) ?? arg);
+}
+
+/** commander has printed the message already. It also throws after --help, with the status 0. */
+function reportUsage({ exitCode, message }: CommanderError): number {
+  if (exitCode === 0) return 0;
+  const error = redacted({ code: 'usage', message: message.replace(/^error: /, '') });
+  if (process.argv.includes('--json')) process.stdout.write(toJson({ errors: [error] }));
+  return Exit.usage;
 }
 
 function report(error: unknown): number {

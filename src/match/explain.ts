@@ -5,7 +5,7 @@ import { didYouMean, nearest } from '../errors/suggest.js';
 import { frameworkNames } from '../hierarchy/framework.js';
 import type { ClassInfo, CodeSummary } from '../model/program.js';
 import { parentsOf } from '../model/program.js';
-import { dotted, packageOf, slashed, withoutPackage } from '../model/types.js';
+import { dotted, packageOf, signatureOf, slashed, withoutPackage } from '../model/types.js';
 import { type Filter, shownItem } from '../rules/filter.js';
 import type { Glob } from '../rules/glob.js';
 import { internalNames, type MethodPattern } from '../rules/patterns.js';
@@ -169,6 +169,14 @@ function explainMethods(matcher: Matcher, selected: readonly ClassInfo[], progra
     return {
       message: `no selected method ${kind.verb} ${shownItem(kind, wanted)}`,
       hint: didYouMean(similar.slice(0, SUGGESTIONS).map((text) => shownItem(kind, text))),
+    };
+  }
+  const signatures = declaredBy(selected, program).map(({ descriptor }) => signatureOf(descriptor));
+  for (const { key, kind, items } of selector.signatureFilters ?? []) {
+    if (signatures.some((signature) => items.some((item) => item.holdsFor(signature)))) continue;
+    return {
+      message: `no method in ${classes} has the ${key} ${items.map(({ text }) => text).join(' or ')}`,
+      hint: didYouMean(nearest(items[0]!.text, new Set(signatures.flatMap(kind.itemsFor)), SUGGESTIONS)),
     };
   }
   return { message: `no method in ${classes} has all that it asks for` };

@@ -38,6 +38,7 @@ interface Search {
 
 /** Throws a `MethodhookError` on a fault. Finding nothing is a warning. */
 export async function find(options: FindOptions): Promise<FindResult> {
+  // A type error here means that a row of rules/selectors.ts has no key in `SelectorOptions`.
   const selector = selectorFromOptions(options satisfies { [Key in SelectorName]?: FindOptions[Key] });
   const configs = [options.config ?? []].flat();
   if (selector && configs.length > 0) throw fault('usage', 'give either a config or selectors');

@@ -11,7 +11,7 @@ import type { Scope, Step } from './scope.js';
 
 /** One object serves all rules of its type in a run. */
 export interface Feature {
-  /** Calls by which a method shows that an earlier run gave it the action of this rule. */
+  /** Calls by which a method shows that an earlier run gave it the action of this rule. No two types may share one. */
   signsOf(rule: Rule): readonly Sign[];
   /** Calls around the body, inside the rule's own hooks. `resultType` is the real one of a suspend function. */
   layer?(rule: Rule, scope: Scope, resultType: string): Layer;

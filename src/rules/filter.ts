@@ -1,5 +1,5 @@
 // A filter is a selector that needs nothing but the signature, or nothing but the code, of one method. match/ treats all of
-// them alike, so a new one is a row in selectors.ts and no more.
+// them alike, so a new one needs only its row in selectors.ts, and its key in the library's `SelectorOptions`.
 
 export interface FilterKind<Subject> {
   readonly expected: string;

@@ -23,6 +23,7 @@ describe.each([
   ['JAR', SAMPLE_JAR, 'exactClass = org.example.Main, methods = main', 'main(String[])->void'],
 ])('on the sample %s', (_, input, selector, method) => {
   test.each(RULE_TYPES.map(({ name }) => name))('type = %s is woven once', async (type) => {
+    expect(SIGNS, 'each rule type needs a row in SIGNS').toHaveProperty(type);
     const { output, hooked } = await hook(input, `r { type = ${type}, ${selector} }`);
     expect(namesOf(hooked)).toEqual([expect.stringContaining(method)]);
     const code = await codeOf(output);

@@ -31,6 +31,7 @@ const VALUES = {
 const page = (name) => readFileSync(join(ROOT, 'docs', name), 'utf8');
 
 test.each(Object.entries(SELECTORS))('%s selects the same in all three ways', async (key, { flag }) => {
+  expect(VALUES, 'each selector needs a row in VALUES').toHaveProperty(key);
   const keys = { class: '*', methods: key === 'createIfMissing' ? 'onStop' : '*', [key]: VALUES[key] };
   const flagOf = (name) => SELECTORS[name].flag.split(' ')[0];
   const flags = Object.entries(keys).flatMap(([name, value]) => [flagOf(name), ...(value === true ? [] : [value])]);
@@ -46,4 +47,14 @@ test.each(Object.entries(SELECTORS))('%s selects the same in all three ways', as
     expect(namesOf((await find({ input: SAMPLE_APK, class: '*', ...without })).methods)).not.toEqual(expected);
   expect(page('config.md')).toContain(`\`${key}`);
   expect(page('command-line.md')).toContain(`\`${flag.split(' ')[0]}\``);
+});
+
+test('a slip in the only item of a filter gets a hint', async () => {
+  const { warnings } = await find({ input: SAMPLE_APK, class: '*', returnType: 'viod' });
+  expect(warnings).toMatchObject([{ message: expect.stringContaining('returnType viod'), hint: 'Did you mean void?' }]);
+});
+
+test('an unknown flag is an error in JSON too', async () => {
+  const { status, stdout } = await methodhook(['find', SAMPLE_APK, '--metod', 'x', '--json']);
+  expect([status, JSON.parse(stdout).errors[0].code]).toEqual([2, 'usage']);
 });
