@@ -1,14 +1,13 @@
 // Class files in archives and folders.
 import { ClassFile } from '../classfile/read/class-file.js';
 import { weaveClass } from '../classfile/weave/weave-class.js';
-import { withoutPackageList } from '../classfile/write/module-info.js';
 import { fault } from '../errors/diagnostic.js';
 import type { ClassEdit, Refusals } from '../model/edit.js';
 import type { ClassInfo } from '../model/program.js';
 import { dotted, withoutPackage } from '../model/types.js';
 import { readEntries } from '../zip/inflate.js';
 import type { Code } from './code.js';
-import { isModuleInfo, type Layout } from './layout.js';
+import type { Layout } from './layout.js';
 
 const NO_REFUSALS: Refusals = new Map();
 
@@ -30,8 +29,8 @@ class JvmCode implements Code {
     this.classes = classes;
   }
 
-  weave(edit: ClassEdit): Refusals {
-    const woven = weaveClass(edit);
+  weave(edit: ClassEdit, newHomes?: ReadonlyMap<string, string>): Refusals {
+    const woven = weaveClass(edit, newHomes);
     if (woven instanceof Map) return woven;
     this.position = this.classes.indexOf(edit.target as ClassFile, this.position);
     const { archive, entry } = this.layout.classEntries[this.position]!;
@@ -53,10 +52,6 @@ class JvmCode implements Code {
     for (const { name, bytes } of additions as ClassFile[]) {
       this.checkRoom(name);
       archive.add(`${prefix}${name}.class`, bytes);
-    }
-    for (const entry of additions.length > 0 ? archive.entries.filter(({ name }) => isModuleInfo(name)) : []) {
-      const open = withoutPackageList(archive.read(entry), entry.file);
-      if (open) archive.replace(entry, open);
     }
   }
 

@@ -10,7 +10,7 @@ import { cached } from '../model/cached.js';
 import { type ClassInfo, keyOfMember, keyOfMethod } from '../model/program.js';
 import { typeOfClass } from '../model/types.js';
 import { dexNameOf, type Line, type ProfileFile, readProfile, writeMetadata, writeProfile } from '../profile/format.js';
-import { withoutMovedMark } from '../source/index.js';
+import { beforeMoving } from '../source/index.js';
 import type { Entry } from '../zip/entry.js';
 import { readEntry } from '../zip/inflate.js';
 import type { Archive } from './archive.js';
@@ -134,10 +134,7 @@ function renumber(line: Line, { before, after }: Rewritten, file: string): Line[
     for (let index = 0; index < dex.counts[Ref.method]!; index++) {
       const ofClass = flags.get(dex.memberOwner(Ref.method, index));
       const method = ofClass && dex.method(index);
-      const own =
-        method &&
-        (ofClass.get(keyOfMethod(method)) ??
-          ofClass.get(keyOfMethod({ name: method.name, descriptor: withoutMovedMark(method.descriptor) })));
+      const own = method && (ofClass.get(keyOfMethod(method)) ?? ofClass.get(keyOfMethod(beforeMoving(method))));
       if (own && (!isDivided || belongs(keyOfMember(method)))) methods.set(index, own);
     }
     const typeCount = dex.counts[Ref.type]!;

@@ -3,7 +3,7 @@ import { ClassFile } from '../classfile/read/class-file.js';
 import { type Stub, type StubMember, writeStub } from '../classfile/write/stub.js';
 import { type ClassInfo, has, keyOfMethod, type MethodInfo } from '../model/program.js';
 import { Access, classOfType, descriptorOf, elementClassOf, OBJECT, signatureOf } from '../model/types.js';
-import { compiledOf, outerClassOf, type Program } from '../source/index.js';
+import { compiledOf, javaTypes, outerClassOf, type Program } from '../source/index.js';
 
 const CLASS_FLAGS = Access.public | Access.final | Access.interface | Access.abstract | Access.annotation | Access.enum;
 
@@ -51,7 +51,7 @@ function declarationsOf(
   const { names } = program;
   const fields = owner.fields().map((field) => ({
     name: names.originalFieldName({ ...field, owner: owner.name }),
-    descriptor: names.originalTypes(field.descriptor),
+    descriptor: javaTypes(names.originalTypes(field.descriptor)),
     access: field.access,
   }));
   const methods = owner
@@ -103,9 +103,9 @@ function asWritten(owner: ClassInfo, method: MethodInfo, { names, source }: Prog
   const wasVirtual = typeof written?.placement?.self === 'number';
   return {
     name: (written ?? method).name,
-    descriptor: (written ?? method).descriptor,
+    descriptor: javaTypes((written ?? method).descriptor),
     access: method.access & 0xffff & ~(wasVirtual ? Access.static : 0),
-    signature: isPlain ? signature : undefined,
+    signature: isPlain ? signature?.replaceAll('Lj$/', 'Ljava/') : undefined,
     exceptions: exceptions.map((name) => names.originalClass(name)),
   };
 }

@@ -1,17 +1,17 @@
 // Collects the methods of one class's edit, and makes what `around` needs:
 //
-//   f(a)                     hook(new Companion(site, this, [a]))
-//   Companion.run            Owner.methodhook$proceed(site, target, args)
-//   methodhook$proceed       by site: target.f(args[0], null)
-//   private f(a, Call)       the body
+//   f(a)                            hook(new Companion(site, this, [a]))
+//   Companion.run                   Owner.methodhook$proceed(site, target, args)
+//   methodhook$proceed              by site: target.f$methodhook(args[0], null)
+//   private f$methodhook(a, Call)   the body
 //
-// A moved body keeps its name, so stack traces and the app's mapping still fit it.
+// The body gets another name, since frameworks look methods up by name alone: AspectJ would take it for the pointcut `f`.
 import type { Hierarchy } from '../hierarchy/hierarchy.js';
 import { addNew, cached } from '../model/cached.js';
 import type { Body, Case, Invoke, Layer, MethodEdit, NewClass, Value } from '../model/edit.js';
-import { type ClassInfo, has, keyOfMethod, type MethodRef } from '../model/program.js';
+import { type ClassInfo, has, keyOfMethod, type MethodInfo, type MethodRef } from '../model/program.js';
 import { Access, descriptorOf, OBJECT, OBJECT_ARRAY, signatureOf, typeOfClass } from '../model/types.js';
-import { CALL_TYPE, COMPANION_SUFFIX, HELPER_PREFIX } from '../source/index.js';
+import { CALL_TYPE, COMPANION_SUFFIX, HELPER_PREFIX, MOVED_SUFFIX } from '../source/index.js';
 import { fromObject, PROCEED_PARAMETERS, Runtime, toObject } from './runtime-calls.js';
 import { int, invoke, objectArray, parametersOf, withoutCast, zeroOf } from './values.js';
 
@@ -57,12 +57,15 @@ export class ClassBuilder {
   readonly companions: NewClass[] = [];
   readonly owner: ClassInfo;
   private readonly hierarchy: Hierarchy;
+  private readonly keepsName: (method: MethodInfo) => boolean;
   private dispatcher: Dispatcher | undefined = undefined;
   private taken: Set<string> | undefined = undefined;
   private choosers: Map<string, MethodRef> | undefined = undefined;
   private helperCount = 0;
 
-  constructor(owner: ClassInfo, hierarchy: Hierarchy) {
+  /** `keepsName` says where a moved body must keep the name of its method. */
+  constructor(owner: ClassInfo, hierarchy: Hierarchy, keepsName: (method: MethodInfo) => boolean) {
+    this.keepsName = keepsName;
     this.owner = owner;
     this.hierarchy = hierarchy;
   }
@@ -83,8 +86,8 @@ export class ClassBuilder {
       if (step.replacement) return;
       layers = [];
     }
-    const { name, descriptor, access, replaces, metadata, parameterNames } = current;
-    this.methods.push({ name, descriptor, access, replaces, metadata, parameterNames, body, layers });
+    const { name, descriptor, access, replaces, metadata, parameterNames, line } = current;
+    this.methods.push({ name, descriptor, access, replaces, metadata, parameterNames, line, body, layers });
   }
 
   /** Moves the body aside, and lets the method choose a way to it. `casesFor` gets the call of the bare body. */
@@ -98,7 +101,7 @@ export class ClassBuilder {
   /** Adds a static method with `steps` around `value`. */
   helper(
     purpose: string,
-    { parameters, returns }: Pick<Operands, 'parameters' | 'returns'>,
+    { parameters, returns, line }: Pick<Operands, 'parameters' | 'returns'> & { readonly line?: number },
     steps: readonly Wrapping[],
     value: Value,
   ): MethodRef {
@@ -107,7 +110,10 @@ export class ClassBuilder {
       returns,
     );
     const name = this.helperName(purpose, descriptor);
-    this.wrap({ name, descriptor, access: HELPER_ACCESS, replaces: undefined }, steps, { kind: 'value', value });
+    this.wrap({ name, descriptor, access: HELPER_ACCESS, replaces: undefined, line: known(line) }, steps, {
+      kind: 'value',
+      value,
+    });
     return this.refTo(name, descriptor);
   }
 
@@ -153,15 +159,17 @@ export class ClassBuilder {
     return this.reserve(name, descriptor) ? name : this.helperName(purpose, descriptor);
   }
 
-  private movedBody({ name, descriptor, access }: Declaration): Declaration {
+  private movedBody({ name, descriptor, access, replaces, line }: Declaration): Declaration {
     const { parameters, returns } = signatureOf(descriptor);
+    const isMovedAgain = !replaces && parameters.at(-1) === CALL_TYPE;
     const moved = {
-      name,
+      name: isMovedAgain || (replaces && this.keepsName(replaces)) ? name : name + MOVED_SUFFIX,
+      line,
       descriptor: descriptorOf([...parameters, CALL_TYPE], returns),
       access: (access & (Access.static | Access.synchronized | Access.strict)) | Access.private | Access.synthetic,
       replaces: undefined,
     };
-    return this.reserve(name, moved.descriptor) ? moved : this.movedBody(moved);
+    return this.reserve(moved.name, moved.descriptor) ? moved : this.movedBody(moved);
   }
 
   private invokeMoved(body: Declaration, given: readonly Value[]): Value {
@@ -249,5 +257,10 @@ function withoutBody(declaration: Declaration): Declaration {
     ...declaration,
     access: declaration.access & ~Access.synchronized,
     parameterNames: names?.some(Boolean) ? names : undefined,
+    line: declaration.line ?? known(declaration.replaces?.lineAt(0)),
   };
+}
+
+function known(line: number | undefined): number | undefined {
+  return line !== undefined && line > 0 ? line : undefined;
 }

@@ -1,6 +1,6 @@
 // The methods of the classes in runtime/, as woven code calls them.
 
-import { type ClassEdit, type Invoke, operandsOf, type Value, valuesOfCases } from '../model/edit.js';
+import { type ClassEdit, callsOf, type Invoke, operandsOf, type Value, valuesOfCases } from '../model/edit.js';
 import { type ClassInfo, classesUsedBy, type MethodRef } from '../model/program.js';
 import { descriptorOf, isReference, OBJECT, OBJECT_ARRAY, PRIMITIVE_NAMES, STRING, THROWABLE } from '../model/types.js';
 import { CALL_TYPE, RUNTIME_PACKAGE } from '../source/index.js';
@@ -65,6 +65,7 @@ export function visitRuntimeCalls({ methods }: ClassEdit, visitCall: (call: Invo
     for (const operand of operandsOf(value)) visit(operand);
   };
   for (const { body, layers, guard } of methods) {
+    if (body.kind === 'code' && body.watches) for (const watch of body.watches) callsOf(watch.layers).forEach(visit);
     if (body.kind === 'value') visit(body.value);
     if (body.kind === 'choice') valuesOfCases(body.cases).forEach(visit);
     if (guard) [guard.route, guard.value].forEach(visit);

@@ -47,6 +47,7 @@ export const CODES = {
     'no-compiler': 'No JDK or kotlinc was found for a hook that is source.',
     'no-d8': 'No `d8` was found for hooks that are class files.',
     'd8-failed': '`d8` could not dex the hooks.',
+    'shared-package': 'A Java module gained a package that another hooked module would have too. It is a note.',
     'live-hook': 'A hook of `methodhook.live` does not fit, or names no hookable method.',
     'no-live-hooks': 'No class has a hook for the hookable methods.',
     'already-hookable': 'An earlier run made methods hookable.',

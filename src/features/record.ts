@@ -7,24 +7,30 @@ import { int, invoke, text } from '../emit/values.js';
 import { cached } from '../model/cached.js';
 import type { ClassEdit, Invoke, Layer, MethodEdit, Value } from '../model/edit.js';
 import type { ClassInfo, Platform } from '../model/program.js';
+import { has } from '../model/program.js';
 import { renamingOfClasses } from '../model/renaming.js';
 import type { MethodName } from '../model/report.js';
-import { dotted, OBJECT, STRING } from '../model/types.js';
+import { Access, dotted, OBJECT, STRING } from '../model/types.js';
 import type { Additions, Feature, Run, Sign } from '../plan/feature.js';
 import type { Context, Scope } from '../plan/scope.js';
 import { namePieces } from '../recording/format.js';
 import type { Rule } from '../rules/rule.js';
-import { displayName, keyOfWritten, PROBES } from '../source/index.js';
+import { displayName, keyOfWritten, OWN_PACKAGES, PROBES, RUNTIME_PACKAGE } from '../source/index.js';
 
+const RECORDING = `${RUNTIME_PACKAGE}Recording`;
 const TOKEN: Value = { kind: 'token', type: OBJECT };
 
 export function recordFeature({ hierarchy, platform }: Context, rules: readonly Rule[]): Feature {
-  return new Probes(() => [...rules.map(({ fingerprint }) => fingerprint), ...hierarchy.names()].join(), platform);
+  const seed = (): string => [...rules.map(({ fingerprint }) => fingerprint), ...hierarchy.names()].join();
+  // The runtime is then a module of its own, whose package no other may have. An older one lets no other package record.
+  const recorder = platform.module && !hierarchy.isInput(RECORDING) ? hierarchy.find(RECORDING) : undefined;
+  return new Probes(seed, platform, Boolean(recorder && has(recorder, Access.public)));
 }
 
 class Probes implements Feature {
   private readonly seed: () => string;
   private readonly platform: Platform;
+  private readonly hasOwnPackage: boolean;
   private readonly ids = new Map<string, number>();
   private readonly names: MethodName[] = [];
   /** A method gets its id before it is known whether the weaver can take it. */
@@ -32,13 +38,17 @@ class Probes implements Feature {
   private name: string | undefined = undefined;
 
   /** `seed` tells this run from others whose outputs may end up in the same app. */
-  constructor(seed: () => string, platform: Platform) {
+  constructor(seed: () => string, platform: Platform, hasOwnPackage: boolean) {
+    this.hasOwnPackage = hasOwnPackage;
     this.platform = platform;
     this.seed = seed;
   }
 
   private get className(): string {
-    this.name ??= `${PROBES}$${hash('sha256', this.seed()).slice(0, 12)}`;
+    if (this.name === undefined) {
+      const id = hash('sha256', this.seed()).slice(0, 12);
+      this.name = `${this.hasOwnPackage ? `${OWN_PACKAGES}run_${id}/Probes` : PROBES}$${id}`;
+    }
     return this.name;
   }
 

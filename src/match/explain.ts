@@ -9,6 +9,7 @@ import { dotted, packageOf, signatureOf, slashed, withoutPackage } from '../mode
 import { type Filter, shownItem } from '../rules/filter.js';
 import type { Glob } from '../rules/glob.js';
 import { internalNames, type MethodPattern } from '../rules/patterns.js';
+import type { Selector } from '../rules/rule.js';
 import {
   compiledOf,
   displayName,
@@ -19,7 +20,7 @@ import {
   type SourceMethod,
 } from '../source/index.js';
 import { isOfPlatform, keepAnnotated, keepCallee, keepMethods, keepWholeClass } from './keep-selection.js';
-import type { Matcher } from './select.js';
+import { Matcher } from './select.js';
 import { matchesMethod } from './selection.js';
 
 export type Explanation = Pick<Diagnostic, 'message' | 'hint' | 'keepRules'>;
@@ -27,6 +28,8 @@ export type Explanation = Pick<Diagnostic, 'message' | 'hint' | 'keepRules'>;
 const SUGGESTIONS = 3;
 
 export function explainNoMatch(matcher: Matcher, program: Program): Explanation {
+  if (needsInsideLambdas(matcher.selector, program))
+    return { message: 'what it asks for is only in the lambdas of the selected methods', hint: INSIDE_LAMBDAS };
   const selected = program.hierarchy.input.filter((each) => matcher.admitsClass(each));
   const { message, hint, keepRules } =
     selected.length === 0 ? explainClasses(matcher, program) : explainMethods(matcher, selected, program);
@@ -39,6 +42,15 @@ export function explainNoMatch(matcher: Matcher, program: Program): Explanation 
         .join(' ') || undefined,
     keepRules: program.names.isMapped ? keepRules : undefined,
   };
+}
+
+export const INSIDE_LAMBDAS = 'Add insideLambdas = true, or --inside-lambdas for find.';
+
+/** For a selector that has found nothing. */
+export function needsInsideLambdas(selector: Selector, program: Program): boolean {
+  if (!selector.calls || selector.insideLambdas || !(selector.methods ?? selector.annotatedWith)) return false;
+  const matcher = new Matcher({ ...selector, insideLambdas: true }, program);
+  return program.hierarchy.input.some((owner) => matcher.matchesIn(owner).length > 0);
 }
 
 function explainClasses({ selector }: Matcher, program: Program): Explanation {

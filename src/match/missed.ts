@@ -11,6 +11,7 @@ import {
   isSameMethod,
   type Program,
   type SourceMethod,
+  VALUE_CONSTRUCTOR,
   type Written,
 } from '../source/index.js';
 import type { Matcher } from './select.js';
@@ -109,8 +110,11 @@ function mayImplement(body: SourceMethod, method: SourceMethod): boolean {
 
 function inlinedCallees({ keys, calls, use }: Matcher, { source }: Program): Written[] {
   const patterns = keys.selector.calls!.filter(({ key }) => key === 'calls');
-  if (patterns.length === 0) return [];
+  const creates = keys.selector.calls!.some(({ key }) => key === 'creates');
+  if (patterns.length === 0 && !creates) return [];
+  const makesValue = ({ name }: { name: string }): boolean => creates && name === VALUE_CONSTRUCTOR;
   const patternsFor = (written: Written): typeof patterns => {
+    if (makesValue(compiledOf(written))) return calls!.patternsFor({ ...written, use: 'creates' });
     const host = keys.aliasOf(written, true);
     return [
       ...calls!.patternsFor(written),
@@ -120,14 +124,14 @@ function inlinedCallees({ keys, calls, use }: Matcher, { source }: Program): Wri
   const isSelected = ({ caller: callerOf, holder }: InlinedCopy): boolean => {
     const caller = callerOf();
     const isOwn = source.methodsIn(holder.owner, holder.method).some((each) => isSameMethod(each, caller));
-    return keys.select(caller, isOwn ? holder : undefined) !== undefined;
+    return keys.selectCaller(caller, isOwn ? holder : undefined) !== undefined;
   };
   const found: Written[] = [];
   source.inlined.search({
-    mayWant: ({ name }) => patterns.some(({ method }) => method.name.mayMatchPartOf(name)),
+    mayWant: ({ name }) => makesValue({ name }) || patterns.some(({ method }) => method.name.mayMatchPartOf(name)),
     wants: (written) =>
       !isLambdaBody(written.name) &&
-      patterns.some(({ method }) => method.name.matches(written.name)) &&
+      (makesValue(compiledOf(written)) || patterns.some(({ method }) => method.name.matches(written.name))) &&
       patternsFor(written).length > 0,
     take(copy) {
       if (copy.isBehindDefaults) return false;

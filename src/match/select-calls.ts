@@ -3,10 +3,11 @@
 import type { Remedy } from '../errors/diagnostic.js';
 import type { Declared } from '../hierarchy/hierarchy.js';
 import { cached } from '../model/cached.js';
-import { type CallSite, type CodeSummary, keyOfMember, type MethodInfo } from '../model/program.js';
-import { isInitializer } from '../model/types.js';
+import { type CallSite, type CodeSummary, incomingTypes, keyOfMember } from '../model/program.js';
+import { classOfType, isInitializer } from '../model/types.js';
 import type { Glob } from '../rules/glob.js';
 import type { CallPattern } from '../rules/patterns.js';
+import { internalNames } from '../rules/patterns.js';
 import {
   type Callee,
   type Callees,
@@ -15,8 +16,11 @@ import {
   compiledOf,
   facadeOf,
   isAccessor,
+  isEmulatedCall,
   isLambdaBody,
+  isOfEarlierRun,
   isSameMethod,
+  javaName,
   keepRule,
   type NamesBehind,
   type Program,
@@ -40,6 +44,7 @@ interface Hit extends Pick<MatchedCall, 'callee' | 'shown' | 'named'> {
   readonly patterns: readonly CallPattern[];
 }
 
+const LOST_RECEIVER = 'core library desugaring left no trace of the class on which it is called';
 const SHARED_REFERENCE = 'D8 gave this method reference one class for several methods';
 
 export class CallMatcher {
@@ -74,16 +79,17 @@ export class CallMatcher {
   /** One match for each caller in the source, and for each reason why some of its calls cannot be hooked. */
   matchesIn(holder: Declared, literals: readonly string[] | undefined): Match[] {
     const { method } = holder;
-    if (literals && !literals.some((text) => method.name.includes(text))) return [];
+    if (literals && !this.keys.selector.insideLambdas && !literals.some((text) => method.name.includes(text)))
+      return [];
     const code = this.program.source.codeOf(holder);
     if ((this.keys.selector.skipTrivial && code.trivial) || !this.keys.admitsCode(holder)) return [];
     const matches = new Map<string, Match & { calls: MatchedCall[] }>();
-    for (const { site, callees } of this.sitesIn(method, code)) {
+    for (const { site, callees } of this.sitesIn(holder, code)) {
       const hit = this.hitAmong(callees);
       const found = hit && this.callerOf(holder, site, callees, hit);
       if (!found) continue;
       const { caller, selection, obstacle } = found;
-      this.use.note(selection.original, caller);
+      this.use.note(selection.home ?? selection.original, caller);
       this.use.noteCalls(hit.patterns);
       const skip = obstacle && `at its ${siteName(hit.shown)}: ${obstacle}`;
       const loss = obstacle ? this.remedyFor(obstacle, hit.callee, selection.original) : undefined;
@@ -101,6 +107,8 @@ export class CallMatcher {
 
   private remedyFor(obstacle: string, callee: Callee, caller: Written): Remedy {
     if (obstacle === UNKNOWN_BACKPORT) return { hint: 'Raise minSdk, or hook the class files.' };
+    if (obstacle === LOST_RECEIVER)
+      return { hint: 'Name the interface that declares the method, such as java.util.Collection.' };
     if (obstacle === SHARED_REFERENCE) return { hint: 'Write it as a lambda, which gets a class of its own.' };
     if (obstacle === SHARED_HELPER && !this.program.names.isMapped)
       return {
@@ -110,17 +118,43 @@ export class CallMatcher {
     return { keepRules: [keepRule(isAboutCallee ? callee.written : caller)] };
   }
 
-  private sitesIn(method: MethodInfo, code: CodeSummary): UseSite[] {
+  private sitesIn(holder: Declared, code: CodeSummary): UseSite[] {
+    const { method } = holder;
     const sites: UseSite[] = [];
     const names = this.wantsCalls ? this.program.source.calleeNames.in(code) : [];
     for (let index = 0; index < names.length; index++) {
       if (!this.mayBeAmong(names[index]!)) continue;
       const site = code.calls[index]!;
-      const callees = this.callees.of(site);
+      const callees = isEmulatedCall(site) ? this.onItsReceiver(site, holder) : this.callees.of(site);
       if (this.isWanted(callees)) sites.push({ site, callees });
     }
     const uses = this.uses?.in(method, code, this.isWanted);
     return uses?.length ? [...sites, ...uses].sort((a, b) => a.site.at - b.site.at) : sites;
+  }
+
+  /** D8 turns `list.stream()` into `Collection$-EL.stream(list)`, which no longer says that it is called on a List. */
+  private onItsReceiver(site: CallSite, holder: Declared): readonly Callee[] {
+    const { hierarchy, names } = this.program;
+    const callees = this.callees.of(site);
+    const callee = callees[0]!;
+    const on = (owner: string, obstacle?: string): Callee => ({
+      ...callee,
+      written: { ...callee.written, owner },
+      obstacle,
+    });
+    const isBelow = (name: string): boolean => hierarchy.ancestors(name).has(callee.written.owner);
+    const { name: receiver, isDeclared } = classOfReceiver(holder, site);
+    if (receiver === callee.written.owner) return callees;
+    if (receiver !== undefined && isBelow(receiver)) {
+      const narrower = on(javaName(names.originalClass(receiver)));
+      // The source may hold a new HashMap as a Map, and R8 narrows types. The last callee that a rule selects names the call.
+      return isDeclared && !names.isMapped ? [narrower] : [narrower, ...callees];
+    }
+    const named = this.keys.selector.calls!.flatMap(({ owner }) => (owner?.isExact ? internalNames(owner.text) : []));
+    return [
+      ...callees,
+      ...named.filter((name) => isBelow(names.residualClass(name))).map((name) => on(name, LOST_RECEIVER)),
+    ];
   }
 
   private mayBeAmong(names: NamesBehind): boolean {
@@ -148,7 +182,7 @@ export class CallMatcher {
       const gone =
         this.keys.isGone(glob) && !isInitializer(written.name) ? source.ancestry.goneAbove(written.owner) : [];
       return [
-        ...[...classes.slice(1), ...inherited].map((name) => names.originalClass(name)),
+        ...[...classes.slice(1), ...inherited].map((name) => javaName(names.originalClass(name))),
         ...gone,
         facadeOf(written.owner) ?? written.owner,
       ];
@@ -195,7 +229,8 @@ export class CallMatcher {
       const named = patterns.some(
         ({ owner, method }) => method.isNamed && (written.use !== 'creates' || owner!.matches(written.owner)),
       );
-      const isCompilers = written.kind !== 'method' || isAccessor(written.name) || isLambdaBody(written.name);
+      const isCompilers =
+        written.kind !== 'method' || isAccessor(written.name) || isLambdaBody(written.name) || isOfEarlierRun(target);
       return patterns.length > 0 && (named || !isCompilers) ? { callee, shown, named, patterns } : undefined;
     };
     const { compiled } = written;
@@ -226,7 +261,7 @@ export class CallMatcher {
   ): { caller: Caller; selection: Selection; obstacle: string | undefined } | undefined {
     const { keys, program } = this;
     const select = (caller: Caller): Selection | undefined =>
-      keys.select(caller.written, caller.isInlined && !this.isWriter(caller, holder) ? undefined : caller);
+      keys.selectCaller(caller.written, caller.isInlined && !this.isWriter(caller, holder) ? undefined : caller);
     if ((callee.obstacle === SHARED_OUTLINE || callee.obstacle === SHARED_HELPER) && this.ignoresCaller)
       return undefined;
     if (!callee.written.use && callee.via.some((step) => this.isHookedInside(step))) return undefined;
@@ -293,7 +328,22 @@ function ownerTestFor(
   const owners = patterns.filter(({ key }) => key !== 'calls').map(({ owner }) => owner);
   if (!owners.every(isOfPlatform)) return undefined;
   const known = new Map<string, boolean>();
-  const isNamed = (name: string): boolean => owners.some((glob) => glob!.matches(name));
+  const isNamed = (name: string): boolean => owners.some((glob) => glob!.matches(javaName(name)));
   const isBelowOne = (name: string): boolean => isNamed(name) || [...hierarchy.ancestors(name)].some(isNamed);
   return (name) => cached(known, name, isBelowOne);
+}
+
+/** As far as the code shows it. */
+function classOfReceiver(
+  { owner, method }: Declared,
+  { at }: CallSite,
+): { name: string | undefined; isDeclared: boolean } {
+  const trace = method.trace({ keepsTypes: true });
+  const receiver = trace.calls.get(at)?.[0];
+  let type: string | undefined;
+  if (receiver?.kind === 'parameter') type = incomingTypes(owner.name, method)[receiver.index];
+  else if (receiver?.kind === 'field') type = receiver.field.descriptor;
+  else if (receiver?.kind === 'new') type = trace.creations.get(receiver.at);
+  else if (receiver?.kind === 'typed') type = receiver.type;
+  return { name: type && classOfType(type), isDeclared: receiver?.kind !== 'new' };
 }

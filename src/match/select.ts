@@ -17,12 +17,14 @@ import {
   keepClass,
   keepRule,
   LONGEST_WAY,
+  mayHoldLambdaOfOther,
   methodSpec,
   namesakeOf,
   outerClassOf,
   PROPERTY_ANNOTATIONS,
   type Program,
   sourceClass,
+  VALUE_CONSTRUCTOR,
   type Written,
   writerAt,
   writersOf,
@@ -56,7 +58,8 @@ export class Matcher {
     this.keys = new Keys(selector, program);
     this.use = new ItemUse(this.keys, program);
     this.calls = calls && new CallMatcher(this.keys, this.use, program, needs);
-    this.literals = methods?.every(({ name }) => name.isExact) ? methods.map(({ name }) => name.text) : undefined;
+    const names = methods?.every(({ name }) => name.isExact) ? methods.map(({ name }) => name.text) : undefined;
+    this.literals = names?.includes('<init>') ? [...names, VALUE_CONSTRUCTOR] : names;
     this.mayHoldName = this.literals && !calls ? holdersOfNames(this.literals, program) : () => true;
     const namesOne = methods?.some(({ name }) => !name.matchesAll && !name.text.startsWith('<')) ?? false;
     this.mayBeLambda = (this.keys.hasLineage || namesOne) && !(annotatedWith ?? codeFilters ?? calls);
@@ -106,7 +109,7 @@ export class Matcher {
 
   private mayAdmitParents(owner: ClassInfo): boolean {
     const { keys, program } = this;
-    if (keys.admitsParents(owner)) return true;
+    if (keys.admitsParents(owner) || (this.calls && mayHoldLambdaOfOther(owner.name))) return true;
     const declarer = sourceClass(owner.name);
     const other = program.hierarchy.find(
       declarer === owner.name && !keys.admitsName(declarer) ? (outerClassOf(declarer) ?? declarer) : declarer,
@@ -121,11 +124,10 @@ export class Matcher {
     if (!selection) return undefined;
     const { original, named, annotation } = selection;
     if (!method.hasCode) {
-      const isAsked = (named || annotation) && (has(method, Access.native) || !hasMovedCode(original, program));
-      if (isAsked) this.use.note(original, holder);
-      return isAsked
-        ? { method, original, named, skip: has(method, Access.native) ? 'it is native' : 'it is abstract' }
-        : undefined;
+      const isNative = has(method, Access.native);
+      if (!isNative && hasMovedCode(original, program)) return undefined;
+      if (named || annotation) this.use.note(original, holder);
+      return { method, original, named, skip: isNative ? 'it is native' : 'it is abstract' };
     }
     if (selector.skipTrivial && method.code().trivial) return undefined;
     if (annotation && written.name.endsWith(PROPERTY_ANNOTATIONS)) return this.matchProperty(holder, written);

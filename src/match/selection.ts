@@ -13,9 +13,14 @@ import {
   annotationsOf,
   classesBehind,
   compiledOf,
+  enclosingNames,
   facadeOf,
   holdersOfCode,
   hostClassOf,
+  impliedAnnotationsOf,
+  isOfSingletons,
+  javaName,
+  mayHoldLambdaOfOther,
   namesakeOf,
   type Parents,
   type Program,
@@ -30,6 +35,8 @@ export interface Selection {
   readonly original: Written;
   readonly named: boolean;
   readonly annotation?: Annotation;
+  /** For the code of a lambda: the function in which it was written, where the rule selects it by that. */
+  readonly home?: Written;
 }
 
 /** For name patterns, a lambda is a nested class of the class that it was written in. */
@@ -88,6 +95,10 @@ export class Keys {
     if (!this.narrowsClasses) return true;
     return cached(this.mayAdmit, compiled, () => {
       const names = [compiled, ...classesBehind(compiled), compiled + LAMBDA_SUFFIX];
+      if (this.selector.calls && mayHoldLambdaOfOther(compiled)) {
+        if (isOfSingletons(compiled)) return true;
+        names.push(...enclosingNames(compiled));
+      }
       return names.some((name) => this.admitsName(name)) && names.some((name) => this.mayBeAnnotated(name));
     });
   }
@@ -101,7 +112,8 @@ export class Keys {
   /** The keys about its ancestors. With `original`, those that R8 merged away count too. */
   admitsParents(parents: Parents | undefined, original?: string): boolean {
     return this.lineages.every(({ globs, known, isGone }) => {
-      const isNamed = (name: string): boolean => globs.some((glob) => glob.matches(name));
+      const isNamed = (name: string): boolean =>
+        globs.some((glob) => glob.matches(name) || glob.matches(javaName(name)));
       const isThere = (name: string): boolean => isNamed(this.program.names.originalClass(name));
       const leadsThere = (parent: string): boolean =>
         cached(known, parent, () => isThere(parent) || [...this.program.hierarchy.ancestors(parent)].some(isThere));
@@ -143,7 +155,14 @@ export class Keys {
     const found = this.byNames(written, holder);
     if (!found) return undefined;
     const { original } = found;
-    if (!holder) return (selector.annotatedWith ?? selector.codeFilters) ? undefined : found;
+    const isWanted = ({ name }: Annotation): boolean =>
+      selector.annotatedWith!.some((glob) => glob.matches(program.names.originalClass(name)));
+    if (!holder) {
+      if (selector.codeFilters) return undefined;
+      if (!selector.annotatedWith) return found;
+      const annotation = impliedAnnotationsOf(original, undefined, program).find(isWanted);
+      return annotation && { ...found, annotation };
+    }
     const { method } = holder;
     if (
       selector.modifiers &&
@@ -154,15 +173,29 @@ export class Keys {
     const isUnasked = !selector.methods && isInitializer(original.name);
     if (!selector.annotatedWith) return isUnasked && !selector.calls ? undefined : found;
     const ofClass = isUnasked ? [] : (program.source.classes.find(original.owner)?.annotations() ?? []);
-    const annotation = [...annotationsOf(original, method, program), ...withRepeated(ofClass)].find(({ name }) =>
-      selector.annotatedWith!.some((glob) => glob.matches(program.names.originalClass(name))),
-    );
+    const annotation = [...annotationsOf(original, method, program), ...withRepeated(ofClass)].find(isWanted);
     return annotation && { ...found, annotation };
+  }
+
+  /** As `select`, for a method that has a site. The code of a lambda belongs to the class in which it was written. */
+  selectCaller(written: Written, holder: Declared | undefined): Selection | undefined {
+    const own = this.select(written, holder);
+    const { insideLambdas } = this.selector;
+    if (own || !(insideLambdas || mayHoldLambdaOfOther(written.owner)) || this.excludes(written.owner)) return own;
+    for (const home of this.program.source.lambdaHomes.of(written, holder)) {
+      const { owner, name } = home.written;
+      // This is what it would be if it had no class of its own.
+      const plain: Written = { owner, name: `${name}$lambda$0`, descriptor: written.descriptor, kind: 'method' };
+      const found = this.select(plain, holder) ?? (insideLambdas ? this.select(home.written, home.holder) : undefined);
+      if (found) return { original: written, named: false, annotation: found.annotation, home: found.original };
+    }
+    return undefined;
   }
 
   /** Whether a class pattern is about a class that a compiler made, and not just wide enough to cover it. */
   spellsClass(compiled: string, written: string): boolean {
-    const { exactClass, classes = [] } = this.selector;
+    const { exactClass, classes = [], packages = [] } = this.selector;
+    if (packages.some((prefix) => compiled.startsWith(prefix) && !written.startsWith(prefix))) return true;
     const isOwn = (glob: Glob): boolean =>
       glob.matches(compiled) && !glob.matches(written) && (glob.isExact || !glob.matches(written + LAMBDA_SUFFIX));
     return (exactClass !== undefined && isOwn(exactClass)) || classes.some(isOwn);
@@ -172,7 +205,7 @@ export class Keys {
   asksFor(generated: Written, { named }: Selection, holder: Declared): boolean {
     return this.program.source.classes.isSynthetic(holder.owner)
       ? this.spellsClass(generated.owner, namesakeOf(generated.owner))
-      : named && !generated.branch;
+      : named && !generated.branch && generated.name !== '<init>';
   }
 
   /** The class by which source code calls a function of a companion, or of a part of a multi-file class. */

@@ -12,6 +12,7 @@ import { withOnlyItem } from '../rules/read-selector.js';
 import type { Selector } from '../rules/rule.js';
 import type { SelectorName } from '../rules/selectors.js';
 import { displayName, isKotlinName, namesOfUses, type Program, type Written } from '../source/index.js';
+import { INSIDE_LAMBDAS, needsInsideLambdas } from './explain.js';
 import { keepCallee, keepMethods } from './keep-selection.js';
 import { Matcher } from './select.js';
 import type { ListItem } from './use.js';
@@ -39,7 +40,9 @@ export class UnusedItems {
       .filter((glob) => !classes.some((name) => glob.matches(name)))
       .map(({ text }): ListItem => ({ key: 'exclude', text }));
     return [...matcher.use.unused(), ...idle].map((item) => {
-      const hint = this.slipHint(item, matcher);
+      const alone = item.key === 'exclude' ? undefined : withOnlyItem(matcher.selector, item.key, item.text);
+      const isInLambdas = alone && needsInsideLambdas(alone, this.program);
+      const hint = isInLambdas ? `It is only in lambdas. ${INSIDE_LAMBDAS}` : this.slipHint(item, matcher);
       return { ...item, remedy: hint ? { hint } : this.shrinkRemedy(item, matcher) };
     });
   }

@@ -62,6 +62,21 @@ export interface Redirect {
   readonly kind?: 'creation' | 'notice';
 }
 
+/**
+ * Layers around a call or a `new` that stays where it is, so that stack traces and caller-sensitive methods see no change.
+ * In their values the parameters are the site's operands, and then the method's `this`. What they throw, the site throws.
+ */
+export interface Watch {
+  readonly at: number;
+  /** For `new`, without the object, which is the result. */
+  readonly operands: readonly string[];
+  readonly returns: string;
+  readonly isCreation: boolean;
+  readonly passesThis: boolean;
+  /** Outermost first. None has a fallback, or a value that `needsScratch`. */
+  readonly layers: readonly Layer[];
+}
+
 /** A way around the body, inside all layers. In a constructor it comes right after `super(...)`. */
 export interface Guard {
   /** Gives an object, or null to let the body run. */
@@ -72,11 +87,18 @@ export interface Guard {
 
 export type Body =
   /** Existing code. Its new method may have more parameters than `method`, after the ones that it uses. */
-  | { readonly kind: 'code'; readonly method: MethodInfo; readonly redirects: readonly Redirect[] }
+  | {
+      readonly kind: 'code';
+      readonly method: MethodInfo;
+      readonly redirects: readonly Redirect[];
+      readonly watches?: readonly Watch[];
+    }
   /** Returns `value`, or drops it in a void method. */
   | { readonly kind: 'value'; readonly value: Value }
   /** Returns the first case whose conditions all hold. The last has none. Such a method has no layers. */
   | { readonly kind: 'choice'; readonly cases: readonly Case[] };
+
+export type CodeBody = Extract<Body, { kind: 'code' }>;
 
 /** Compares an int, or something narrower, with a constant. */
 export interface Condition {
@@ -107,6 +129,8 @@ export interface MethodEdit {
   readonly metadata?: Metadata;
   /** For the debug info of a body that is not existing code. */
   readonly parameterNames?: readonly (string | undefined)[];
+  /** For a body that is not existing code: the line that stack traces show for it. */
+  readonly line?: number;
   readonly body: Body;
   /** Outermost first. In a constructor they start after `super(...)`. */
   readonly layers: readonly Layer[];
@@ -209,6 +233,17 @@ export function uses(value: Value | undefined, kind: Value['kind']): boolean {
   if (value.kind === kind) return true;
   for (const operand of operandsOf(value)) if (uses(operand, kind)) return true;
   return false;
+}
+
+/** DEX computes these in its lowest registers, which are not free in the middle of a body. */
+export function needsScratch(value: Value | undefined): boolean {
+  return SCRATCH_KINDS.some((kind) => uses(value, kind));
+}
+
+const SCRATCH_KINDS = ['array', 'widen', 'field', 'store', 'instanceOf'] as const;
+
+export function callsOf(layers: readonly Layer[]): Invoke[] {
+  return layers.flatMap(({ enter, exit, fail }) => [enter, exit, fail].filter((call) => call !== undefined));
 }
 
 /** The innermost of the outer `depth` layers that handles exceptions, or -1. */

@@ -154,6 +154,8 @@ export interface Platform {
   readonly minSdk: number | undefined;
   /** The API level that D8 was given, once the code has been read. */
   readonly dexedFor?: number;
+  /** The name in its module-info.class, once the code has been read. */
+  readonly module?: string;
 }
 
 /** Every stamp starts with this. A stamp is an unused constant that says which rule was applied. */

@@ -11,9 +11,13 @@ export type Known =
   | { readonly kind: 'field'; readonly field: FieldRef; readonly of: Known }
   /** The object that the instruction at this address makes. */
   | { readonly kind: 'new'; readonly at: number }
+  /** Some object of this type. Only with `keepsTypes`. */
+  | { readonly kind: 'typed'; readonly type: string }
   | undefined;
 
 export interface Assumptions {
+  /** In DEX, results, casts and static fields then give their types. */
+  readonly keepsTypes?: boolean;
   /** What the method is called with, its receiver first. By default, each parameter stands for itself. */
   readonly parameters?: readonly Known[];
   /** The value of one field of the receiver. */
@@ -49,6 +53,8 @@ function isSame(one: Known, other: Known): boolean {
       return other.kind === 'number' && one.bits === other.bits;
     case 'text':
       return other.kind === 'text' && one.text === other.text;
+    case 'typed':
+      return other.kind === 'typed' && one.type === other.type;
     case 'new':
       return other.kind === 'new' && one.at === other.at;
     case 'field':

@@ -7,8 +7,9 @@ import type { Component } from '../edits/merge.js';
 import { KOTLIN_RUNTIME, runtimeClassesUsedBy } from '../emit/runtime-calls.js';
 import { type Diagnostic, MethodhookError } from '../errors/diagnostic.js';
 import { listOf } from '../errors/suggest.js';
+import { desugaredNames } from '../match/desugared-hooks.js';
 import { HookRenaming } from '../match/hook-renaming.js';
-import { type ClassInfo, isSameWritten } from '../model/program.js';
+import { type ClassInfo, isSameWritten, type MethodInfo } from '../model/program.js';
 import { dotted, slashed } from '../model/types.js';
 import type { Additions } from '../plan/feature.js';
 import type { Context } from '../plan/scope.js';
@@ -38,17 +39,17 @@ export function addHooks(
     });
   }
   let hooks = given.filter(({ name }) => !hierarchy.isInput(name));
+  const uses = rules.flatMap(hooksOf);
+  const started = new Set(components.map(({ className }) => slashed(className)));
+  const isRoot = (owner: ClassInfo, method: MethodInfo): boolean =>
+    started.has(owner.name) ||
+    method.annotations().some(({ name }) => name.startsWith(LIVE_PACKAGE)) ||
+    uses.some((use) => use.name === method.name && internalNames(use.owner).includes(owner.name));
+  const twins = context.platform.format === 'dex' ? desugaredNames(hooks, isRoot, context) : undefined;
+  if (twins) hooks = renameClasses(hooks, twins);
   if (names.isMapped && hooks.length > 0) {
-    const uses = rules.flatMap(hooksOf);
     const renaming = new HookRenaming(hooks, context);
-    const started = new Set(components.map(({ className }) => slashed(className)));
-    const faults = renaming.faults(
-      'the hook',
-      (owner, method) =>
-        started.has(owner.name) ||
-        method.annotations().some(({ name }) => name.startsWith(LIVE_PACKAGE)) ||
-        uses.some((use) => use.name === method.name && internalNames(use.owner).includes(owner.name)),
-    );
+    const faults = renaming.faults('the hook', isRoot);
     if (faults.length > 0) throw new MethodhookError(faults);
     hooks = renameClasses(hooks, renaming);
   }

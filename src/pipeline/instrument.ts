@@ -3,6 +3,7 @@
 import { extname } from 'node:path';
 import { type Archive, openArchive } from '../artifact/archive.js';
 import type { Code } from '../artifact/code.js';
+import { declaredModuleOf } from '../artifact/java-module.js';
 import { type Layout, recognise } from '../artifact/layout.js';
 import { type OutputFile, writeOutputs } from '../artifact/output.js';
 import { Packer } from '../artifact/pack.js';
@@ -159,13 +160,17 @@ async function changeCode(
   const program = await programOf(code.classes, layout, programOptionsOf(options));
   keepRules?.isAbout(rules, program);
   const isApp = layout.platform.isApp || options.wholeApp === true;
-  const context = { ...program, platform: { ...layout.platform, isApp, dexedFor: code.dexedFor() } };
+  const module = layout.platform.format === 'class' ? declaredModuleOf(layout.classHome.archive) : undefined;
+  const context = { ...program, platform: { ...layout.platform, isApp, dexedFor: code.dexedFor(), module } };
   const hooks = await readHooks(hookOptionsOf(options), context, workspace);
   checkModuleClasses(edited.classes, hooks, context);
   const added = addHooks([...hooks, ...edited.classes], rules, edited.components, context, workspace.warnings);
   // A host declares the components of its plugins.
   if (!options.pluginHost) checkComponents(edited.components, context);
-  return weave({ rules, code, hooks: added, context, trust, layout }, options.onProgress);
+  return weave(
+    { rules, code, hooks: added, context, trust, layout, classpath: options.classpath ?? [] },
+    options.onProgress,
+  );
 }
 
 function chooseOutput(options: InstrumentOptions, root: Archive, configFiles: readonly string[]): string {

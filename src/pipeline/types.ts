@@ -95,6 +95,7 @@ export interface SelectorOptions {
   reads?: OneOrMore;
   writes?: OneOrMore;
   creates?: OneOrMore;
+  insideLambdas?: boolean;
   createIfMissing?: boolean;
 }
 

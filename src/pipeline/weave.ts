@@ -12,6 +12,7 @@ import type { Context } from '../plan/scope.js';
 import type { Rule } from '../rules/rule.js';
 import { runtimeOf } from './abilities.js';
 import { runtimeFor } from './additions.js';
+import { JavaModule } from './java-module.js';
 import type { Trust } from './trust.js';
 import type { InstrumentOptions } from './types.js';
 
@@ -23,6 +24,7 @@ export interface WeavingJob {
   readonly context: Context;
   readonly layout: Layout;
   readonly trust: Trust | undefined;
+  readonly classpath: readonly string[];
 }
 
 export interface WovenCode {
@@ -38,7 +40,11 @@ export function nothingWoven(): WovenCode {
 export async function weave(job: WeavingJob, onProgress: InstrumentOptions['onProgress']): Promise<WovenCode> {
   const { rules, code, hooks, context, layout } = job;
   const { workspace } = layout.root;
-  const planner = new Planner(rules, featuresFor(rules, context), context, (edit) => code.weave(edit));
+  const { module: moduleName } = context.platform;
+  const module = moduleName === undefined ? undefined : new JavaModule(moduleName, layout, context.hierarchy);
+  const planner = new Planner(rules, featuresFor(rules, context), context, (edit) =>
+    code.weave(edit, module?.newHomes),
+  );
   const { classes } = code;
   for (let index = 0; index < classes.length; index++) {
     planner.plan(classes[index]!);
@@ -51,7 +57,9 @@ export async function weave(job: WeavingJob, onProgress: InstrumentOptions['onPr
 
   const additions = planner.finish({ hooks, packageName: layout.manifest?.packageName });
   report.warnings.push(...additions.flatMap(({ warnings = [] }) => warnings));
-  const added = await classesToAdd(job, planner.runtimeClasses, additions);
+  const all = await classesToAdd(job, planner.runtimeClasses, additions);
+  const called = [...planner.runtimeClasses, ...planner.hookClasses];
+  const added = module ? module.adopt(all, called, job.classpath, report) : all;
   code.finish(added);
   return { report, addedClasses: added.length, summary: Object.assign({}, ...additions.map(({ summary }) => summary)) };
 }

@@ -1,12 +1,12 @@
-// `calls`, `reads`, `writes` and `creates`: each selected site goes to a static helper in the same class, which does the
-// same inside the rules.
+// `calls`, `reads`, `writes` and `creates`: each selected site gets the rules' layers around it, or goes to a static helper
+// in the same class, which does the same inside the rules.
 
 import { Lost, Misfit } from '../emit/misfit.js';
 import { isCreation, operandTypes, perform, resultType, writesFinalField } from '../emit/sites.js';
 import { cast, constantFrom, invoke, parametersOf, zeroOf } from '../emit/values.js';
 import type { MatchedCall } from '../match/match.js';
 import { append, cached } from '../model/cached.js';
-import type { Redirect, Value } from '../model/edit.js';
+import type { Redirect, Value, Watch } from '../model/edit.js';
 import { type CallSite, has, incomingTypes, keyOfSite, type MethodInfo } from '../model/program.js';
 import type { Known, Trace } from '../model/trace.js';
 import { Access, MAX_ARGUMENT_WORDS, packageOf, typeOfClass, wordsOfAll } from '../model/types.js';
@@ -19,10 +19,12 @@ import {
   passedToNew,
   placementOf,
   siteName,
+  standsInForCall,
 } from '../source/index.js';
-import { type ClassWork, SERIALIZABLE_LAMBDA, scopeOf, stack, valuesOf } from './class-work.js';
+import { type ClassWork, purposeIn, SERIALIZABLE_LAMBDA, scopeOf, stack, valuesOf } from './class-work.js';
 import { type Advice, drop, isLive, type JoinPoint } from './join-point.js';
 import type { Scope } from './scope.js';
+import { canStay, layersInPlace } from './watches.js';
 
 /** What the rules want at one call. The advices are copies, since each call fits or fails on its own. */
 interface Site {
@@ -30,11 +32,11 @@ interface Site {
   readonly advices: Map<Advice, { copy: Advice; call: MatchedCall }>;
 }
 
-type Helper = Omit<Redirect, 'at'>;
+type Treatment = Omit<Redirect, 'at'> | Omit<Watch, 'at'>;
 
 export function wrapCalls(work: ClassWork, point: JoinPoint, advices: readonly Advice[]): void {
   const { method, original } = point.match;
-  const helpers = new Map<string, { helper: Helper; applied: Advice[] } | null>();
+  const helpers = new Map<string, { treatment: Treatment; applied: Advice[] } | null>();
   const hookedCalls = new Map<Advice, MatchedCall[]>();
   const missed = new Map<Advice, Advice[]>();
   let trace: Trace | undefined;
@@ -45,7 +47,14 @@ export function wrapCalls(work: ClassWork, point: JoinPoint, advices: readonly A
       trace ??= method.trace();
       return (!lambda && trace.calls.get(at)) || [];
     };
-    const line = wants(site, 'line') ? site.call.line() : -1;
+    const stays = canStay(
+      work,
+      method,
+      site.call,
+      [...site.advices.keys()].map(({ bound }) => bound.rule),
+    );
+    // A helper shows in stack traces, and so has the line of its call.
+    const line = !stays || wants(site, 'line') ? site.call.line() : -1;
     const hasThis = placementOf(original, has(method, Access.static)).self === 0 && method.hasThisAt(at);
     const passesThis = (wants(site, 'this') || wants(site, 'runtimeClass')) && !lambda && hasThis;
     const operands = operandTypes(work, method, site.call.site, knownOperands);
@@ -57,19 +66,23 @@ export function wrapCalls(work: ClassWork, point: JoinPoint, advices: readonly A
     const isEarly = site.call.site.access?.isStatic === false && isOnUnbuilt(work, method, site.call.site);
     // Calls that the hooks cannot tell apart share a helper.
     const constants = passed.operands.map((each) => (each?.kind === 'number' ? each.bits : JSON.stringify(each)));
-    const key = [keyOfSite(site.call.site), operands, constants, line, passesThis, lambda && at, isEarly].join(' ');
-    const redirect = cached(helpers, key, () => {
+    const key = [keyOfSite(site.call.site), operands, constants, line, passesThis, lambda && at, isEarly, stays].join(
+      ' ',
+    );
+    const planned = cached(helpers, key, () => {
       const applied: Advice[] = [];
-      const helper = wrapCall(work, point, site, { line, passesThis, operands, passed, isEarly });
+      const treatment = wrapCall(work, point, site, { line, passesThis, operands, passed, isEarly, stays });
       for (const [advice, { copy }] of site.advices) {
         if (isLive(copy)) applied.push(advice);
         else append(missed, advice, copy);
       }
-      return helper && { helper, applied };
+      return treatment && { treatment, applied };
     });
-    if (!redirect) continue;
-    append(work.redirects, method, { at, ...redirect.helper });
-    for (const advice of redirect.applied) append(hookedCalls, advice, site.advices.get(advice)?.call ?? site.call);
+    if (!planned) continue;
+    const { treatment, applied } = planned;
+    if ('helper' in treatment) append(work.redirects, method, { at, ...treatment });
+    else append(work.watches, method, { at, ...treatment });
+    for (const advice of applied) append(hookedCalls, advice, site.advices.get(advice)?.call ?? site.call);
   }
   for (const [advice, copies] of missed) if (!hookedCalls.has(advice)) Object.assign(advice, copies.shift());
   for (const [advice, calls] of hookedCalls) advice.hookedCalls = calls;
@@ -101,14 +114,15 @@ interface Shape {
   readonly passed: Passed;
   /** It writes a field of an object whose constructor has not yet called super(...). */
   readonly isEarly: boolean;
+  readonly stays: boolean;
 }
 
 function wrapCall(
   work: ClassWork,
   point: JoinPoint,
   { call, advices }: Site,
-  { line, passesThis, operands, passed, isEarly }: Shape,
-): Helper | null {
+  { line, passesThis, operands, passed, isEarly, stays }: Shape,
+): Treatment | null {
   const { site, callee, shown } = call;
   const copies = new Map([...advices.values()].map((each) => [each.copy, each.call]));
   const refuse = (copy: Advice, misfit: Misfit, named: boolean = copies.get(copy)!.named): void =>
@@ -171,18 +185,27 @@ function wrapCall(
   const steps = stack(work, [...copies.keys()], (copy) => scopeFor(copies.get(copy)!), refuse);
   if (steps.length === 0) return null;
   const { builder } = work;
+  const purpose = purposeIn('call', point.match.original);
+  if (stays)
+    return {
+      operands: operands!,
+      returns,
+      isCreation: isCreation(site),
+      passesThis,
+      layers: layersInPlace(work, steps, purpose),
+    };
   const inner: Value = callsDirectly
     ? invoke(callee.dispatch, callee.target, own.slice(0, types.length))
     : isFinal
       ? zeroOf('V')
       : perform(site, parameters.slice(0, operands!.length));
-  const helper = builder.helper('call', { parameters: own, returns }, steps, inner);
+  const helper = builder.helper(purpose, { parameters: own, returns, line }, steps, inner);
   if (echoes) {
     const write = { scope: steps[0]!.scope, layers: [{ enter: invoke('static', helper, parameters) }] };
     return {
       helper: builder.helper(
-        'call',
-        { parameters, returns: resultType(site) },
+        purpose,
+        { parameters, returns: resultType(site), line },
         [write],
         parameters[operands!.length - 1]!,
       ),
@@ -197,11 +220,14 @@ function wrapCall(
     ),
     ...parameters.slice(operands!.length),
   ];
-  return { helper: builder.helper('call', { parameters, returns }, [], invoke('static', helper, filled)), passesThis };
+  return {
+    helper: builder.helper(purpose, { parameters, returns, line }, [], invoke('static', helper, filled)),
+    passesThis,
+  };
 }
 
-function isSuperCall({ dispatch, written }: Callee): boolean {
-  const callsMovedBody = written.takesThis === true && !isOfValueClass(written);
+function isSuperCall({ dispatch, written, target }: Callee): boolean {
+  const callsMovedBody = written.takesThis === true && !isOfValueClass(written) && !standsInForCall(target);
   return dispatch === 'super' || callsMovedBody;
 }
 

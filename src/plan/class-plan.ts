@@ -1,13 +1,14 @@
 // From the rules' advices on one class to its edit.
 
 import { ClassBuilder } from '../emit/class-builder.js';
+import { keptMethod } from '../emit/members.js';
 import { parametersOf } from '../emit/values.js';
 import { append } from '../model/cached.js';
 import type { ClassEdit, MethodEdit } from '../model/edit.js';
 import { type ClassInfo, has, incomingTypes, type MethodInfo } from '../model/program.js';
 import { Access, signatureOf } from '../model/types.js';
 import { wrapCalls } from './calls.js';
-import { type ClassWork, scopeOf, stack, valuesOf } from './class-work.js';
+import { type ClassWork, scopeOf, stack, takeCode, valuesOf } from './class-work.js';
 import type { Rewrite } from './feature.js';
 import { type Advice, hostOf, isLive, type JoinPoint } from './join-point.js';
 import { wrapLambda } from './lambdas.js';
@@ -30,9 +31,10 @@ export class ClassPlan {
     context: Context,
     steps: StepBuilder,
     rewrites: readonly Rewrite[],
+    needHelpers: ReadonlySet<MethodInfo>,
   ) {
-    const builder = new ClassBuilder(owner, context.hierarchy);
-    this.work = { owner, context, steps, builder, redirects: new Map() };
+    const builder = new ClassBuilder(owner, context.hierarchy, (method) => isRetraced(owner, method, context));
+    this.work = { owner, context, steps, builder, redirects: new Map(), watches: new Map(), needHelpers };
     const methods: Prepared[] = [];
     let looksInside = false;
     for (const point of points) {
@@ -46,16 +48,8 @@ export class ClassPlan {
       wrapMethod(this.work, all);
       this.credit(all[0]!.point);
     }
-    for (const [method, redirects] of this.work.redirects) {
-      const { name, descriptor, access } = method;
-      builder.methods.push({
-        name,
-        descriptor,
-        access,
-        replaces: method,
-        body: { kind: 'code', method, redirects },
-        layers: [],
-      });
+    for (const method of new Set([...this.work.redirects.keys(), ...this.work.watches.keys()])) {
+      builder.methods.push({ ...keptMethod(method), body: takeCode(this.work, method) });
       this.credit(points.find((point) => hostOf(point) === method && point.advices.some(isLive))!);
     }
     for (const rewrite of rewrites) this.apply(rewrite, points);
@@ -118,7 +112,16 @@ export class ClassPlan {
   }
 }
 
-function isRewrite({ bound }: Advice): boolean {
+/**
+ * A mapping finds the lines of a minified method by its name, so a stack trace of a renamed body could not be retraced. On the
+ * JVM a name that R8 has kept is likely to be looked up, which counts for more.
+ */
+function isRetraced(owner: ClassInfo, method: MethodInfo, { platform, names, source }: Context): boolean {
+  if (platform.format === 'dex') return names.isMapped || owner.r8Markers().length > 0;
+  return names.isMapped && source.declaredAs(owner, method).name !== method.name;
+}
+
+export function isRewrite({ bound }: Advice): boolean {
   return bound.feature?.rewrite !== undefined;
 }
 

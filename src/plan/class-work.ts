@@ -3,7 +3,7 @@
 import type { ClassBuilder } from '../emit/class-builder.js';
 import { Misfit } from '../emit/misfit.js';
 import { cast } from '../emit/values.js';
-import type { Redirect, Value } from '../model/edit.js';
+import type { CodeBody, Redirect, Value, Watch } from '../model/edit.js';
 import type { ClassInfo, MethodInfo } from '../model/program.js';
 import { OBJECT } from '../model/types.js';
 import { hasAction, hooksOf, type Rule } from '../rules/rule.js';
@@ -18,6 +18,22 @@ export interface ClassWork {
   readonly steps: StepBuilder;
   readonly builder: ClassBuilder;
   readonly redirects: Map<MethodInfo, Redirect[]>;
+  readonly watches: Map<MethodInfo, Watch[]>;
+  /** The methods in which each hooked call has to go to a helper. */
+  readonly needHelpers: ReadonlySet<MethodInfo>;
+}
+
+/** The code of a method with all that is planned for its sites, which is then no longer pending. */
+export function takeCode({ redirects, watches }: ClassWork, method: MethodInfo): CodeBody {
+  const body: CodeBody = { kind: 'code', method, redirects: redirects.get(method) ?? [], watches: watches.get(method) };
+  redirects.delete(method);
+  watches.delete(method);
+  return body;
+}
+
+/** `call$pay` for a call in `pay`, so that a stack trace still names the caller. */
+export function purposeIn(purpose: string, { name }: Written): string {
+  return `${purpose}$${name.replace(/^<(.*)>$/, '$1').replace(/[^\w$]/g, '_')}`;
 }
 
 export const SERIALIZABLE_LAMBDA = 'a serializable lambda has to keep the method that it refers to';

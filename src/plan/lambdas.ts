@@ -39,6 +39,11 @@ export function wrapLambda(work: ClassWork, point: JoinPoint): void {
   const value: Value = makes
     ? { kind: 'new', type: typeOfClass(target.owner), target, args }
     : invoke(dispatch, target, args);
-  const helper = work.builder.helper('lambda', scope, steps, adapt(value, signature.returns, hierarchy));
+  const helper = work.builder.helper(
+    'lambda',
+    { parameters, returns: scope.returns, line: host.lineAt(site.at) },
+    steps,
+    adapt(value, signature.returns, hierarchy),
+  );
   work.redirects.set(host, [...others.filter((each) => each !== wrapped), { at: site.at, helper, passesThis: false }]);
 }

@@ -4,10 +4,11 @@ import { conditionsOf } from '../emit/branches.js';
 import type { Declaration } from '../emit/class-builder.js';
 import { invoke } from '../emit/values.js';
 import { append } from '../model/cached.js';
-import type { Body, Case, Condition } from '../model/edit.js';
+import type { Case, Condition } from '../model/edit.js';
 import type { Metadata, MethodInfo } from '../model/program.js';
 import { isSuspend } from '../source/index.js';
 import type { ClassWork } from './class-work.js';
+import { takeCode } from './class-work.js';
 import type { JoinPoint } from './join-point.js';
 import type { Step } from './scope.js';
 import { resumptionOf } from './suspend.js';
@@ -18,7 +19,8 @@ export interface Prepared {
 }
 
 /** `all` have steps, and are of one method. */
-export function wrapMethod({ builder, redirects }: ClassWork, all: readonly Prepared[]): void {
+export function wrapMethod(work: ClassWork, all: readonly Prepared[]): void {
+  const { builder } = work;
   const [{ point, steps }] = all as [Prepared];
   const { method, overrides, original } = point.match;
   const { name, descriptor, access } = method;
@@ -29,8 +31,7 @@ export function wrapMethod({ builder, redirects }: ClassWork, all: readonly Prep
     return;
   }
   const declaration = { name, descriptor, access, replaces: method };
-  const body: Body = { kind: 'code', method, redirects: redirects.get(method) ?? [] };
-  redirects.delete(method);
+  const body = takeCode(work, method);
   if (all.length === 1 && !original.branch && !steps.some(({ isPerCall }) => isPerCall)) {
     builder.wrap(declaration, steps, body);
     return;
@@ -41,7 +42,16 @@ export function wrapMethod({ builder, redirects }: ClassWork, all: readonly Prep
     builder.route(declaration, scope.parameters, body, (bare) =>
       ways.map(({ when, steps }): Case => {
         const own = steps[0]?.scope;
-        return { when, value: own ? invoke('static', builder.helper('part', own, steps, bare), own.parameters) : bare };
+        return {
+          when,
+          value: own
+            ? invoke(
+                'static',
+                builder.helper('part', { parameters: own.parameters, returns: own.returns }, steps, bare),
+                own.parameters,
+              )
+            : bare,
+        };
       }),
     );
   }

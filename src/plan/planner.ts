@@ -7,14 +7,14 @@ import type { Match } from '../match/match.js';
 import { missingOverrides } from '../match/overrides.js';
 import { cached } from '../model/cached.js';
 import { type ClassEdit, type Refusals, refused } from '../model/edit.js';
-import { type ClassInfo, keyOfMember, keyOfMethod } from '../model/program.js';
+import { type ClassInfo, keyOfMember, keyOfMethod, type MethodInfo } from '../model/program.js';
 import { dotted } from '../model/types.js';
 import type { Rule } from '../rules/rule.js';
 import { compiledOf, displayName, HELPER_PREFIX, templateOf } from '../source/index.js';
 import { type BoundRule, bindRules } from './bound-rule.js';
-import { ClassPlan } from './class-plan.js';
+import { ClassPlan, isRewrite } from './class-plan.js';
 import type { Additions, Feature, Features, Rewrite, Run } from './feature.js';
-import { type Advice, ALREADY_HOOKED, giveUp, isLive, type JoinPoint } from './join-point.js';
+import { type Advice, ALREADY_HOOKED, giveUp, hostOf, isLive, type JoinPoint } from './join-point.js';
 import { ReportBuilder } from './report-builder.js';
 import type { Context } from './scope.js';
 import { StepBuilder } from './steps.js';
@@ -73,9 +73,13 @@ export class Planner {
 
   private hook(owner: ClassInfo, points: readonly JoinPoint[]): void {
     this.number(owner, points);
-    // Each round gives up on at least one point, so this ends.
+    // A hot fix calls the same helpers as the method that it replaces.
+    const needHelpers = new Set<MethodInfo>();
+    if (this.rewrites.length > 0)
+      for (const point of points) if (point.advices.some(isRewrite)) needHelpers.add(hostOf(point));
+    // Each round falls back to helpers in one more method, or gives up on at least one point, so this ends.
     for (;;) {
-      const plan = new ClassPlan(owner, points, this.context, this.steps, this.rewrites);
+      const plan = new ClassPlan(owner, points, this.context, this.steps, this.rewrites, needHelpers);
       let { edit } = plan;
       for (const feature of this.features) if (feature.amend && feature.touches?.(owner)) edit = feature.amend(edit);
       const refusals = edit.methods.length > 0 || edit.opens ? this.weave(edit) : undefined;
@@ -85,6 +89,11 @@ export class Planner {
         this.reportBuilder.record(points, edit);
         return;
       }
+      const watched = [...refusals.keys()].flatMap(({ body }) =>
+        body.kind === 'code' && body.watches ? body.method : [],
+      );
+      for (const method of watched) needHelpers.add(method);
+      if (watched.length > 0) continue;
       if (!points.some(({ advices }) => advices.some(isLive))) throw refused(owner.name, refusals);
       for (const [method, reason] of refusals) {
         const author = plan.authorOf(method);

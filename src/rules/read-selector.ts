@@ -3,6 +3,7 @@
 import { type Diagnostic, MethodhookError } from '../errors/diagnostic.js';
 import type { ConfigValue, Field } from '../hocon/values.js';
 import { FieldReader } from './fields.js';
+import { SITE_KEYS } from './patterns.js';
 import type { Selector } from './rule.js';
 import { keysWhere, SELECTOR_KEYS, SELECTORS, type SelectorName } from './selectors.js';
 
@@ -31,6 +32,12 @@ export function readSelector(fields: FieldReader): Selector {
   if (selector.createIfMissing && (selector.calls || !selector.methods?.some(({ isNamed }) => isNamed))) {
     fields.report('createIfMissing needs a method by its name, and no calls', fields.originOf('createIfMissing'));
   }
+  if (selector.insideLambdas && !SITE_KEYS.some((key) => fields.has(key)))
+    fields.report(
+      'insideLambdas needs calls, reads, writes or creates',
+      fields.originOf('insideLambdas'),
+      'To hook the lambdas themselves, select their interface.',
+    );
   return selector;
 }
 

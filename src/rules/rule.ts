@@ -25,6 +25,7 @@ export interface Selector {
   readonly skipTrivial?: boolean;
   /** Also those of `reads`, `writes` and `creates`. */
   readonly calls?: readonly CallPattern[];
+  readonly insideLambdas?: boolean;
   readonly createIfMissing?: boolean;
 }
 

@@ -151,6 +151,11 @@ export const SELECTORS = {
     'methods that make one with new, such as java.lang.Thread',
     'classes such as "a.b.Class" or "a.b.Class(int)"',
   ),
+  insideLambdas: {
+    flag: '--inside-lambdas',
+    help: 'also the calls, reads, writes and creations in the lambdas of those methods',
+    read: (fields, key) => ({ insideLambdas: fields.flag(key) }),
+  },
   createIfMissing: {
     flag: '--create-if-missing',
     help: 'also list the overrides that would be added',

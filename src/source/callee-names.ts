@@ -5,6 +5,7 @@ import { cached } from '../model/cached.js';
 import { MemberMap } from '../model/member-map.js';
 import { type CodeSummary, has, type Invocation } from '../model/program.js';
 import { Access, isInitializer } from '../model/types.js';
+import { isOfDesugaredLibrary } from './desugared-library.js';
 import { isSmallEnoughToForward, LONGEST_WAY } from './forwarders.js';
 import type { Program } from './source.js';
 
@@ -37,7 +38,8 @@ export class CalleeNames {
   private find({ dispatch, target }: Invocation, depth: number): NamesBehind {
     const { hierarchy, source } = this.program;
     const declared = hierarchy.resolve(target);
-    if (!declared || !hierarchy.isInput(declared.owner.name)) return { text: target.name };
+    if (!declared || !hierarchy.isInput(declared.owner.name) || isOfDesugaredLibrary(target.owner))
+      return { text: target.name };
     const { owner, method } = declared;
     const isCompilers = source.classes.isSynthetic(owner) || has(method, Access.synthetic);
     // It may be a backport, which only its code tells.

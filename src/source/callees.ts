@@ -5,6 +5,7 @@ import { type CallSite, has, type Invocation } from '../model/program.js';
 import { type Known, number } from '../model/trace.js';
 import { Access, isInitializer, signatureOf } from '../model/types.js';
 import { originalsOfBackport } from './backports.js';
+import { isOfDesugaredLibrary } from './desugared-library.js';
 import { forwardingOf, LONGEST_WAY } from './forwarders.js';
 import { DEFAULT_ARGUMENTS, functionOfDefaults, isPlumbing } from './kotlinc.js';
 import type { Program } from './source.js';
@@ -83,7 +84,7 @@ export class Callees {
       via,
       ...more,
     });
-    if (!declared || !hierarchy.isInput(declared.owner.name)) {
+    if (!declared || !hierarchy.isInput(declared.owner.name) || isOfDesugaredLibrary(target.owner)) {
       const compiled = {
         owner: names.originalClass(target.owner),
         name: target.name,

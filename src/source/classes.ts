@@ -6,6 +6,7 @@ import { cached } from '../model/cached.js';
 import { type ClassInfo, type FieldRef, has, keyOfMethod, type MethodInfo } from '../model/program.js';
 import { Access, classOfType, elementClassOf, isInitializer, isReference } from '../model/types.js';
 import { beforeDesugaring, COMPANION_SUFFIX, isSyntheticClass } from './d8.js';
+import { beforeLibraryDesugaring, javaName, javaTypes, usesDesugaredLibrary } from './desugared-library.js';
 import { beforeKotlinc, DEFAULT_IMPLS, facadeOf, outerClassOf } from './kotlinc.js';
 import type { Block } from './mapping-index.js';
 import { CLASS_ID } from './mapping-index.js';
@@ -22,7 +23,7 @@ export function sourceClass(name: string): string {
 
 /** The other classes under which source code may know a method of this one: `I` for `I$-CC`, and `A` for `A$Companion`. */
 export function classesBehind(compiled: string): string[] {
-  return [sourceClass(compiled), outerClassOf(compiled), facadeOf(compiled)].filter(
+  return [sourceClass(compiled), outerClassOf(compiled), facadeOf(compiled), javaName(compiled)].filter(
     (name): name is string => name !== undefined && name !== compiled,
   );
 }
@@ -124,6 +125,10 @@ export class Classes {
 
   /** `like` is the method of the artifact that has this name, if there is one. */
   sourceName(compiled: SourceMethod, like?: MethodInfo): SourceName {
+    if (usesDesugaredLibrary(compiled)) {
+      const inJava = beforeLibraryDesugaring(compiled);
+      return inJava.takesThis ? inJava : this.sourceName(inJava, like);
+    }
     const { owner, name } = compiled;
     if (!name.includes('$') && !name.includes('-') && sourceClass(owner) === owner) return compiled;
     const desugared = beforeDesugaring(compiled);
@@ -141,7 +146,7 @@ export class Classes {
 
   /** Whether R8 can have put one type in the place of another. */
   mayBecome(source: string, residual: string): boolean {
-    if (source === residual) return true;
+    if (source === residual || javaTypes(source) === javaTypes(residual)) return true;
     const name = elementClassOf(source);
     // It narrows integers, and unboxes numbers and enums.
     if (!isReference(residual))
@@ -177,7 +182,7 @@ export class Classes {
     return own.size > 0 && methodsOf(outer).some((key) => own.has(key));
   }
 
-  private isValueClass(original: string): boolean {
+  isValueClass(original: string): boolean {
     const { mapping } = this.names;
     if (!mapping)
       return (

@@ -2,6 +2,7 @@
 import type { Declared } from '../hierarchy/hierarchy.js';
 import { type Annotation, type ClassInfo, has, type MethodInfo } from '../model/program.js';
 import { Access } from '../model/types.js';
+import { COMPOSABLE, hasComposableShape, impliedAnnotationsOf } from './compose.js';
 import { COMPANION_SUFFIX } from './d8.js';
 import { withRepeated } from './javac.js';
 import { annotatesAccessor, DEFAULT_IMPLS, PROPERTY_ANNOTATIONS } from './kotlinc.js';
@@ -57,9 +58,11 @@ export function annotationsOf(written: Written, method: MethodInfo, program: Pro
   const ofProperty = holders.filter(
     (each) => each.written.name.endsWith(PROPERTY_ANNOTATIONS) && annotatesAccessor(each.written, written),
   );
-  return withRepeated(
-    [...new Set([method, declaration, ...ofProperty.map((each) => each.method)])].flatMap((each) => each.annotations()),
-  );
+  const carriers = new Set([method, declaration, ...ofProperty.map((each) => each.method)]);
+  return [
+    ...withRepeated([...carriers].flatMap((each) => each.annotations())),
+    ...impliedAnnotationsOf(written, method, program),
+  ];
 }
 
 /** For `getName$annotations`. A private or constant property has no accessor. */
@@ -78,6 +81,11 @@ export function annotatedClasses(
   const carries = (holder: ClassInfo | MethodInfo): boolean =>
     withRepeated(holder.annotations()).some(({ name }) => isWanted(names.originalClass(name)));
   const found = new Set<string>();
+  if (isWanted(COMPOSABLE))
+    for (const mention of names.mapping?.allMentions() ?? []) {
+      const method = found.has(mention.owner) ? undefined : names.mapping!.methodOf(mention);
+      if (method && hasComposableShape(method)) found.add(mention.owner);
+    }
   for (const owner of hierarchy.input) {
     if (carries(owner)) found.add(names.originalClass(owner.name));
     for (const method of owner.methods().filter(carries))

@@ -13,8 +13,10 @@ export {
 } from './callees.js';
 export { type Caller, callersOf, writerAt, writersOf } from './callers.js';
 export { classesBehind, sourceClass } from './classes.js';
+export { impliedAnnotationsOf } from './compose.js';
 export { namesakeOf } from './d8.js';
 export { accessOf, annotatedClasses, annotationsOf, hasAccessor, hasMovedCode } from './declarations.js';
+export { isEmulatedCall, javaName, javaTypes, standsInForCall, twinOf } from './desugared-library.js';
 export { type Forwarding, forwardingOf, isPlainForwarder, LONGEST_WAY } from './forwarders.js';
 export { holdersOfCode, holdersOfNames } from './holders.js';
 export { isAccessor, isLambdaBody, withRepeated } from './javac.js';
@@ -29,20 +31,25 @@ export {
   isSuspend,
   outerClassOf,
   PROPERTY_ANNOTATIONS,
+  VALUE_CONSTRUCTOR,
   withoutHiddenParameters,
 } from './kotlinc.js';
+export { enclosingNames, isOfSingletons, mayHoldLambdaOfOther } from './lambda-homes.js';
 export {
+  beforeMoving,
   CALL_TYPE,
   COMPANION_SUFFIX,
   HELPER_PREFIX,
   isGeneratedClass,
   isGeneratedMethod,
+  isOfEarlierRun,
   LIVE_PACKAGE,
+  MOVED_SUFFIX,
+  OWN_PACKAGES,
   PROBES,
   RELEASED,
   RUNTIME_PACKAGE,
   templateOf,
-  withoutMovedMark,
 } from './methodhook.js';
 export { looksMinified, type MappingInput, openProgram } from './open.js';
 export type { InlinedCopy } from './r8-inlined.js';

@@ -6,6 +6,8 @@ import { parameterCount, type SourceMethod, type SourceName, type Written } from
 export const DEFAULT_IMPLS = '$DefaultImpls';
 export const DEFAULT_ARGUMENTS = '$default';
 export const PROPERTY_ANNOTATIONS = '$annotations';
+/** The constructor of a value class is static, and gives the wrapped value. Its `<init>` only boxes that. */
+export const VALUE_CONSTRUCTOR = 'constructor-impl';
 export const CONTINUATION = 'Lkotlin/coroutines/Continuation;';
 export const CONTINUATION_IMPL = 'kotlin/coroutines/jvm/internal/ContinuationImpl';
 const COMPOSER = 'Landroidx/compose/runtime/Composer;';
@@ -26,6 +28,12 @@ export interface KotlinClass {
 
 /** Gives its argument back where kotlinc changed nothing. */
 export function beforeKotlinc(method: SourceName, facts: KotlinClass): SourceName {
+  if (method.name === VALUE_CONSTRUCTOR)
+    return {
+      owner: method.owner,
+      name: '<init>',
+      descriptor: descriptorOf(signatureOf(method.descriptor).parameters, 'V'),
+    };
   let { owner, name, takesThis = false } = method;
   const isStaticHelper = /^access\$|\$(?:default|annotations)$/.test(name);
   let takesOneMore = false;
@@ -90,6 +98,9 @@ export function holdsBodyOf(
   inner: SourceMethod,
   [written, target]: readonly [SourceName, SourceName],
 ): boolean {
+  // The box of a value class passes `join-7Ub7lqk(other)` on to the static `join-7Ub7lqk(value, other)`.
+  const isMangledAlike = outer.owner === inner.owner && outer.name === inner.name && outer.name.includes('-');
+  if (isMangledAlike && target.takesThis && parameterCount(inner) === parameterCount(outer) + 1) return true;
   if (written.name !== target.name || parameterCount(written) !== parameterCount(target)) return false;
   if (written.owner === target.owner) return target.takesThis === true && inner.name !== outer.name;
   return (

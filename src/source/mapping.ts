@@ -121,6 +121,16 @@ export class Mapping {
     return [...found].sort((a, b) => a - b).map((block) => blocks[block]!.residual);
   }
 
+  /** Of all its frames, wherever they are. It is 0 where none has a line. */
+  lowestLineOf(mention: Mention): number {
+    let lowest = 0;
+    for (const holder of this.holdersOf([mention]))
+      for (const { frames, lines } of this.positionsIn(holder).flat())
+        for (const [index, line] of lines.entries())
+          if (frames[index]!.mention === mention && line > 0 && (lowest === 0 || line < lowest)) lowest = line;
+    return lowest;
+  }
+
   /** Those of all methods of the artifact that have this name. */
   positionsOf(residualClass: string, residualName: string): readonly Position[] {
     const namesakes = this.namesakesIn(residualClass).get(residualName);

@@ -10,15 +10,17 @@ import {
   keyOfMethod,
   type MethodInfo,
 } from '../model/program.js';
-import { Access, elementClassOf, isInitializer, signatureOf } from '../model/types.js';
+import { Access, elementClassOf, isInitializer, renameTypes, signatureOf } from '../model/types.js';
 import { Ancestry } from './ancestry.js';
 import { CalleeNames } from './callee-names.js';
 import { Callees } from './callees.js';
 import { Classes, sourceClass } from './classes.js';
 import { COMPANION_SUFFIX, namesakeOf } from './d8.js';
+import { javaTypes, twinOf, usesDesugaredLibrary } from './desugared-library.js';
 import { isAccessor, isLambdaBody } from './javac.js';
 import { KotlinSigns } from './kotlin-signs.js';
 import { CONTINUATION_IMPL, isKotlinHelper, isPlumbing } from './kotlinc.js';
+import { LambdaHomes } from './lambda-homes.js';
 import { Makers } from './makers.js';
 import type { Names } from './names.js';
 import { type Frame, Frames } from './r8-frames.js';
@@ -59,6 +61,7 @@ export class Source {
   readonly calleeNames: CalleeNames;
   readonly inlined: Inlined;
   readonly kotlinSigns: KotlinSigns;
+  readonly lambdaHomes: LambdaHomes;
   private readonly hierarchy: Hierarchy;
   private readonly names: Names;
   private decoded: { owner: ClassInfo; methods: Map<MethodInfo, CodeSummary> } | undefined = undefined;
@@ -76,6 +79,7 @@ export class Source {
     this.callees = new Callees(program);
     this.calleeNames = new CalleeNames(program);
     this.inlined = new Inlined(program);
+    this.lambdaHomes = new LambdaHomes(program);
   }
 
   /** What runs when the method is called, outermost first. Never empty. After R8 it can be several things. */
@@ -85,6 +89,8 @@ export class Source {
       !this.names.mapping &&
       !has(owner, Access.synthetic) &&
       !MAY_BE_COMPILERS.test(name) &&
+      !(has(method, Access.synthetic) && name === '<init>') &&
+      !usesDesugaredLibrary({ owner: owner.name, descriptor }) &&
       sourceClass(owner.name) === owner.name
     )
       return [{ owner: owner.name, name, descriptor, kind: 'method' }];
@@ -141,7 +147,9 @@ export class Source {
   /** For a method that is known by its name alone: one in a library, or one that R8 inlined. */
   byName(compiled: SourceMethod, placement?: Placement, like?: MethodInfo, more?: Partial<Written>): Written {
     const { owner, name, descriptor } = compiled;
-    const kind = isKotlinHelper(name) ? 'generated' : 'method';
+    // The constructor of a value class only boxes it.
+    const kind =
+      isKotlinHelper(name) || (name === '<init>' && this.classes.isValueClass(owner)) ? 'generated' : 'method';
     const own: Written =
       placement || more ? { owner, name, descriptor, kind, placement, ...more } : { owner, name, descriptor, kind };
     const written = this.classes.sourceName(compiled, like);
@@ -285,7 +293,7 @@ export class Source {
     const descriptor = this.names.originalTypes(method.descriptor);
     const isStatic = has(method, Access.static);
     const isKept = method.name === original.name && this.names.originalClass(owner.name) === original.owner;
-    if (descriptor === original.descriptor && (!isStatic || isKept)) return undefined;
+    if (javaTypes(descriptor) === javaTypes(original.descriptor) && (!isStatic || isKept)) return undefined;
     const home = this.classes.find(original.owner);
     const sharesReceiver = !home || home === owner || this.hierarchy.ancestors(owner.name).has(home.name);
     return inferPlacement(original, { descriptor, isStatic, sharesReceiver }, (from, to) =>
@@ -295,7 +303,9 @@ export class Source {
 
   private castTo(type: string): string | undefined {
     const name = elementClassOf(type);
-    return type.length > 1 && !(name && this.classes.isGone(name)) ? this.names.residualTypes(type) : undefined;
+    return type.length > 1 && !(name && this.classes.isGone(name))
+      ? renameTypes(this.names.residualTypes(type), (each) => twinOf(each, this.hierarchy))
+      : undefined;
   }
 
   private isLambda(piece: Piece, declared: Written, frame: Frame | undefined): boolean {
@@ -334,11 +344,13 @@ export class Source {
     const body = called && this.classes.sourceName(called);
     const className = this.names.originalClass(owner.name);
     const { args, result } = placementOf(declared, false);
-    const typed = body ? signatureOf(body.descriptor).parameters : [];
+    // A cast has to name j$.*, where the source says java.*.
+    const target = called && usesDesugaredLibrary(called) ? called : body;
+    const typed = target ? signatureOf(target.descriptor).parameters : [];
     const shift = typed.length - parameterCount(declared);
     // A reference such as String::length takes its receiver as its first argument.
     const casts = args.map((_, index) =>
-      body && index + shift >= -1 ? this.castTo(typed[index + shift] ?? `L${body.owner};`) : undefined,
+      target && index + shift >= -1 ? this.castTo(typed[index + shift] ?? `L${target.owner};`) : undefined,
     );
     const { name, descriptor } = declared;
     const compiled: Written = { ...compiledOf(declared), owner: className, kind: 'method', branch };

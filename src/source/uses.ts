@@ -10,12 +10,15 @@ import {
   type FieldRef,
   has,
   type MethodInfo,
+  type MethodRef,
 } from '../model/program.js';
 import { Access, classOfType, dotted, signatureOf } from '../model/types.js';
 import type { Callee, Callees } from './callees.js';
+import { javaName, javaTypes, usesDesugaredLibrary } from './desugared-library.js';
 import { ACCESSOR_PREFIXES, isAccessor } from './javac.js';
+import { VALUE_CONSTRUCTOR } from './kotlinc.js';
 import type { Program } from './source.js';
-import { compiledOf, type Use, type Written } from './written.js';
+import { compiledOf, placementOf, type Use, type Written } from './written.js';
 
 export interface UseSite {
   readonly site: CallSite;
@@ -105,7 +108,7 @@ export class Uses {
       {
         dispatch,
         target,
-        written,
+        written: inJava(written),
         declared: undefined,
         via: [],
         obstacle: isRetyped ? 'R8 changed its type' : undefined,
@@ -143,10 +146,11 @@ export class Uses {
       const callee = this.callees.ofConstructor(site);
       const as = (className: string, obstacle?: string): Callee => ({
         ...callee,
-        written: { ...callee.written, owner: className, kind: 'method', use: 'creates', compiled: undefined },
+        written: inJava({ ...callee.written, owner: className, kind: 'method', use: 'creates', compiled: undefined }),
         obstacle,
       });
-      if (owner && source.classes.isSynthetic(owner)) return NONE;
+      if (owner && (source.classes.isSynthetic(owner) || source.classes.isValueClass(names.originalClass(made))))
+        return NONE;
       if (owner && source.classes.classIdOf(owner)) {
         const merged = new Set([
           names.originalClass(made),
@@ -158,11 +162,27 @@ export class Uses {
     });
   }
 
+  /** `Email("…")` of a value class calls the static `constructor-impl`, and makes no object. */
+  private ofValueCreation(target: MethodRef): readonly Callee[] {
+    const { mapping } = this.program.names;
+    const names = `${target.name} ${mapping?.namesIn(target.owner, target.name)}`;
+    if (!names.includes(VALUE_CONSTRUCTOR) || !this.mayBeOwner(target.owner)) return NONE;
+    const callee = this.callees
+      .of({ dispatch: 'static', target })
+      .find(({ written }) => compiledOf(written).name === VALUE_CONSTRUCTOR);
+    if (!callee) return NONE;
+    const { args, result } = placementOf(callee.written, true);
+    // As for any `new`, the arguments come after the object.
+    const placement = { self: 'none', args: args.map((at) => (at === undefined ? at : at + 1)), result } as const;
+    return [{ ...callee, written: { ...callee.written, use: 'creates', compiled: undefined, placement } }];
+  }
+
   /** A helper that does just one of these things stands for it. */
   private throughHelper({ target }: Pick<CallSite, 'target'>): readonly Callee[] {
     return this.helpers.cached(target, '', () => {
       const helper = this.program.hierarchy.resolve(target);
-      if (!helper || !this.isHelper(helper)) return NONE;
+      const made = this.wanted.has('creates') ? this.ofValueCreation(target) : NONE;
+      if (made.length > 0 || !helper || !this.isHelper(helper)) return made;
       const { method } = helper;
       const code = method.code();
       const inside = [...this.ownFields(code, ANY), ...this.ownCreations(method, code, ANY)].flatMap(
@@ -175,6 +195,11 @@ export class Uses {
       return isPure ? inside : inside.map((each) => ({ ...each, obstacle: SHARED_HELPER }));
     });
   }
+}
+
+function inJava(written: Written): Written {
+  if (!usesDesugaredLibrary(written)) return written;
+  return { ...written, owner: javaName(written.owner), descriptor: javaTypes(written.descriptor), compiled: written };
 }
 
 export function siteOfAccess(access: FieldAccess): CallSite {

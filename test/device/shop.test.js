@@ -38,6 +38,9 @@ const actionsOn = (everywhere) => `
   whole { priority = 0, class = ${OWN}.data.RemoteRepository, methods = products, wholeCall = true, end ${saw('result')} }
   around = \${_own} { methods = "*", around { hook = hooks.Probe.around, args = [call, class, name] } }
   calls = \${_own} { calls = "**.price", end ${saw('result')} }
+  launched { priority = 0, exactClass = ${OWN}.ShopViewModel, calls = ${OWN}.data.ProductRepository.offers, end ${say('launched')} }
+  buttons { priority = 0, class = ${OWN}.ui.ScreensKt, methods = ListScreen, insideLambdas = true, calls = "androidx.compose.material3.*.TextButton", begin ${say('buttons')} }
+  composables { priority = 0, packageId = ${OWN}, annotatedWith = androidx.compose.runtime.Composable, methods = "*Row", begin ${saw('arg0')} }
   reads = \${_own} { reads = ${OWN}.ShopViewModel.mutable, end ${say('reads')} }
   writes = \${_own} { writes = ${OWN}.ShopState.offer, begin ${saw('arg0')} }
   creates = \${_own} { creates = ${OWN}.ShopState, end ${saw('result')} }
@@ -50,6 +53,9 @@ const ACTIONS = {
   wholeCall: ['whole in products: [Product(id=2, name=Coffee, cents=400), '],
   around: [`around ${OWN}.ShopViewModel.checkout`, `around ${OWN}.ui.ScreensKt.CartScreen`],
   calls: ['calls in CartScreen: 0.00'],
+  'calls in launch { }': ['Probe: launched'],
+  insideLambdas: ['Probe: buttons'],
+  'annotatedWith = Composable': ['composables in ProductRow: Product(id=1'],
   reads: ['Probe: reads'],
   writes: ['writes in <init>: 15'],
   creates: [/creates in \w+: ShopState\(.*cart=\[Product\(id=1/],

@@ -49,3 +49,17 @@ test("a top-level function that is looked for in its file's namesake leads to th
   const fault = await faultOf(hook(jar, 'r { exactClass = app.Util, methods = slug, type = log }'));
   expect(fault.hint).toContain('app.UtilKt');
 });
+
+onBackEnds('a call that is only in a lambda', (backEnd) => {
+  test('gets a hint on insideLambdas, alone or as one item', async () => {
+    const input = await backEnd.build(
+      await compileJar({
+        'A.java': 'class A { Runnable f() { System.gc(); return () -> System.nanoTime(); } }',
+      }),
+    );
+    const hintsFor = async (...calls) =>
+      (await find({ input, class: 'A', methods: 'f', calls })).warnings.map(({ hint }) => hint);
+    const hint = [expect.stringContaining('insideLambdas = true')];
+    expect([await hintsFor('nanoTime'), await hintsFor('nanoTime', 'gc')]).toEqual([hint, hint]);
+  });
+});

@@ -16,14 +16,24 @@ const HOOKS = `public class K {
     System.out.println("< " + a + " " + (token == a && b == 5 && d == 1.5 && o.equals("o")));
   }
   public static void quiet(String runtimeClass, String owner, String method) {}
+  public static long before(Object self, Object receiver, Object[] args) { return 7; }
+  public static double first(Object receiver) { return 0.5; }
+  public static void last(double token, Object receiver, Throwable thrown) { if (token != 0.5) throw new Error(); }
+  public static void after(long token, Object result, Throwable thrown) { if (token != 7) throw new Error(); }
   public static Object around(methodhook.Call call) { return call.proceed(); }
 }`;
 const SELECTOR = 'class = "M*", exclude = Main, methods = [f, "<init>(int, long, double, Object)"]';
 const WATCH = `watch { ${SELECTOR}, priority = 9, begin { hook = K.begin, args = [this, arg0] }, end { hook = K.end, args = [token, arg0, arg1, arg2, arg3, result, thrown] } }`;
+const SITES =
+  'calls = [risky, tick, size, count, note, length], reads = [size, count, box], writes = [size, count, box], creates = [Box, "java.lang.*Exception"]';
 const STACKS = [
   WATCH,
   `${WATCH}\ninner { ${SELECTOR}, priority = 1, begin = K.quiet, end = K.quiet }\naround { class = "M*", methods = f, priority = 5, around = K.around }
    calls { ${SELECTOR}, priority = 0, calls = [risky, tick], begin = K.quiet, around = K.around }`,
+  `${WATCH}
+   outer { ${SELECTOR}, priority = 2, ${SITES}, begin { hook = K.before, args = [this, receiver, args] }, end { hook = K.after, args = [token, result, thrown] } }
+   inner { ${SELECTOR}, priority = 1, ${SITES}, begin { hook = K.first, args = [receiver] }, end { hook = K.last, args = [token, receiver, thrown] } }`,
+  `${WATCH}\nsites { ${SELECTOR}, priority = 1, ${SITES}, around = K.around }`,
 ];
 
 const compiled = new Map();

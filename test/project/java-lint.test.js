@@ -1,12 +1,14 @@
 // javac's linter, with every check on. The files in java-before-lint.txt are older than this test, and need not pass.
+
 import { readFileSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { expect, test } from 'vitest';
-import { ANDROID_JAR, KOTLIN, RUNTIME_JAR } from '../tools/compile.js';
+import { ANDROID_JAR, KOTLIN, kotlinc, RUNTIME_JAR } from '../tools/compile.js';
 import { DEVICE_JARS, deviceJdk } from '../tools/device/build.js';
-import { folderWith } from '../tools/files.js';
+import { fixturePath, folderWith } from '../tools/files.js';
 import { debianJars, execute, ROOT, succeed } from '../tools/machine.js';
 import { HAS_DEVICE, tool } from '../tools/setup.js';
+import { springJars } from '../tools/spring.js';
 
 const OLDER = new Set(readFileSync(join(import.meta.dirname, 'java-before-lint.txt'), 'utf8').split('\n'));
 const listed = await succeed('git', ['ls-files', '--cached', '--others', '--exclude-standard', '*.java'], {
@@ -19,6 +21,13 @@ const UNITS = [
   [['runtime/'], 8, [ANDROID_JAR, KOTLIN[2.4]('kotlin-stdlib.jar')]],
   [['samples/recipes/', 'samples/launcher/', 'samples/android/'], 8, [ANDROID_JAR, RUNTIME_JAR]],
   [['samples/jvm/'], 8, []],
+  [['test/fixtures/spring/'], 17, springJars()],
+  [['test/fixtures/corpus/library/', 'test/fixtures/corpus/Typed'], 8, []],
+  [
+    ['test/fixtures/corpus/lambdas/'],
+    8,
+    [await kotlinc(fixturePath('corpus/lambdas')), KOTLIN[2.4]('kotlin-stdlib.jar')],
+  ],
   [['gradle/types/'], 8, [tool('gradle-api.jar')]],
   [['test/tools/java/'], 17, debianJars('asm', 'baksmali', 'dexlib2', 'guava')],
   [['test/tools/device/'], 21, [tool(DEVICE_JARS, 'lib/*'), tool(DEVICE_JARS, 'android/*')]],

@@ -26,6 +26,7 @@ const VALUES = {
   reads: 'java.lang.System.out',
   writes: 'org.example.MainActivity.*',
   creates: 'android.widget.TextView',
+  insideLambdas: true,
   createIfMissing: true,
 };
 const page = (name) => readFileSync(join(ROOT, 'docs', name), 'utf8');
@@ -33,6 +34,7 @@ const page = (name) => readFileSync(join(ROOT, 'docs', name), 'utf8');
 test.each(Object.entries(SELECTORS))('%s selects the same in all three ways', async (key, { flag }) => {
   expect(VALUES, 'each selector needs a row in VALUES').toHaveProperty(key);
   const keys = { class: '*', methods: key === 'createIfMissing' ? 'onStop' : '*', [key]: VALUES[key] };
+  if (key === 'insideLambdas') Object.assign(keys, { methods: 'onCreate', calls: 'android.util.Log.d' });
   const flagOf = (name) => SELECTORS[name].flag.split(' ')[0];
   const flags = Object.entries(keys).flatMap(([name, value]) => [flagOf(name), ...(value === true ? [] : [value])]);
   const config = scratch('hook.conf', `r ${JSON.stringify({ ...keys, type: 'log' })}`);
@@ -43,7 +45,8 @@ test.each(Object.entries(SELECTORS))('%s selects the same in all three ways', as
     expected,
   );
   const { [key]: _, ...without } = keys;
-  if (key !== 'skipTrivial')
+  // The sample has no lambda and no getter.
+  if (key !== 'skipTrivial' && key !== 'insideLambdas')
     expect(namesOf((await find({ input: SAMPLE_APK, class: '*', ...without })).methods)).not.toEqual(expected);
   expect(page('config.md')).toContain(`\`${key}`);
   expect(page('command-line.md')).toContain(`\`${flag.split(' ')[0]}\``);

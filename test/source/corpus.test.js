@@ -1,13 +1,18 @@
 // The promise: one program and one rule give the same hook calls in every build, or the run names what it missed.
+
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { debianTest, JVM, linesOf } from '../tools/back-ends.js';
-import { BUILDS, keepMain } from '../tools/builds.js';
+import { BUILDS, DESUGARED_BUILDS, keepMain } from '../tools/builds.js';
 import { compileJar, dex, KOTLIN, kotlinc } from '../tools/compile.js';
 import { fixture, fixturePath, once, scratch, unzip, zipFile } from '../tools/files.js';
 import { hook } from '../tools/product.js';
+import { tool } from '../tools/setup.js';
 
-const hooksJar = once(() => compileJar({ 'hooks/Trace.java': fixture('corpus/Trace.java') }));
+const ALL_BUILDS = { ...BUILDS, ...DESUGARED_BUILDS };
+const hooksJar = once(() =>
+  compileJar({ 'Trace.java': fixture('corpus/Trace.java'), 'Typed.java': fixture('corpus/Typed.java') }),
+);
 const hooksDex = once(async () => dex(await hooksJar()));
 
 const JAVA = {
@@ -17,15 +22,41 @@ const JAVA = {
   jars: once(async () => [await compileJar(fixturePath('corpus/java'))]),
 };
 
-const kotlin = (version) => ({
-  folder: 'corpus/kotlin',
+const kotlin = (version, folder = 'corpus/kotlin') => ({
+  folder,
   main: 'shop.MainKt',
   keep: '-keepattributes *Annotation*\n-keep @interface shop.Traced\n-keepclassmembers class * { @shop.Traced *; }',
   jars: once(async () => {
-    const classpath = [await kotlinc(fixturePath('corpus/kotlin'), { version }), KOTLIN[version]('kotlin-stdlib.jar')];
-    return [...classpath, await compileJar(fixturePath('corpus/kotlin'), { classpath })];
+    const classpath = [await kotlinc(fixturePath(folder), { version }), KOTLIN[version]('kotlin-stdlib.jar')];
+    return [...classpath, await compileJar(fixturePath(folder), { classpath })];
   }),
 });
+
+const COMPOSE = {
+  folder: 'corpus/compose',
+  main: 'ui.ScreensKt',
+  keep: '',
+  jars: once(async () => {
+    const classpath = [
+      tool('compose-runtime.jar'),
+      tool('androidx-collection.jar'),
+      KOTLIN[2.4]('kotlinx-coroutines-core-jvm.jar'),
+    ];
+    const flags = [`-Xplugin=${KOTLIN[2.4]('compose-compiler-plugin.jar')}`];
+    return [
+      await kotlinc(fixturePath('corpus/compose'), { classpath, flags }),
+      ...classpath,
+      KOTLIN[2.4]('kotlin-stdlib.jar'),
+    ];
+  }),
+};
+
+const LIBRARY = {
+  folder: 'corpus/library',
+  main: 'depot.Main',
+  keep: '-keep class depot.Main { *** show(...); }',
+  jars: once(async () => [await compileJar(fixturePath('corpus/library'))]),
+};
 
 /** For each build, the rules of which its compiler leaves too little. All others must give the whole trace. */
 const CORPUS = [
@@ -63,6 +94,18 @@ const CORPUS = [
         'accessor companion companionCalls fileClass interfaceBody interfaceCompanion internal mangled mangledCalls namedCompanion property valueClass',
     },
   ],
+  ['lambdas of Kotlin 1.9', kotlin(1.9, 'corpus/lambdas'), { 'D8 3, minSdk 21': '', 'R8 8, minSdk 26': '' }],
+  [
+    'lambdas of Kotlin 2.4',
+    kotlin(2.4, 'corpus/lambdas'),
+    { 'D8 9, minSdk 26': '', 'R8 9, minSdk 21': '', 'R8 9, class files': '' },
+  ],
+  ['Compose', COMPOSE, { 'D8 9, minSdk 26': '', 'R8 9, minSdk 21': '' }],
+  [
+    'the newer java.*',
+    LIBRARY,
+    { 'D8 9, minSdk 26': '', 'D8 9, desugared library': '', 'R8 9, desugared library': '' },
+  ],
 ];
 
 /** Below minSdk 24, R8 moves the code of an interface to a class that no keep rule can name. Nor does one stop a backport. */
@@ -93,7 +136,7 @@ describe.each(CORPUS)('%s', (_, { folder, main, keep, jars }, builds) => {
   });
 
   debianTest.each(Object.entries(builds))('%s', async (build, destroyed) => {
-    const { input, mapping, backEnd } = await BUILDS[build](await jars(), `${keepMain(main)}\n${keep}`);
+    const { input, mapping, backEnd } = await ALL_BUILDS[build](await jars(), `${keepMain(main)}\n${keep}`);
     const keepRules = scratch('keep.pro');
     const hooks = [await (backEnd.isDex ? hooksDex() : hooksJar())];
     const { output, warnings } = await hook(input, rules, { mapping, hooks, keepRules });
@@ -113,7 +156,10 @@ describe.each(CORPUS)('%s', (_, { folder, main, keep, jars }, builds) => {
     if (!mapping) return;
 
     // One more build with the rules that the run wrote.
-    const next = await BUILDS[build](await jars(), `${keepMain(main)}\n${keep}\n${readFileSync(keepRules, 'utf8')}`);
+    const next = await ALL_BUILDS[build](
+      await jars(),
+      `${keepMain(main)}\n${keep}\n${readFileSync(keepRules, 'utf8')}`,
+    );
     const again = await hook(next.input, rules, { mapping: next.mapping, hooks });
     const left = again.warnings.filter(({ message }) => !message.startsWith('the rule backport '));
     expect(left.filter(({ hint }) => !hint.includes('Below minSdk 24'))).toEqual([]);

@@ -12,6 +12,8 @@ export const H = {
     public static void quiet(String runtimeClass, String owner, String method) {}
     public static void enter(Object self, Object[] args) {}
     public static void leave(Object self, Object[] args, Object result, Throwable thrown) {}
+    public static long before(Object self, Object receiver, Object[] args) { return 7; }
+    public static void after(long token, Object receiver, Object result, Throwable thrown) { if (token != 7) throw new Error(); }
     public static void show(Object[] args, Object result) { say(java.util.Arrays.toString(args) + " gave " + result); }
     public static Object around(methodhook.Call call) { return call.proceed(); }
   }`,
@@ -38,3 +40,18 @@ export const ACTIONS = {
 
 export const everywhere = (kind, more = '') =>
   `rule { ${kind === 'around' ? 'class = "*", methods = "*"' : EVERYTHING}, ${ACTIONS[kind]}, ${more} }`;
+
+const EVERY_SITE = 'calls = "*", reads = "*", writes = "*", creates = "**"';
+
+/** For each action, the keys of a rule on all that it can take, with hooks that only pass on. */
+export const PASSING_ON = {
+  'begin and end': `class = "*", methods = [], type = default, ${ACTIONS.values}`,
+  around: `class = "*", methods = "*", ${ACTIONS.around}`,
+  'sites with begin and end': `${EVERY_SITE}, begin { hook = H.before, args = [this, receiver, args] }, end { hook = H.after, args = [token, receiver, result, thrown] }`,
+  'sites with around': `${EVERY_SITE}, ${ACTIONS.around}`,
+  trace: 'class = "*", methods = [], type = trace',
+  record: 'class = "*", methods = [], type = record',
+  cover: 'class = "*", methods = [], type = cover',
+  hookable: 'class = "*", methods = "*", type = hookable',
+  patchable: 'class = "*", type = patchable',
+};

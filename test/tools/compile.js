@@ -57,7 +57,7 @@ export async function dex(jars, { minApi = 21, release = false, classpath = [], 
 }
 
 /** Gives what R8 makes of some JARs, and its mapping. Without `minApi` that is class files. */
-export async function shrink(jars, rules, { version = 9, minApi, libraries = [] } = {}) {
+export async function shrink(jars, rules, { version = 9, minApi, libraries = [], flags = [] } = {}) {
   const [input, mapping] = [scratch('app.zip'), scratch('mapping.txt')];
   await dexer(
     'R8',
@@ -65,6 +65,7 @@ export async function shrink(jars, rules, { version = 9, minApi, libraries = [] 
     '--release',
     ...(minApi ? ['--min-api', minApi] : ['--classfile']),
     ...libraries.flatMap((jar) => ['--lib', jar]),
+    ...flags,
     '--pg-conf',
     scratch('rules.pro', `-dontwarn **\n${rules}`),
     '--pg-map-output',

@@ -2,7 +2,20 @@
 import fc from 'fast-check';
 
 const int = fc.oneof(
-  fc.constantFrom('a', 'x', '(int) b', '(int) d', 'String.valueOf(o).length()', 'a / x', 'tick()'),
+  fc.constantFrom(
+    'a',
+    'x',
+    '(int) b',
+    '(int) d',
+    'String.valueOf(o).length()',
+    'a / x',
+    'tick()',
+    'box.size',
+    'box.size()',
+    'count',
+    'count()',
+    'new Box(x).size()',
+  ),
   fc.integer({ min: -3, max: 9 }).map((n) => `(${n})`),
 );
 const condition = fc
@@ -29,6 +42,9 @@ const { block } = fc.letrec((tie) => ({
       fc.tuple(condition, int).map(([test, n]) => `if (${test}) RETURN<${n}>;`),
       condition.map((test) => `if (${test}) throw new IllegalStateException();`),
       int.map((n) => `note(risky(${n}));`),
+      fc
+        .tuple(fc.constantFrom('box.size = N', 'box.size(N)', 'count = N', 'count(N)', 'box = new Box(N)'), int)
+        .map(([form, n]) => `${form.replace('N', n)};`),
     ),
     fc.tuple(condition, tie('block'), tie('block')).map(([test, yes, no]) => `if (${test}) ${yes} else ${no}`),
     tie('block').map((body) => `do ${body} while (tick() % 3 != 0 && fuel-- > 0);`),
@@ -73,7 +89,18 @@ export const programs = fc.array(method, { minLength: 30, maxLength: 30 }).map((
   const declared = methods.map(declare);
   return `public class Main extends Base { public static void main(String[] args) { for (int a = -1; a < 4; a++) { ${declared.map(({ call }) => call).join('\n')} } } }
     ${declared.map(({ source }) => source).join('\n')}
+    // Each field has methods of its name, which do something else.
+    class Box {
+      int size;
+      Box(int first) { if (first == 7) throw new IllegalArgumentException(); size = first; }
+      int size() { return size * 2 + 1; }
+      void size(int more) { size += more; }
+    }
     class Base {
+      static Box box = new Box(1);
+      static int count;
+      static int count() { return count - 3; }
+      static void count(int less) { count -= less; }
       static final Object LOCK = new Object();
       static StringBuilder log = new StringBuilder();
       static int ticks, fuel = 20;

@@ -15,7 +15,7 @@ import {
 } from 'node:fs';
 import { join } from 'node:path';
 import { buildAndroidJar, buildArt, buildFramework } from './art/build.js';
-import { provide, tool } from './cache.js';
+import { keyedName, provide, tool } from './cache.js';
 import {
   compileDevice,
   DEVICE_ARTIFACTS,
@@ -118,6 +118,13 @@ export function npmTool(spec, path, name) {
 /** Gives the path of a Maven artifact in the cache, which it fetches on first use. */
 export function mavenTool(artifact, name) {
   provide(name, (work) => fromMaven(artifact, work));
+  return tool(name);
+}
+
+/** Gives a folder in the cache with these artifacts and all that they need, which it fetches on first use. */
+export function mavenFolder(prefix, artifacts) {
+  const name = keyedName(prefix, artifacts);
+  provide(name, (work) => withDependencies(artifacts, work));
   return tool(name);
 }
 

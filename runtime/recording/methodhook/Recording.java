@@ -10,8 +10,8 @@ import java.util.ArrayList;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.atomic.AtomicReferenceArray;
 
-/** The mapped file, as a ring of blocks. docs/formats.md describes it. */
-final class Recording {
+/** The mapped file, as a ring of blocks. docs/formats.md describes it. Public only for a copy of Probes in a module. */
+public final class Recording {
   static final int BLOCK = 4096;
   static final int KIND_EVENTS = 2;
 
@@ -51,7 +51,7 @@ final class Recording {
    * Each piece fills one block, a character to a byte. Gives the id of the first method, or zero if they cannot be
    * recorded.
    */
-  static synchronized int register(String[] pieces, int[] marks) {
+  public static synchronized int register(String[] pieces, int[] marks) {
     if (hasFailed) return 0;
     // A channel closes itself in an interrupted thread.
     boolean wasInterrupted = Thread.interrupted();
@@ -73,7 +73,7 @@ final class Recording {
     }
   }
 
-  static void mark(int position) {
+  public static void mark(int position) {
     file.put(position, (byte) 1);
   }
 

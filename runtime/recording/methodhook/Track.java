@@ -5,7 +5,7 @@ import java.nio.ByteBuffer;
 import java.util.concurrent.atomic.AtomicInteger;
 
 /** The events of one thread. It writes to a block that no other thread has, so it needs no lock. */
-final class Track {
+public final class Track {
   static final int ID_BITS = 22;
   static final int ENTER = 1 << ID_BITS;
   static final int EXIT = 2 << ID_BITS;
@@ -35,7 +35,7 @@ final class Track {
   private long count;
   private long nextTry;
 
-  static Track current() {
+  public static Track current() {
     Track track = OWN.get();
     if (track == null) OWN.set(track = new Track());
     return track;
@@ -46,7 +46,7 @@ final class Track {
     return owner != null && owner.isAlive();
   }
 
-  void add(int event) {
+  public void add(int event) {
     long now = System.nanoTime();
     if ((position < end && now - baseTime >>> 64 - TIME_SHIFT == 0) || nextBlock(now)) {
       file.putLong(position, now - baseTime << TIME_SHIFT | event);

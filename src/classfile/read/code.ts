@@ -127,3 +127,8 @@ export class Code {
 export function switchTable(address: number): number {
   return (address + 4) & ~3;
 }
+
+/** Those that cover an instruction, in the order in which the JVM tries them. */
+export function entriesAt({ exceptions }: Code, address: number): ExceptionEntry[] {
+  return exceptions.filter(({ start, end }) => start <= address && address < end);
+}

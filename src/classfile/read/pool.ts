@@ -21,6 +21,7 @@ export enum Tag {
   methodType = 16,
   dynamic = 17,
   invokeDynamic = 18,
+  module = 19,
 }
 
 /** The bytes after each tag. A Utf8 constant gives its own length; 19 and 20 are modules and packages. */

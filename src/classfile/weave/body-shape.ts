@@ -31,6 +31,7 @@ export function shapeOf(code: Code, frames: readonly Frame[], { name, body, laye
   for (let index = 0; index < frames.length; index++) insert(stops, frames[index]!.at);
   for (let index = 0; index < returns.length; index++) insert(stops, returns[index]!);
   if (body.kind === 'code' && body.redirects.length > 0) for (const { at } of body.redirects) insert(stops, at);
+  if (body.kind === 'code' && body.watches) for (const { at } of body.watches) insert(stops, at);
   let tangled = false;
   if (flow && isConstructor) {
     for (const at of [...flow.superCalls, ...boundaries(code, flow.before)]) insert(stops, at);

@@ -3,14 +3,14 @@
 //   the body's own | copies of the parameters that hooks need and the body does not keep | tokens | outcome
 //
 // Most methods keep their parameters, get no new local, and so keep their frames as they are.
-import { keepsToken, type MethodEdit, operandsOf, type Value } from '../../model/edit.js';
+import { keepsToken, type MethodEdit, operandsOf, type Redirect, type Value, type Watch } from '../../model/edit.js';
 import { has } from '../../model/program.js';
 import { Access, classOfType, wordsOf } from '../../model/types.js';
 import { Op, POPS } from '../opcodes.js';
 import type { Code } from '../read/code.js';
 import { type Frame, type FrameType, frameTypeOf, slotsOf, VerificationTag } from '../read/frames.js';
 
-interface Local {
+export interface Local {
   readonly slot: number;
   readonly type: FrameType;
 }
@@ -97,7 +97,8 @@ export class Locals {
   }
 }
 
-function place(types: FrameType[], usedSlots: number, locals: readonly Local[]): FrameType[] {
+/** Adds locals to a frame's, which take `usedSlots`. */
+export function place(types: FrameType[], usedSlots: number, locals: readonly Local[]): FrameType[] {
   let next = usedSlots;
   for (const { slot, type } of locals) {
     for (; next < slot; next++) types.push(VerificationTag.top);
@@ -119,9 +120,11 @@ function neededParameters({ name, body, layers }: MethodEdit): boolean[] {
     visit(exit);
     if (fail !== exit) visit(fail);
   }
-  if (body.kind === 'code' && body.redirects.some(({ passesThis }) => passesThis)) needed[0] = true;
+  if (body.kind === 'code' && (body.redirects.some(passesThis) || body.watches?.some(passesThis))) needed[0] = true;
   return needed;
 }
+
+const passesThis = (site: Redirect | Watch): boolean => site.passesThis;
 
 function writtenSlots(code: Code, parameterSlots: number): boolean[] {
   const written: boolean[] = [];

@@ -32,19 +32,24 @@ const ACC_SUPER = 0x20;
 const head = new ByteWriter(1 << 16);
 const tail = new ByteWriter(1 << 16);
 
-export function weaveClass(edit: ClassEdit): WovenClass | Refusals {
+export function weaveClass(edit: ClassEdit, newHomes?: ReadonlyMap<string, string>): WovenClass | Refusals {
   const target = edit.target as ClassFile;
   const refusals: Refusals = new Map();
   if (has(target, Access.interface) && target.version < JAVA_8) refuseNewMethods(edit, refusals);
-  const bytes = rewrite(target, edit, refusals);
+  const bytes = rewrite(target, edit, refusals, newHomes);
   const companions = new Map(edit.companions.map((each) => [each.name, writeNewClass(each, target.version, refusals)]));
   return refusals.size > 0 ? refusals : { bytes, companions };
 }
 
-function rewrite(target: ClassFile, edit: ClassEdit, refusals: Refusals): Buffer {
+function rewrite(
+  target: ClassFile,
+  edit: ClassEdit,
+  refusals: Refusals,
+  newHomes: ReadonlyMap<string, string> | undefined,
+): Buffer {
   const { pool: old, members, name, version, thisIndex } = target;
   head.length = 0;
-  const pool = new PoolBuilder(head.copy(old.bytes, 0, old.end), old.count);
+  const pool = new PoolBuilder(head.copy(old.bytes, 0, old.end), old.count, newHomes);
   const lambdas = new LambdaRedirects(target, pool);
   const context: ClassContext = {
     name,

@@ -5,6 +5,7 @@
 // Between the layers, the result or the exception waits on the stack.
 import {
   type Case,
+  type CodeBody,
   catchingLayer,
   FAILS_IF,
   type Guard,
@@ -30,6 +31,7 @@ import { type BodyShape, shapeOf } from './body-shape.js';
 import { Locals } from './locals.js';
 import { copyOperands, dropUnbuilt, MOST_COPIED_WORDS } from './redirects.js';
 import { ValueEmitter } from './values.js';
+import { Watcher } from './watches.js';
 
 const EXIT = 0;
 const PAST_TRAMPOLINES = 1;
@@ -56,6 +58,7 @@ class MethodWeaver {
   /** By layer: the code that computes the arguments of `enter`, which is copied for a call that shares them. */
   private readonly enterArguments: { start: number; end: number }[] = [];
   private usesOutcome = false;
+  private watcher: Watcher | undefined = undefined;
   private trace: Trace | undefined = undefined;
 
   constructor(context: ClassContext, edit: MethodEdit) {
@@ -91,7 +94,7 @@ class MethodWeaver {
     // Jumps only ever grow, so this settles.
     do {
       assembler.reset();
-      if (body.kind === 'code') this.wrapCode(code!, shape!, body.redirects);
+      if (body.kind === 'code') this.wrapCode(code!, shape!, body);
       else if (body.kind === 'value') this.wrapValue(body.value);
       else this.choose(body.cases);
     } while (!assembler.patchJumps());
@@ -101,10 +104,11 @@ class MethodWeaver {
       assembler,
       original: code,
       variables: edit.parameterNames && this.variables(edit.parameterNames),
+      line: edit.line,
       initial: this.initial,
       parameterSlots: locals.parameterSlots,
       maxStack: Math.max(code?.maxStack ?? 0, outcomeWords) + this.values.deepest,
-      maxLocals: locals.outcome + (this.usesOutcome ? outcomeWords : 0),
+      maxLocals: Math.max(locals.outcome + (this.usesOutcome ? outcomeWords : 0), this.watcher?.maxLocals ?? 0),
     };
   }
 
@@ -146,9 +150,10 @@ class MethodWeaver {
     });
   }
 
-  private wrapCode(code: Code, shape: BodyShape, redirects: readonly Redirect[]): void {
+  private wrapCode(code: Code, shape: BodyShape, { redirects, watches }: CodeBody): void {
     const { assembler, edit, frames, values } = this;
     const { before } = shape;
+    this.watcher = watches && new Watcher(assembler, values, this.locals, code, bodyLabel(edit.layers.length) + 1);
     for (const { type, from, to } of this.locals.copies) {
       values.load(type, from);
       values.store(type, to);
@@ -164,11 +169,13 @@ class MethodWeaver {
       this.protect(before?.has(at) ? 0 : edit.layers.length);
       if (frames[frame]?.at === at) this.copyFrame(frames[frame++]!, shape);
       const redirect = redirects.length > 0 ? redirects.find((each) => each.at === at) : undefined;
+      const watch = watches?.find((each) => each.at === at);
       const op = code.u8(at);
       if (shape.superCalls?.has(at)) {
         assembler.copy(at, code.next(at));
         this.enterLayers();
       } else if (redirect) this.redirect(code, redirect);
+      else if (watch) this.watcher!.replace(watch);
       else if (op >= Op.ireturn && op <= Op.return && shape.returns.includes(at)) this.leadToExit(code, at, shape);
       else continue;
       copied = code.next(at);
@@ -177,6 +184,11 @@ class MethodWeaver {
     assembler.mark(code.size);
     if (shape.joinsAtExit) this.joinAtExit();
     if (shape.superCalls?.size !== 0) this.leaveLayers(shape.returns.length > 0 || shape.joinsAtExit);
+    if (this.watcher) {
+      this.protect(edit.layers.length);
+      this.watcher.emitHandlers(frames, edit.layers.length);
+      this.protect(0);
+    }
     this.emitTrampolines(false, shape);
   }
 

@@ -2,7 +2,7 @@
 import { ByteWriter } from '../../bytes/writer.js';
 import { Unweavable } from '../../model/edit.js';
 import { FLOW, Flow, Op } from '../opcodes.js';
-import { type Code, type ExceptionEntry, MAX_CODE_BYTES, switchTable } from '../read/code.js';
+import { type Code, type ExceptionEntry, entriesAt, MAX_CODE_BYTES, switchTable } from '../read/code.js';
 import type { Frame, FrameType } from '../read/frames.js';
 import type { Relocation } from './debug-tables.js';
 
@@ -39,6 +39,10 @@ export class Assembler implements Relocation {
   private labels: number[] = [];
   private jumps: Jump[] = [];
   private protections: { start: number; end: number; label: number }[] = [];
+  /** These come before the method's own entries. */
+  private innermost: { start: number; end: number; label: number }[] = [];
+  /** New code that throws as an old instruction does. */
+  private borrowers: { start: number; end: number; like: number }[] = [];
   private protectingLabel = NO_LABEL;
   private protectionStart = 0;
   private newJumps = 0;
@@ -56,6 +60,8 @@ export class Assembler implements Relocation {
     this.labels = [];
     this.jumps = [];
     this.protections = [];
+    this.innermost = [];
+    this.borrowers = [];
     this.protectingLabel = NO_LABEL;
     this.newJumps = 0;
   }
@@ -78,6 +84,20 @@ export class Assembler implements Relocation {
     }
     this.protectingLabel = label;
     this.protectionStart = bytes.length;
+  }
+
+  /** Sends all that the code from `start` up to here throws to `label`, ahead of the method's own handlers. */
+  catchSince(start: number, label: number): void {
+    if (bytes.length > start) this.innermost.push({ start, end: bytes.length, label });
+  }
+
+  /** Puts the code from `start` up to here under the handlers of an old instruction. */
+  throwsLike(start: number, address: number): void {
+    this.borrowers.push({ start, end: bytes.length, like: address });
+  }
+
+  get entriesAhead(): number {
+    return this.innermost.length;
   }
 
   jumpToLabel(op: number, label: number): void {
@@ -134,12 +154,17 @@ export class Assembler implements Relocation {
     return fits;
   }
 
-  /** The method's own entries come first, so that its handlers do. */
+  /** The method's own entries come before those of its layers, so that its handlers do. */
   exceptionTable(): ExceptionEntry[] {
     const table: ExceptionEntry[] = [];
+    for (const { start, end, label } of this.innermost)
+      table.push({ start, end, handler: this.labels[label]!, type: 0 });
     for (const { start, end, handler, type } of this.code?.exceptions ?? []) {
       table.push({ start: this.move(start), end: this.move(end), handler: this.move(handler), type });
     }
+    for (const { start, end, like } of this.borrowers)
+      for (const { handler, type } of entriesAt(this.code!, like))
+        table.push({ start, end, handler: this.move(handler), type });
     for (const { start, end, label } of this.protections)
       table.push({ start, end, handler: this.labels[label]!, type: 0 });
     return table;

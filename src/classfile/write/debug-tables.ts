@@ -18,6 +18,8 @@ export interface Relocation {
   move(address: number): number;
   /** The same for a table that the JVM does not check: an address inside an instruction counts as the next one. */
   moveLeniently(address: number): number;
+  /** How many new entries of the exception table come before the old ones. */
+  readonly entriesAhead: number;
 }
 
 /** Copies one attribute with its addresses moved. Returns false for one that it does not know, which has to go. */
@@ -69,7 +71,7 @@ function copyTypeAnnotation(out: ByteWriter, code: Code, reader: ByteReader, to:
       copyRange(out, reader, false, to);
       out.u16be(reader.u16be());
     }
-  } else out.u16be(target === Target.exceptionParameter ? operand : to.moveLeniently(operand));
+  } else out.u16be(target === Target.exceptionParameter ? operand + to.entriesAhead : to.moveLeniently(operand));
   const rest = reader.skip(target >= Target.firstWithTypeArgument ? 1 : 0);
   reader.skip(reader.u8() * 2);
   readAnnotation(code.pool, reader, 0);

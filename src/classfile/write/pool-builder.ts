@@ -18,10 +18,12 @@ export class PoolBuilder {
   private readonly strings = new Map<string, number>();
   /** The other constants, by their kind and contents. */
   private readonly others = new Map<number | string, number>();
+  private readonly newHomes: ReadonlyMap<string, string> | undefined;
   private readonly methods = new Map<MethodRef, number>();
 
-  /** `out` ends with the `count - 1` constants that there are. */
-  constructor(out: ByteWriter, count: number) {
+  /** `out` ends with the `count - 1` constants that there are. `newHomes` gives some classes other names in calls. */
+  constructor(out: ByteWriter, count: number, newHomes?: ReadonlyMap<string, string>) {
+    this.newHomes = newHomes;
     this.out = out;
     this.count = count;
   }
@@ -54,11 +56,16 @@ export class PoolBuilder {
     return this.link(Tag.class, this.utf8(name));
   }
 
+  module(name: string): number {
+    return this.link(Tag.module, this.utf8(name));
+  }
+
   method(ref: MethodRef): number {
     let index = this.methods.get(ref);
     if (index === undefined) {
       const nameAndType = this.nameAndType(ref);
-      index = this.link(ref.onInterface ? Tag.interfaceMethod : Tag.method, this.class(ref.owner), nameAndType);
+      const owner = this.class(this.newHomes?.get(ref.owner) ?? ref.owner);
+      index = this.link(ref.onInterface ? Tag.interfaceMethod : Tag.method, owner, nameAndType);
       this.methods.set(ref, index);
     }
     return index;

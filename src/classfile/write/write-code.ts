@@ -32,6 +32,7 @@ export interface Variable {
 export interface WovenCode {
   /** The parameters of code that has no `original` to name them. */
   readonly variables: readonly Variable[] | undefined;
+  readonly line: number | undefined;
   readonly assembler: Assembler;
   readonly original: Code | undefined;
   readonly initial: readonly FrameType[];
@@ -59,6 +60,11 @@ export function writeCodeAttribute(out: ByteWriter, { pool, version }: ClassCont
   let count = 0;
   for (const attribute of original?.attributes ?? []) {
     if (copyMovedTable(out, original!, attribute, woven.parameterSlots, assembler)) count++;
+  }
+  if (woven.line !== undefined && !original && woven.line <= MAX_U16) {
+    const tableLength = beginAttribute(out, pool.utf8('LineNumberTable'));
+    endAttribute(out.u16be(1).u16be(0).u16be(woven.line), tableLength);
+    count++;
   }
   if (woven.variables) {
     const tableLength = beginAttribute(out, pool.utf8('LocalVariableTable'));

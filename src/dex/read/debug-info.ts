@@ -120,3 +120,11 @@ export function parameterNames(code: CodeItem, registers: readonly number[]): (s
   }
   return names.map((name) => (name ? code.dex.string(name - 1) : undefined));
 }
+
+/** A release build has only lines. */
+export function hasLocals(code: CodeItem): boolean {
+  const cursor = new DebugCursor(code);
+  if (cursor.parameterNames.some((name) => name !== 0)) return true;
+  while (cursor.next() && cursor.address < code.size) if (hasRegister(cursor.op)) return true;
+  return false;
+}

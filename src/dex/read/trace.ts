@@ -40,7 +40,7 @@ export function traceCode(code: CodeItem, incoming: readonly string[], assumptio
         op < Op.ifEqz ? [registers[(unit >> 8) & 0xf], registers[unit >> 12]] : [registers[unit >> 8], number(0)];
       trace.branch(at, (op - Op.ifEq) % 6, operands, registers, [next, code.target(at)]);
     } else {
-      const value = execute(trace, code, at, registers);
+      const value = (assumptions.keepsTypes && typeAt(code, at, trace)) || execute(trace, code, at, registers);
       const after = WRITES[op] === Writes.nothing ? registers : written(code, at, registers, value);
       for (const successor of code.successors(at)) trace.flowTo(successor, after);
     }
@@ -56,6 +56,19 @@ function written(code: CodeItem, at: number, registers: readonly Known[], value:
   after[to] = value;
   if (isWide) after[to + 1] = undefined;
   return after;
+}
+
+const INVOKE_UNITS = 3;
+
+function typeAt(code: CodeItem, at: number, trace: Trace): Known {
+  const { dex } = code;
+  const op = code.unit(at) & 0xff;
+  if (op === Op.checkCast) return { kind: 'typed', type: dex.type(code.unit(at + 1)) };
+  if (op >= Op.sget && op < Op.sput) return { kind: 'typed', type: dex.field(code.unit(at + 1)).descriptor };
+  if (op >= Op.iget && op < Op.iput) return { kind: 'typed', type: dex.field(code.unit(at + 1)).descriptor };
+  const call = at - INVOKE_UNITS;
+  if (op < Op.moveResult || op >= Op.moveException || !trace.calls.has(call)) return undefined;
+  return { kind: 'typed', type: signatureOf(dex.methodDescriptor(code.unit(call + 1))).returns };
 }
 
 function casesOf(code: CodeItem, at: number): Map<number, number> {

@@ -17,6 +17,8 @@ export enum Mark {
   branch = -5,
   /** label or NO_LABEL: where to go when nothing else catches. What follows is outside the old handlers. */
   protection = -6,
+  /** address, label: what follows throws to the label, or with NO_LABEL as this old instruction does. */
+  within = -7,
 }
 
 export const NO_LABEL = -1;
@@ -34,6 +36,19 @@ export interface Recording {
   readonly parameterNames?: readonly number[];
   /** The code that `Mark.copy` refers to. */
   readonly original: CodeItem | undefined;
+  /** Without `original`. */
+  readonly line?: number;
+  /** Only where the debug info of `original` names locals. */
+  readonly copies?: readonly ParameterCopy[];
+}
+
+/** A parameter that is copied from its incoming register to the one where the body expects it. */
+export interface ParameterCopy {
+  readonly from: number;
+  readonly to: number;
+  readonly type: number;
+  /** Among the names of the debug info. It is -1 for `this`. */
+  readonly position: number;
 }
 
 /** Moves, results and returns each come as narrow, wide and object, in that order. */

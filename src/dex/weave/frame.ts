@@ -5,13 +5,14 @@
 // The parameters are copied down to where the body expects them, so the body stays as it is and the incoming ones
 // keep their values for the end hooks.
 import {
+  callsOf,
   keepsToken,
   type Layer,
   type MethodEdit,
+  needsScratch,
   Unweavable,
-  uses,
-  type Value,
   valuesOfCases,
+  type Watch,
 } from '../../model/edit.js';
 import { signatureOf, wordsOf, wordsOfAll } from '../../model/types.js';
 import { BYTE_REGISTERS, LOW_REGISTERS, NIBBLE_REGISTERS, registersFor, wordsOfValues } from './values.js';
@@ -39,6 +40,8 @@ export interface Frame {
 
 /** One more than the low registers, since the last of them may start a pair. */
 const SPILL_REGISTERS = LOW_REGISTERS + 1;
+/** Each value that a watch keeps has room for a long. */
+export const WATCH_WORDS = 2;
 const MAX_REGISTERS = 0xffff;
 
 export function layOutFrame(edit: MethodEdit, incoming: readonly string[], bodyRegisters: number): Frame {
@@ -113,22 +116,18 @@ function bodyRegistersFor({ body }: MethodEdit): number {
   if (body.kind === 'choice') return Math.max(2, ...valuesOfCases(body.cases).map(registersFor));
   let most = 0;
   for (const { helper } of body.redirects) most = Math.max(most, signatureOf(helper.descriptor).words);
+  for (const watch of body.watches ?? []) most = Math.max(most, registersOfWatch(watch));
   return most;
 }
 
-function hasNibbleOperands({ body, layers, guard }: MethodEdit): boolean {
-  if (needsNibbles(guard?.value)) return true;
-  if (body.kind === 'value' && needsNibbles(body.value)) return true;
-  if (body.kind === 'choice' && valuesOfCases(body.cases).some(needsNibbles)) return true;
-  return layers.some(({ enter, exit, fail }) => needsNibbles(enter) || needsNibbles(exit) || needsNibbles(fail));
+/** The result or the exception, a token for each layer, and the arguments of one call. */
+export function registersOfWatch({ layers }: Watch): number {
+  return WATCH_WORDS * (1 + layers.length) + Math.max(0, ...callsOf(layers).map(registersFor));
 }
 
-function needsNibbles(value: Value | undefined): boolean {
-  return (
-    uses(value, 'array') ||
-    uses(value, 'widen') ||
-    uses(value, 'field') ||
-    uses(value, 'store') ||
-    uses(value, 'instanceOf')
-  );
+function hasNibbleOperands({ body, layers, guard }: MethodEdit): boolean {
+  if (needsScratch(guard?.value)) return true;
+  if (body.kind === 'value' && needsScratch(body.value)) return true;
+  if (body.kind === 'choice' && valuesOfCases(body.cases).some(needsScratch)) return true;
+  return layers.some(({ enter, exit, fail }) => needsScratch(enter) || needsScratch(exit) || needsScratch(fail));
 }

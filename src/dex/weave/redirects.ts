@@ -1,5 +1,5 @@
 // Replaces a call, a field access or a `new` with the call of a helper.
-import { type Body, type MethodEdit, type Redirect, Unweavable } from '../../model/edit.js';
+import { type CodeBody, type MethodEdit, type Redirect, Unweavable } from '../../model/edit.js';
 import { OBJECT, signatureOf, wordsOf } from '../../model/types.js';
 import { argumentRegister, DISPATCHES, dispatchOf, firstRegister, Op } from '../opcodes.js';
 import type { DexMethod } from '../read/classes.js';
@@ -22,7 +22,7 @@ export class Redirector {
   private readonly copies = new Map<number, number[]>();
 
   constructor(buffer: CodeBuffer, ids: AddedIds, values: ValueEmitter, frame: Frame, edit: MethodEdit) {
-    const { method, redirects } = edit.body as Extract<Body, { kind: 'code' }>;
+    const { method, redirects } = edit.body as CodeBody;
     this.buffer = buffer;
     this.ids = ids;
     this.values = values;

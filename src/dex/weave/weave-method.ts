@@ -5,26 +5,28 @@
 // All that is added lies outside the method's own try ranges, so its handlers gain no edge.
 import {
   type Case,
+  type CodeBody,
   catchingLayer,
   FAILS_IF,
   type Guard,
   type Invoke,
   type MethodEdit,
-  type Redirect,
   type Value,
 } from '../../model/edit.js';
-import { incomingTypes } from '../../model/program.js';
-import { isReference, signatureOf, THROWABLE, wordsOf, wordsOfAll } from '../../model/types.js';
+import { has, incomingTypes } from '../../model/program.js';
+import { Access, isReference, signatureOf, THROWABLE, wordsOf, wordsOfAll } from '../../model/types.js';
 import { dispatchOf, Op } from '../opcodes.js';
 import type { DexMethod } from '../read/classes.js';
 import type { CodeItem } from '../read/code.js';
 import { analyzeConstructor, type ConstructorFlow, Holds } from '../read/constructor-flow.js';
+import { hasLocals } from '../read/debug-info.js';
 import type { AddedIds } from './added-ids.js';
 import { shapeOf } from './body-shape.js';
-import { type CodeBuffer, Mark, NO_LABEL, type Recording, variantOf } from './code-buffer.js';
+import { type CodeBuffer, Mark, NO_LABEL, type ParameterCopy, type Recording, variantOf } from './code-buffer.js';
 import { type Frame, layOutForGuard, layOutFrame } from './frame.js';
 import { Redirector } from './redirects.js';
 import { BYTE_REGISTERS, LOW_REGISTERS, ValueEmitter, wordsOfValues } from './values.js';
+import { Watcher } from './watches.js';
 
 const EXIT = 0;
 const failLabel = (layer: number): number => 1 + layer * 2;
@@ -63,7 +65,7 @@ class MethodWeaver {
   record(): Recording {
     const { buffer, edit, frame, code } = this;
     const start = buffer.length;
-    if (edit.body.kind === 'code') this.wrapCode(code!, edit.body.redirects);
+    if (edit.body.kind === 'code') this.wrapCode(code!, edit.body);
     else if (edit.body.kind === 'value') this.wrapValue(edit.body.value);
     else this.choose(edit.body.cases);
     return {
@@ -75,13 +77,16 @@ class MethodWeaver {
       outs: Math.max(this.values.outs, code?.outs ?? 0),
       parameters: signatureOf(edit.descriptor).parameters.length,
       parameterNames: edit.parameterNames?.map((name) => (name === undefined ? 0 : this.ids.string(name) + 1)),
+      line: edit.line,
       original: code,
+      copies: code && code.debugInfo !== 0 ? this.copiesOfParameters(code) : undefined,
     };
   }
 
   private smallFrame(): Frame | undefined {
     const { edit, code, incoming } = this;
-    if (edit.body.kind !== 'code' || edit.layers.length + edit.body.redirects.length > 0) return undefined;
+    if (edit.body.kind !== 'code' || edit.layers.length + edit.body.redirects.length > 0 || edit.body.watches)
+      return undefined;
     if (wordsOf(this.returns) > 1 + code!.ins) return undefined;
     const isFirst = edit.name !== '<init>' || dispatchOf(code!.unit(0) & 0xff) === 'direct';
     return layOutForGuard(incoming, code!.registers, isFirst && wordsOfAll(incoming) === code!.ins);
@@ -113,7 +118,7 @@ class MethodWeaver {
     });
   }
 
-  private wrapCode(code: CodeItem, redirects: readonly Redirect[]): void {
+  private wrapCode(code: CodeItem, { redirects, watches }: CodeBody): void {
     const { buffer, edit } = this;
     const wraps = edit.layers.length > 0;
     const flow =
@@ -127,9 +132,17 @@ class MethodWeaver {
     const keepsReturns = !wraps && edit.guard !== undefined;
     const redirector =
       redirects.length > 0 ? new Redirector(buffer, this.ids, this.values, this.frame, edit) : undefined;
+    const watcher = watches && new Watcher(buffer, this.values, this.frame, code, bodyLabel(edit.layers.length) + 1);
+    const watched = watches && new Map(watches.map((watch) => [watch.at, watch]));
     let stops = keepsReturns ? [] : shape.returns;
-    if (flow || redirects.length > 0 || shape.gaps.length > 0) {
-      const all = [...stops, ...shape.gaps, ...(flow?.superCalls ?? []), ...(redirector?.addresses ?? [])];
+    if (flow || redirector || watched || shape.gaps.length > 0) {
+      const all = [
+        ...stops,
+        ...shape.gaps,
+        ...(flow?.superCalls ?? []),
+        ...(redirector?.addresses ?? []),
+        ...(watched?.keys() ?? []),
+      ];
       stops = [...new Set(all)].sort((a, b) => a - b);
     }
     let copied = 0;
@@ -142,6 +155,10 @@ class MethodWeaver {
       if (shape.gaps[gap] === at) {
         gap++;
         coverBody();
+      }
+      if (watched?.has(at)) {
+        copied = watcher!.replace(watched.get(at)!);
+        continue;
       }
       const op = code.unit(at) & 0xff;
       if (flow?.superCalls.has(at)) {
@@ -164,6 +181,22 @@ class MethodWeaver {
       if (mergesArrays) this.values.cast(this.returns, this.frame.outcome);
     }
     this.leaveLayers(exits > 0, shape.throws || edit.guard !== undefined);
+  }
+
+  /** For the debug info, which names each parameter in its incoming register. */
+  private copiesOfParameters(code: CodeItem): ParameterCopy[] | undefined {
+    const { parameters } = this.frame;
+    if (parameters[0] === code.registers - code.ins || !hasLocals(code)) return undefined;
+    const hasThis = !has((this.edit.body as CodeBody).method, Access.static);
+    const copies: ParameterCopy[] = [];
+    for (let index = 0, to = code.registers - code.ins; to < code.registers; to += wordsOf(this.incoming[index++]!))
+      copies.push({
+        from: parameters[index]!,
+        to,
+        type: this.ids.type(this.incoming[index]!),
+        position: hasThis ? index - 1 : index,
+      });
+    return copies;
   }
 
   private copyParameters(code: CodeItem): void {

@@ -90,11 +90,12 @@ export class Assembler {
     this.ranges = [];
     this.protection = NO_LABEL;
     let own: Handlers | undefined;
+    let inner = NO_LABEL;
     for (let at = start; at < end; ) {
       const cell = cells[at]!;
       const operand = cells[at + 1]!;
       if (cell >= 0) {
-        at += this.emitNew(cells, at, own);
+        at += this.emitNew(cells, at, own, inner);
         continue;
       }
       if (cell === Mark.copy) this.copy(operand, cells[at + 2]!);
@@ -102,19 +103,21 @@ export class Assembler {
       else if (cell === Mark.label) this.labels[operand] = this.size;
       else if (cell === Mark.goto) this.goto(-1 - operand, 8);
       else if (cell === Mark.branch) this.branch(cells[at + 2]!, -1 - operand);
-      else this.protection = operand;
-      own = cell === Mark.replace ? this.code!.handlersAt(operand) : undefined;
-      at += cell === Mark.copy || cell === Mark.branch ? 3 : 2;
+      else if (cell === Mark.protection) this.protection = operand;
+      inner = cell === Mark.within ? cells[at + 2]! : NO_LABEL;
+      const isOwn = cell === Mark.replace || (cell === Mark.within && inner === NO_LABEL);
+      own = isOwn ? this.code!.handlersAt(operand) : undefined;
+      at += cell === Mark.copy || cell === Mark.branch || cell === Mark.within ? 3 : 2;
     }
   }
 
-  private emitNew(cells: Int32Array, at: number, own: Handlers | undefined): number {
+  private emitNew(cells: Int32Array, at: number, own: Handlers | undefined, inner: number): number {
     const op = cells[at]! & 0xff;
     const width = WIDTH[op]!;
     const start = this.size;
     for (let offset = 0; offset < width; offset++) this.units[this.size++] = cells[at + offset]!;
     if (REF[op] !== NO_REF) this.setIndex(start, op, cells[at + 1]!);
-    if (THROWS[op]) this.cover(start, own);
+    if (THROWS[op]) this.cover(start, own, inner === NO_LABEL ? this.protection : inner);
     return width;
   }
 
@@ -138,7 +141,7 @@ export class Assembler {
         if (flow === Flow.switch || flow === Flow.data) this.payloadUsers.push([at, start]);
         if (op === Op.constString) this.setIndex(start, op, old[base + at + 1]!);
         else if (REF[op] !== NO_REF) remapInstruction(units, start, this.remap);
-        if (THROWS[op]) this.cover(start, code.tries.length > 0 ? code.handlersAt(at) : undefined);
+        if (THROWS[op]) this.cover(start, code.tries.length > 0 ? code.handlersAt(at) : undefined, this.protection);
       }
     }
   }
@@ -153,8 +156,8 @@ export class Assembler {
   }
 
   /** Puts the instruction just emitted under its handlers. Those that cannot throw do not matter, and join either side. */
-  private cover(start: number, own: Handlers | undefined): void {
-    const protection = own && own.catchAll >= 0 ? NO_LABEL : this.protection;
+  private cover(start: number, own: Handlers | undefined, otherwise: number): void {
+    const protection = own && own.catchAll >= 0 ? NO_LABEL : otherwise;
     if (!own && protection === NO_LABEL) {
       this.rangeClosed = true;
       return;

@@ -1,8 +1,10 @@
 // Writes debug info, with new indexes and, for woven code, new addresses.
 import type { ByteWriter } from '../../bytes/writer.js';
+
 import { Ref, THROWS } from '../opcodes.js';
 import type { CodeItem } from '../read/code.js';
 import { Dbg, DebugCursor, hasRegister, LINE_BASE, LINE_RANGE, operandCount } from '../read/debug-info.js';
+import type { ParameterCopy, Recording } from '../weave/code-buffer.js';
 import type { Remap } from './remap.js';
 
 /** Writes events, and the steps of address and line between them. */
@@ -63,17 +65,17 @@ function remapOperand(remap: Remap, position: number, operand: number): number {
  */
 export function writeMovedDebugInfo(
   out: ByteWriter,
-  code: CodeItem,
+  { original, parameters, copies }: Recording,
   moved: Int32Array,
-  parameters: number,
   remap: Remap,
 ): void {
+  const code = original!;
   const cursor = code.debugInfo === 0 ? undefined : new DebugCursor(code);
   const writer = new DebugWriter(out, cursor?.line ?? 0);
   out.uleb(parameters);
   for (let index = 0; index < parameters; index++)
     out.uleb(remap.optional(Ref.string, cursor?.parameterNames[index] ?? 0));
-  if (cursor) moveEvents(out, cursor, writer, moved, code.size, remap);
+  if (cursor) moveEvents(out, cursor, writer, moved, code.size, remap, copies && new CopiedParameters(copies));
   else {
     for (let address = 0; address < code.size; address = code.next(address)) {
       if (THROWS[code.unit(address) & 0xff]) writer.position(moved[address]!, address);
@@ -89,10 +91,15 @@ function moveEvents(
   moved: Int32Array,
   size: number,
   remap: Remap,
+  copied: CopiedParameters | undefined,
 ): void {
   // R8's shared tables give a line to every address, also inside instructions and past the end.
   while (cursor.next() && cursor.address < size) {
     const address = moved[cursor.address]!;
+    if (copied?.isPending && (cursor.address > 0 || hasRegister(cursor.op))) {
+      writer.advanceTo(moved[0]!);
+      copied.start(out, cursor.parameterNames, remap);
+    }
     if (cursor.isPosition) {
       // The first line also covers what is put before the body.
       if (address >= 0) writer.position(cursor.address === 0 ? writer.address : address, cursor.line);
@@ -100,15 +107,55 @@ function moveEvents(
     }
     if (cursor.address > 0 || hasRegister(cursor.op)) writer.advanceTo(Math.max(address, writer.address));
     out.u8(cursor.op);
-    if (hasRegister(cursor.op)) out.uleb(cursor.register);
+    if (hasRegister(cursor.op)) out.uleb(copied?.registerFor(cursor) ?? cursor.register);
     for (let index = 0; index < cursor.operandCount; index++)
       out.uleb(remapOperand(remap, index, cursor.operands[index]!));
   }
 }
 
-/** For new code, which has no lines. */
-export function writeNamesOnly(out: ByteWriter, parameters: number, names: readonly number[], remap: Remap): void {
-  out.uleb(0).uleb(parameters);
+/**
+ * Debug info names a parameter in the register in which it comes, and its later events mean that register. The body now works
+ * on a copy, so the name has to move there, or `DBG_RESTART_LOCAL` would restart a local that never started.
+ */
+class CopiedParameters {
+  isPending = true;
+  /** By the register of the copy. */
+  private readonly unstarted: Map<number, ParameterCopy>;
+
+  constructor(copies: readonly ParameterCopy[]) {
+    this.unstarted = new Map(copies.map((copy) => [copy.to, copy]));
+  }
+
+  start(out: ByteWriter, names: readonly number[], remap: Remap): void {
+    this.isPending = false;
+    for (const { from, to, type, position } of this.unstarted.values()) {
+      if (!names[position]) continue;
+      out.u8(Dbg.endLocal).uleb(from);
+      out
+        .u8(Dbg.startLocal)
+        .uleb(to)
+        .uleb(remap.optional(Ref.string, names[position]))
+        .uleb(remap.at(Ref.type, type) + 1);
+      this.unstarted.delete(to);
+    }
+  }
+
+  /** `this` has no name to move, and never changes, so its events go to the register in which it came. */
+  registerFor({ op, register }: DebugCursor): number {
+    if (op === Dbg.startLocal || op === Dbg.startLocalExtended) this.unstarted.delete(register);
+    return this.unstarted.get(register)?.from ?? register;
+  }
+}
+
+/** For new code, which has at most one line. */
+export function writeNewDebugInfo(
+  out: ByteWriter,
+  { parameters, parameterNames: names = [], line }: Recording,
+  remap: Remap,
+): void {
+  const writer = new DebugWriter(out, line ?? 0);
+  out.uleb(parameters);
   for (let index = 0; index < parameters; index++) out.uleb(remap.optional(Ref.string, names[index] ?? 0));
+  if (line !== undefined) writer.position(0, line);
   out.u8(Dbg.endSequence);
 }

@@ -7,7 +7,7 @@ import { NO_REF, REF, Ref } from '../opcodes.js';
 import { CodeItem, type Handlers, type Try } from '../read/code.js';
 import { CodeBuffer, Mark, type Recording } from '../weave/code-buffer.js';
 import { Assembler, remapInstruction } from './assembler.js';
-import { copyDebugInfo, writeMovedDebugInfo, writeNamesOnly } from './debug-info.js';
+import { copyDebugInfo, writeMovedDebugInfo, writeNewDebugInfo } from './debug-info.js';
 import { OffsetMap } from './offset-map.js';
 import type { Remap } from './remap.js';
 import { NO_ITEM, type Sections } from './sections.js';
@@ -49,12 +49,12 @@ export class CodeWriter {
   }
 
   assemble(recording: Recording): number {
-    const { original, parameters, parameterNames } = recording;
+    const { original, parameterNames, line } = recording;
     const { debugInfo } = this.out;
     assembler.assemble(recording, this.remap);
-    const debug = original || parameterNames ? debugInfo.begin() : NO_ITEM;
-    if (original) writeMovedDebugInfo(debugInfo, original, assembler.moved, parameters, this.remap);
-    else if (parameterNames) writeNamesOnly(debugInfo, parameters, parameterNames, this.remap);
+    const debug = original || parameterNames || line !== undefined ? debugInfo.begin() : NO_ITEM;
+    if (original) writeMovedDebugInfo(debugInfo, recording, assembler.moved, this.remap);
+    else if (debug !== NO_ITEM) writeNewDebugInfo(debugInfo, recording, this.remap);
     const { units, size } = assembler;
     const tries = assembler.tries();
     const start = this.beginItem(recording, size, tries);
