@@ -1,9 +1,8 @@
 // An item of a list that selects nothing is a warning where it looks like a slip, and a note where it does not.
 import { expect, test } from 'vitest';
-import { find } from '../../src/index.js';
 import { JVM, onBackEnds, program } from '../tools/back-ends.js';
 import { compileJar, kotlinc } from '../tools/compile.js';
-import { faultOf, hook } from '../tools/product.js';
+import { faultOf, find, hook } from '../tools/product.js';
 
 const app = program({
   'shop/cart/Cart.java': `package shop.cart;
