@@ -24,6 +24,7 @@ import {
   keepRule,
   type NamesBehind,
   type Program,
+  passesToOwnConstructor,
   placementOf,
   qualifiedName,
   SHARED_HELPER,
@@ -42,6 +43,12 @@ import type { ItemUse } from './use.js';
 /** A callee that the rule selects. */
 interface Hit extends Pick<MatchedCall, 'callee' | 'shown' | 'named'> {
   readonly patterns: readonly CallPattern[];
+}
+
+interface SelectedCaller {
+  readonly caller: Caller;
+  readonly selection: Selection;
+  readonly obstacle: string | undefined;
 }
 
 const LOST_RECEIVER = 'core library desugaring left no trace of the class on which it is called';
@@ -86,21 +93,21 @@ export class CallMatcher {
     const matches = new Map<string, Match & { calls: MatchedCall[] }>();
     for (const { site, callees } of this.sitesIn(holder, code)) {
       const hit = this.hitAmong(callees);
-      const found = hit && this.callerOf(holder, site, callees, hit);
-      if (!found) continue;
-      const { caller, selection, obstacle } = found;
-      this.use.note(selection.home ?? selection.original, caller);
-      this.use.noteCalls(hit.patterns);
-      const skip = obstacle && `at its ${siteName(hit.shown)}: ${obstacle}`;
-      const loss = obstacle ? this.remedyFor(obstacle, hit.callee, selection.original) : undefined;
-      const match = cached(matches, `${keyOfMember(compiledOf(selection.original))} ${skip}`, () => ({
-        method,
-        ...selection,
-        calls: [],
-        skip,
-        loss,
-      }));
-      match.calls.push({ site, callee: hit.callee, shown: hit.shown, named: hit.named, line: caller.line });
+      if (!hit) continue;
+      for (const { caller, selection, obstacle } of this.callersAt(holder, site, callees, hit)) {
+        this.use.note(selection.home ?? selection.original, caller);
+        this.use.noteCalls(hit.patterns);
+        const skip = obstacle && `at its ${siteName(hit.shown)}: ${obstacle}`;
+        const loss = obstacle ? this.remedyFor(obstacle, hit.callee, selection.original) : undefined;
+        const match = cached(matches, `${keyOfMember(compiledOf(selection.original))} ${skip}`, () => ({
+          method,
+          ...selection,
+          calls: [],
+          skip,
+          loss,
+        }));
+        match.calls.push({ site, callee: hit.callee, shown: hit.shown, named: hit.named, line: caller.line });
+      }
     }
     return [...matches.values()];
   }
@@ -234,9 +241,11 @@ export class CallMatcher {
       return patterns.length > 0 && (named || !isCompilers) ? { callee, shown, named, patterns } : undefined;
     };
     const { compiled } = written;
+    // `"*"` selects no constructor, and so not the `constructor-impl` of a value class.
+    const mayMeanCompiled = ({ method }: CallPattern): boolean => method.isNamed || !isInitializer(written.name);
     const own =
       hit(written, this.patternsFor(written, receivers)) ??
-      (compiled && hit(compiled, this.patternsFor(compiled, receivers)));
+      (compiled && hit(compiled, this.patternsFor(compiled, receivers).filter(mayMeanCompiled)));
     const fitting =
       own || written.use ? [] : this.keys.selector.calls!.filter(({ method }) => matchesMethod(method, written));
     const host =
@@ -253,41 +262,38 @@ export class CallMatcher {
     return hit(asStatic, this.patternsFor(asStatic));
   }
 
-  private callerOf(
-    holder: Declared,
-    site: CallSite,
-    callees: readonly Callee[],
-    { callee }: Hit,
-  ): { caller: Caller; selection: Selection; obstacle: string | undefined } | undefined {
+  /** Several only where they share a method reference that cannot be hooked, so that each is reported. */
+  private callersAt(holder: Declared, site: CallSite, callees: readonly Callee[], { callee }: Hit): SelectedCaller[] {
     const { keys, program } = this;
     const select = (caller: Caller): Selection | undefined =>
       keys.selectCaller(caller.written, caller.isInlined && !this.isWriter(caller, holder) ? undefined : caller);
-    if ((callee.obstacle === SHARED_OUTLINE || callee.obstacle === SHARED_HELPER) && this.ignoresCaller)
-      return undefined;
-    if (!callee.written.use && callee.via.some((step) => this.isHookedInside(step))) return undefined;
+    if ((callee.obstacle === SHARED_OUTLINE || callee.obstacle === SHARED_HELPER) && this.ignoresCaller) return [];
+    if (!callee.written.use && callee.via.some((step) => this.isHookedInside(step))) return [];
     const written = callersOf(holder, site, callees, program);
     const callers = written.length > 0 ? written : this.sharedCaller(holder, site, callee);
-    const selections = callers.map(select);
-    const index = selections.findIndex(Boolean);
-    if (index < 0) {
+    const selected = callers.flatMap((caller) => {
+      const selection = passesToOwnConstructor(caller.written, callee.written) ? undefined : select(caller);
+      return selection ? { caller, selection } : [];
+    });
+    const [first] = selected;
+    if (!first) {
       const outer = callers[0]?.otherwise?.();
       const selection = outer && select(outer);
-      const obstacle =
-        selection &&
-        `it is in ${qualifiedName(callers[0]!.written)}, which may be an inline function or one that R8 inlined`;
-      return selection && { caller: outer!, selection, obstacle };
+      if (!selection) return [];
+      const obstacle = `it is in ${qualifiedName(callers[0]!.written)}, which may be an inline function or one that R8 inlined`;
+      return [{ caller: outer, selection, obstacle }];
     }
-    const [caller, selection] = [callers[index]!, selections[index]!];
-    const isShared = selections.some(
-      (each) => !each || (this.needs.caller && !isSameMethod(each.original, selection.original)),
-    );
-    const obstacle = isShared ? SHARED_REFERENCE : callee.obstacle;
-    // The code is not in its own method, so that method's `this` is not at hand.
-    const self = this.isWriter(caller, holder) ? 'none' : 'removed';
-    const original: Written = caller.isInlined
-      ? { ...selection.original, branch: undefined, placement: { self, args: [], result: 'kept' } }
-      : selection.original;
-    return { caller, selection: { ...selection, original }, obstacle };
+    const isOther = ({ selection }: typeof first): boolean =>
+      !isSameMethod(selection.original, first.selection.original);
+    const isShared = selected.length < callers.length || (this.needs.caller && selected.some(isOther));
+    return (isShared ? selected : [first]).map(({ caller, selection }) => {
+      // The code is not in its own method, so that method's `this` is not at hand.
+      const self = this.isWriter(caller, holder) ? 'none' : 'removed';
+      const original: Written = caller.isInlined
+        ? { ...selection.original, branch: undefined, placement: { self, args: [], result: 'kept' } }
+        : selection.original;
+      return { caller, selection: { ...selection, original }, obstacle: isShared ? SHARED_REFERENCE : callee.obstacle };
+    });
   }
 
   /** It wrote the method reference whose class makes the call. */

@@ -5,7 +5,7 @@ import { type CallSite, has, type Invocation } from '../model/program.js';
 import { type Known, number } from '../model/trace.js';
 import { Access, isInitializer, signatureOf } from '../model/types.js';
 import { originalsOfBackport } from './backports.js';
-import { isOfDesugaredLibrary } from './desugared-library.js';
+import { isConversion, isOfDesugaredLibrary } from './desugared-library.js';
 import { forwardingOf, LONGEST_WAY } from './forwarders.js';
 import { DEFAULT_ARGUMENTS, functionOfDefaults, isPlumbing } from './kotlinc.js';
 import type { Program } from './source.js';
@@ -143,6 +143,8 @@ export class Callees {
     });
     if (isSure) return backports;
     if (calls.length === 1 && !computes && strings.length + fields.length === 0) return inside(calls[0]!);
+    const converted = calls.filter(({ target }) => !isConversion(target));
+    if (converted.length === 1 && calls.length > 1 && !computes) return inside(converted[0]!);
     // Only R8 makes outlines of several calls, and the mapping marks them.
     const isOutline = this.program.source.classes.hasOutline(owner);
     return isOutline ? calls.flatMap(inside).map((each) => ({ ...each, obstacle: SHARED_OUTLINE })) : backports;

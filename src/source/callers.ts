@@ -103,7 +103,7 @@ function callerIn(
 }
 
 /** A default is written in its function. */
-function withDefaults(written: Written, { source }: Program): Written {
+export function withDefaults(written: Written, { source }: Program): Written {
   const compiled = compiledOf(written);
   if (!compiled.name.endsWith(DEFAULT_ARGUMENTS)) return written;
   const { hasReceiver, ...function_ } = functionOfDefaults(compiled);

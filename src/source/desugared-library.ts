@@ -29,6 +29,11 @@ export function isEmulatedCall({ target }: Invocation): boolean {
   return target.owner.endsWith(EMULATED_SUFFIX);
 }
 
+/** The platform's `text.chars()` gives a stream of java.*, so D8 wraps it in `IntStream$VivifiedWrapper.convert(…)`. */
+export function isConversion({ owner, name }: Omit<SourceMethod, 'descriptor'>): boolean {
+  return isOfDesugaredLibrary(owner) && /(?:Wrapper|Conversions|Flips)$/.test(owner) && /^(?:convert|flip)/.test(name);
+}
+
 export function javaName(className: string): string {
   return isOfDesugaredLibrary(className) ? `java/${className.slice(PREFIX.length)}` : className;
 }

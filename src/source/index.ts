@@ -31,6 +31,7 @@ export {
   isSuspend,
   outerClassOf,
   PROPERTY_ANNOTATIONS,
+  passesToOwnConstructor,
   VALUE_CONSTRUCTOR,
   withoutHiddenParameters,
 } from './kotlinc.js';

@@ -180,3 +180,8 @@ export function isLambdaOfInlineCall(inner: SourceMethod, outer: SourceMethod | 
   const place = inner.name.startsWith('<') ? 'special' : inner.name.replaceAll('-', '_');
   return outer.owner.startsWith(`${inner.owner}$${place}$`);
 }
+
+/** In a value class, `this(…)` calls `constructor-impl` just as `Email(…)` does, but makes no second value. */
+export function passesToOwnConstructor(caller: Written, callee: Written): boolean {
+  return callee.use === 'creates' && caller.compiled?.name === VALUE_CONSTRUCTOR && caller.owner === callee.owner;
+}

@@ -1,19 +1,20 @@
 // The function in which a lambda was written. Compilers put its code in these places:
 //
 //   Model.lambda$refresh$0, Model.refresh$lambda$0       a method of the same class, from javac and from kotlinc
+//   Model.refresh$retry                                  a local function, which counts as a lambda with a name
 //   Model$refresh$1.invokeSuspend                        a class of its own: launch { }, and each lambda of Kotlin 1
 //   Model$refresh$$inlined$map$1$2.emit                  a class that an inline function brought
 //   ComposableSingletons$ScreensKt.lambda_12$lambda$0    a composable lambda that captures nothing
 //
-// The first three are told by their names, which a mapping keeps. The last is told by who fetches it.
+// The first four are told by their names, which a mapping keeps. The last is told by who fetches it.
 
 import type { Declared } from '../hierarchy/hierarchy.js';
 import { append, cached, once } from '../model/cached.js';
 import { type CallSite, has, type MethodInfo } from '../model/program.js';
 import { Access, isInitializer, packageOf } from '../model/types.js';
-import { writerAt } from './callers.js';
+import { withDefaults, writerAt } from './callers.js';
 import { COMPANION_SUFFIX } from './d8.js';
-import { isLambdaBody } from './javac.js';
+import { isAccessor, isLambdaBody } from './javac.js';
 import { DEFAULT_IMPLS, isSuspend, outerClassOf } from './kotlinc.js';
 import type { Program } from './source.js';
 import { sitesIn } from './uses.js';
@@ -89,8 +90,13 @@ export class LambdaHomes {
       const home = names.find((each) => this.isKnown(each) && !this.isLambdaClass(each)) ?? names.at(-1)!;
       return this.functionsNamed(home, owner.slice(home.length + 1).split('$', 1)[0]!, lambda);
     }
-    if (!isLambdaBody(name)) return [];
+    if (!isLambdaBody(name) && !this.isLocalFunction(lambda.written)) return [];
     return this.functionsNamed(owner, /^lambda\$(.+?)\$\d/.exec(name)?.[1] ?? name.split('$', 1)[0]!, lambda);
+  }
+
+  private isLocalFunction({ owner, name, kind }: Written): boolean {
+    const isNested = /^[^$]+\$(?!default$|annotations$|delegate$)[^\d]/.test(name) && !isAccessor(name);
+    return isNested && kind === 'method' && this.program.source.classes.mayBeKotlin(owner);
   }
 
   private isKnown(original: string): boolean {
@@ -129,38 +135,88 @@ export class LambdaHomes {
 
   /** `label` is what the lambda's name has of its function: `load`, `load_Ab3x_9k`, `_get_size_`, a property, or a number. */
   private functionsNamed(owner: string, label: string, lambda: Home): Home[] {
-    const all = this.candidatesIn(owner).filter(
-      ({ written }) => written.kind === 'method' && !isLambdaBody(written.name),
-    );
+    const all = this.candidatesIn(owner)
+      .filter(({ written }) => written.kind === 'method' && !isLambdaBody(written.name))
+      .filter(({ written }) => !this.isLocalFunction(written));
     const [, verb, property = label] = /^_(get|set)_(.+)_$/.exec(label) ?? [];
     const accessor = (verb ?? 'get') + property.charAt(0).toUpperCase() + property.slice(1);
     const isNamed = ({ written }: Home): boolean =>
       written.name === label || compiledOf(written).name.split('$', 1)[0]!.replace(/\W/g, '_') === label;
-    const isAccessor = (each: Home): boolean =>
-      (each.written.name === accessor || each.written.name === property) &&
-      (verb !== undefined || this.makes(each, lambda));
+    const isOfProperty = ({ written }: Home): boolean => written.name === accessor || written.name === property;
+    // The lambdas of `fun name()`, of the getter of `name` and of its first value are all named alike.
+    const makers = all.filter(
+      (each) => (isNamed(each) || isOfProperty(each) || isInitializer(each.written.name)) && this.makes(each, lambda),
+    );
+    const isMaker = (each: Candidate): boolean => makers.includes(each);
+    const isMarkedAccessor = (each: Home): boolean => verb !== undefined && isOfProperty(each);
     // javac 8 names a lambda inside another `lambda$null$0`.
     const isAny = (): boolean => label === 'null';
     const isStart = ({ written }: Home): boolean => written.name === (label === 'static' ? '<clinit>' : '<init>');
     const isStaticStart = ({ written }: Home): boolean => written.name === '<clinit>';
-    const found = [isNamed, isAccessor, isAny, isStart, isStaticStart]
+    const isOfFunction = this.isLambdaClass(lambda.written.owner) && !this.mayBeFirstValue(owner, label);
+    const lastTests = isOfFunction ? [isOfProperty] : [isStart, isStaticStart];
+    const found = [isMaker, isNamed, isMarkedAccessor, isAny, ...lastTests]
       .map((test) => all.filter(test))
       .find((each) => each.length > 0);
     // R8 leaves no trace of a function that cannot throw, once it has inlined it.
-    if (!found) return [{ written: { owner, name: label, descriptor: '()V', kind: 'method' }, holder: undefined }];
-    return found.length === 1 ? found : this.lastBefore(found, lambda);
+    if (!found)
+      return [label, accessor].map((name) => ({
+        written: { owner, name, descriptor: '()V', kind: 'method' },
+        holder: undefined,
+      }));
+    const homes = found.length === 1 ? found : this.lastBefore(found, lambda);
+    return homes.map(({ written, holder }) => ({ written: withDefaults(written, this.program), holder }));
   }
 
-  /** The lambda of a property's getter and that of its first value have the same name. */
-  private makes({ holder }: Home, lambda: Home): boolean {
-    const made = this.program.source.classes.find(lambda.written.owner)?.name;
-    const { calls = [], fields = [] } = holder?.method.code() ?? {};
+  /** A lambda in a constructor is named `Model$1` or `Model$special$…`, or after the field that it is for. */
+  private mayBeFirstValue(owner: string, label: string): boolean {
+    const { names, source } = this.program;
+    const home = source.classes.find(owner);
+    if (!home || /^(?:\d+|special)$/.test(label)) return true;
+    const fields = home.fields().map((field) => names.originalFieldName({ ...field, owner: home.name }));
+    return fields.some((name) => name.split('$', 1)[0] === label);
+  }
+
+  /** Whether this function makes the object of the lambda, or of the outermost lambda around it. */
+  private makes(maker: Home, { written }: Home): boolean {
+    const { hierarchy, names, source } = this.program;
+    const { calls = [], fields = [] } = maker.holder?.method.code() ?? {};
     const used = [...calls.map(({ target }) => target.owner), ...fields.map(({ field }) => field.owner)];
-    return made !== holder?.owner.name && used.some((name) => name === made);
+    if (this.isLambdaClass(written.owner)) {
+      const outermost = enclosingNames(written.owner).findLast((each) => this.isLambdaClass(each)) ?? written.owner;
+      const made = source.classes.find(outermost);
+      const isOwnClass = made && made !== maker.holder?.owner && !source.classes.classIdOf(made);
+      return (isOwnClass && used.includes(made.name)) || this.hasInlinedConstructor(maker, outermost);
+    }
+    if (names.isMapped) return false;
+    const body = /^[^$]+\$lambda[$-]\d+/.exec(written.name)?.[0] ?? written.name;
+    const namesBody = (site: CallSite): boolean =>
+      source.callees.of(site).some((callee) => callee.written.name === body && callee.written.owner === written.owner);
+    // D8 puts a class of its own between the two.
+    const between = used
+      .flatMap((name) => hierarchy.find(name) ?? [])
+      .filter((each) => source.classes.isSynthetic(each));
+    const methods = between.flatMap((each) => each.methods());
+    return calls.some(namesBody) || methods.some((method) => method.code().calls.some(namesBody));
+  }
+
+  /** Where R8 has merged the class of a lambda with others, only the mapping still shows who made it. */
+  private hasInlinedConstructor({ written }: Home, made: string): boolean {
+    const { hierarchy, names } = this.program;
+    const holders = names.mapping?.holdersOf(names.mapping.mentionsOf(made)) ?? [];
+    const isStart = (frame: SourceMethod | undefined): boolean => frame?.owner === made && frame.name === '<init>';
+    return holders
+      .flatMap((name) => hierarchy.versionsOf(name))
+      .flatMap((owner) => owner.methods().flatMap((method) => names.positionsOf(owner, method)))
+      .some(({ frames }) =>
+        frames.some((frame, index) => isStart(frames[index - 1]) && isSameMethod(frame, compiledOf(written))),
+      );
   }
 
   /** Of several overloads, a lambda is in the last that starts above it. */
   private lastBefore(overloads: readonly Candidate[], lambda: Home): Home[] {
+    // The lines of inlined code lie past the end of the file.
+    if (lambda.written.owner.includes(INLINED_CLASS)) return [...overloads];
     const own = this.candidatesIn(lambda.written.owner).find(({ written }) => isSameMethod(written, lambda.written));
     const line = own?.line() ?? 0;
     const start = Math.max(0, ...overloads.map((each) => each.line()).filter((each) => each <= line));

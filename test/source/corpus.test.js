@@ -94,11 +94,15 @@ const CORPUS = [
         'accessor companion companionCalls fileClass interfaceBody interfaceCompanion internal mangled mangledCalls namedCompanion property valueClass',
     },
   ],
-  ['lambdas of Kotlin 1.9', kotlin(1.9, 'corpus/lambdas'), { 'D8 3, minSdk 21': '', 'R8 8, minSdk 26': '' }],
+  [
+    'lambdas of Kotlin 1.9',
+    kotlin(1.9, 'corpus/lambdas'),
+    { 'D8 3, minSdk 21': '', 'R8 8, minSdk 26': 'valueCreations' },
+  ],
   [
     'lambdas of Kotlin 2.4',
     kotlin(2.4, 'corpus/lambdas'),
-    { 'D8 9, minSdk 26': '', 'R8 9, minSdk 21': '', 'R8 9, class files': '' },
+    { 'D8 9, minSdk 26': '', 'R8 9, minSdk 21': 'valueCreations', 'R8 9, class files': 'valueCreations' },
   ],
   ['Compose', COMPOSE, { 'D8 9, minSdk 26': '', 'R8 9, minSdk 21': '' }],
   [

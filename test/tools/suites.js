@@ -71,7 +71,6 @@ async function passedWith(name, library, only) {
     ],
     { cwd, timeout: 20 * 60_000 },
   );
-  if (status !== 0 && status !== 1) throw new Error(`JUnit ended with ${status}\n${stderr.slice(-2000)}`);
   const passed = new Set();
   const failures = new Map();
   for (const report of filesIn(join(cwd, 'reports')))
@@ -82,6 +81,8 @@ async function passedWith(name, library, only) {
       if (failure) failures.set(id, failure);
       else passed.add(id);
     }
+  if (status > 1 || passed.size === 0)
+    throw new Error(`JUnit ended with ${status}, and ${passed.size} tests passed\n${stderr.slice(-2000)}`);
   return { passed, failures };
 }
 
