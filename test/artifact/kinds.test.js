@@ -129,7 +129,7 @@ describe('class files', () => {
     const { output } = await hook(input, 'r { exactClass = app.Main, methods = main, type = trace }');
     expect(await JVM.run([], '-p', output, '-m', 'app')).toEqual([]);
     expect(Object.keys(await unzip(output))).toEqual(
-      expect.arrayContaining(['module-info.class', 'methodhook/Tracer.class']),
+      expect.arrayContaining(['module-info.class', 'methodhook/own/module_app/Tracer.class']),
     );
   });
 

@@ -180,7 +180,7 @@ test.each(Object.keys(ACTIONS).filter((kind) => kind !== 'safe'))(
     expect(await modern.run(JVM, everywhere(kind))).toEqual([
       'Circle[radius=10000000001] 5 2.5E100 true 2',
       '1 1',
-      'Main.thrower(Main.java:13)',
+      `Main.thrower${kind === 'around' ? '$methodhook' : ''}(Main.java:13)`,
     ]);
   },
 );

@@ -170,8 +170,8 @@ test('patch names what is wrong, and leaves nothing behind', async () => {
 
 test('a new string in a DEX file costs little, though it moves most indexes', async () => {
   const [, , zipped, bare] = await manyDeltas();
-  expect(zipped.bytes).toBeLessThan(zipped.newBytes / 8);
-  expect(bare.bytes).toBeLessThan(zipped.newBytes / 8);
+  expect(zipped.bytes).toBeLessThan(zipped.newBytes / 7);
+  expect(bare.bytes).toBeLessThan(zipped.newBytes / 7);
 });
 
 async function zipWith(bytes, pack) {

@@ -69,7 +69,7 @@ debianDescribe('APKs', () => {
         { hooks: [await hooksDex()] },
       );
       expect(hooked.length).toBeGreaterThan(narrowed ? 2_000 : 24_000);
-      expect(reasonsOf(skipped).filter((reason) => !reason.includes('compiler'))).toEqual([]);
+      expect(reasonsOf(skipped).filter((reason) => !/compiler|is abstract|is native/.test(reason))).toEqual([]);
       expect(await artObjections(output, { withFramework: true })).toEqual([]);
     });
   });

@@ -47,7 +47,7 @@ describe('JARs', () => {
     const { output, skipped } = await hook(tool('bundletool.jar'), `r { ${EVERYTHING}, ${PAIR} }`, {
       hooks: [counter],
     });
-    expect(reasonsOf(skipped).filter((reason) => !reason.includes('compiler'))).toEqual([]);
+    expect(reasonsOf(skipped).filter((reason) => !/compiler|is abstract|is native/.test(reason))).toEqual([]);
     const { stdout, dex } = await runD8(output);
     expect(dex.equals((await reference()).dex)).toBe(true);
     const [begun, ended] = stdout.trim().split(' ').map(Number);

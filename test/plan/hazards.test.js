@@ -26,8 +26,10 @@ onBackEnds(
 
     test.each(Object.keys(EXPECTED))('%s', async (name) => expect((await printed())[name]).toEqual(EXPECTED[name]));
 
-    test("only forwarders and the hook's own code are skipped", async () => {
-      const others = (await hooked()).skipped.filter((row) => row.class !== 'H');
+    test("of methods with code, only forwarders and the hook's own are skipped", async () => {
+      const others = (await hooked()).skipped.filter(
+        (row) => row.class !== 'H' && !/is (abstract|native)/.test(row.reason),
+      );
       expect(new Set(others.map(({ reason }) => reason))).toEqual(new Set(["it is a compiler's forwarder"]));
       // Below API 24, D8 also gives a class a forwarder to each default method.
       expect(namesOf(others)).toEqual([

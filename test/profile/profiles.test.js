@@ -46,7 +46,7 @@ debianDescribe('baseline profiles', () => {
     const [before, after] = [await profileOf(input), await profileOf(output)];
     const isMoved = (line) => line.includes('methodhook.Call)');
     expect(after.filter((line) => !isMoved(line))).toEqual(before);
-    const bodies = after.filter(isMoved).map((line) => line.replace(/(?:, )?methodhook\.Call/g, ''));
+    const bodies = after.filter(isMoved).map((line) => line.replace(/(?:, )?methodhook\.Call|\$methodhook(?=\()/g, ''));
     expect(bodies.length).toBeGreaterThan(500);
     expect(bodies.filter((line) => !before.includes(line))).toEqual([]);
   });

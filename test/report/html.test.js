@@ -52,7 +52,7 @@ debianDescribe('the HTML report', () => {
     await page.fill('#search', '');
     await page.selectOption('#status', 'skipped');
     expect(await page.textContent('#count')).toBe(`200 of ${figure(skipped.length)} shown`);
-    expect(await rows.first().textContent()).toContain("skipped: it is a compiler's forwarder");
+    expect(await rows.first().textContent()).toContain('skipped: it is abstract');
   });
 
   test('shows each site with its line', async () => {

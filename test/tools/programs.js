@@ -73,8 +73,9 @@ function declare({ body, kind, returns: declared, padding }, index) {
   // Locals that live through the body push its frame past v15, or so near v255 that weaving passes it.
   const locals = Array.from({ length: padding }, (_, n) => `p${n}`);
   let handlers = 0;
+  // R8 leaves no trace of a method that it can compute, so each starts with a note.
   const text =
-    `${locals.map((name) => `long ${name} = tick();`).join(' ')} int x = a & 3; ${body} note(0 ${locals.map((name) => `+ ${name}`).join('')}); RETURN<x>;`
+    `${locals.map((name) => `long ${name} = tick();`).join(' ')} note(a); int x = a & 3; ${body} note(0 ${locals.map((name) => `+ ${name}`).join('')}); RETURN<x>;`
       .replace(/RETURN<(.*?)>;/g, (_, n) => `return ${RESULTS[returns](n)};`)
       .replaceAll('CAUGHT', () => `e${handlers++}`);
   const call = kind === 'constructor' ? `new M${index}(a, 5L, 1.5, "o")` : `new M${index}().f(a, 5L, 1.5, "o")`;
@@ -87,7 +88,7 @@ function declare({ body, kind, returns: declared, padding }, index) {
 /** Its main prints one line for each call: all that happened in it. */
 export const programs = fc.array(method, { minLength: 30, maxLength: 30 }).map((methods) => {
   const declared = methods.map(declare);
-  return `public class Main extends Base { public static void main(String[] args) { for (int a = -1; a < 4; a++) { ${declared.map(({ call }) => call).join('\n')} } } }
+  return `public class Main extends Base { public static void main(String[] args) { box = new Box(count = 0); for (int a = -1; a < 4; a++) { ${declared.map(({ call }) => call).join('\n')} } } }
     ${declared.map(({ source }) => source).join('\n')}
     // Each field has methods of its name, which do something else.
     class Box {
@@ -97,7 +98,7 @@ export const programs = fc.array(method, { minLength: 30, maxLength: 30 }).map((
       void size(int more) { size += more; }
     }
     class Base {
-      static Box box = new Box(1);
+      static Box box;
       static int count;
       static int count() { return count - 3; }
       static void count(int less) { count -= less; }

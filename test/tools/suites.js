@@ -11,7 +11,7 @@ const LANG = 'org.apache.commons:commons-lang3:3.17.0';
 const [EASYMOCK, HAMCREST] = ['org.easymock:easymock:5.4.0', 'org.hamcrest:hamcrest:3.0'];
 const [IO, MOCKITO] = ['commons-io:commons-io:2.16.1', 'org.mockito:mockito-core:4.11.0'];
 
-/** `needs` is what its tests use. `slow` matches the test classes that only measure, or wait for a clock. */
+/** `needs` is what its tests use. `slow` matches the test classes that only measure, wait for a clock, or need gigabytes. */
 export const SUITES = {
   collections: { library: 'org.apache.commons:commons-collections4:4.4', needs: [EASYMOCK, LANG] },
   lang: {
@@ -33,7 +33,7 @@ export const SUITES = {
   codec: {
     library: 'commons-codec:commons-codec:1.17.1',
     needs: [LANG, IO, HAMCREST],
-    slow: 'Performance|Crypt|PureJavaCrc32Test|MurmurHash3|BeiderMorse|OutputStream|InputStream',
+    slow: 'Performance|Base64Test|BaseNCodecTest|Crypt|PureJavaCrc32Test|MurmurHash3|BeiderMorse|OutputStream|InputStream',
   },
 };
 
@@ -82,7 +82,7 @@ async function passedWith(name, library, only) {
       else passed.add(id);
     }
   if (status > 1 || passed.size === 0)
-    throw new Error(`JUnit ended with ${status}, and ${passed.size} tests passed\n${stderr.slice(-2000)}`);
+    throw new Error(`JUnit ended with ${status}, and ${passed.size} tests passed\n${stderr.slice(0, 2000)}`);
   return { passed, failures };
 }
 
