@@ -1,5 +1,5 @@
 // The published tests of real libraries, run on the plain library and on a hooked one. `npm run suites` uses this too, so no vitest here.
-import { readdirSync, readFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { hooksJar, PASSING_ON } from './common-hooks.js';
 import { filesIn, folderWith, unzip } from './files.js';
@@ -16,7 +16,13 @@ export const SUITES = {
   collections: { library: 'org.apache.commons:commons-collections4:4.4', needs: [EASYMOCK, LANG] },
   lang: {
     library: LANG,
-    needs: ['org.junit-pioneer:junit-pioneer:1.9.1', EASYMOCK, HAMCREST, 'org.apache.commons:commons-text:1.12.0'],
+    needs: [
+      'org.junit-pioneer:junit-pioneer:1.9.1',
+      'org.openjdk.jmh:jmh-core:1.37',
+      EASYMOCK,
+      HAMCREST,
+      'org.apache.commons:commons-text:1.12.0',
+    ],
     slow: 'Performance|FastDateParser|DurationFormatUtils|StopWatch|LockingVisitors|ThreadUtils|RandomStringUtils|TimeZone',
   },
   text: {
@@ -36,6 +42,9 @@ export const SUITES = {
     slow: 'Performance|Base64Test|BaseNCodecTest|Crypt|PureJavaCrc32Test|MurmurHash3|BeiderMorse|OutputStream|InputStream',
   },
 };
+
+/** A fix has another class loader, so `patchable` makes classes public. This test asserts that one is not. */
+const SEES_PUBLIC_CLASS = 'lang3.CharRangeTest]/[method:testClass()';
 
 const OPENED = ['java.lang', 'java.lang.reflect', 'java.util', 'java.time', 'java.time.chrono'];
 
@@ -59,7 +68,7 @@ async function passedWith(name, library, only) {
   const entries = Object.entries(await unzip(tests)).filter(([path]) => !path.endsWith('.class'));
   const cwd = folderWith(Object.fromEntries(entries.map(([path, bytes]) => [`src/test/resources/${path}`, bytes])));
   const launcher = mavenTool('org.junit.platform:junit-platform-console-standalone:1.11.4', 'junit-console.jar');
-  const { status, stderr } = await execute(
+  const { status, stdout, stderr } = await execute(
     'java',
     [
       ...['-Xverify:all', '-XX:+UseSerialGC', '-XX:TieredStopAtLevel=1', `-Djava.io.tmpdir=${cwd}`],
@@ -73,7 +82,7 @@ async function passedWith(name, library, only) {
   );
   const passed = new Set();
   const failures = new Map();
-  for (const report of filesIn(join(cwd, 'reports')))
+  for (const report of existsSync(join(cwd, 'reports')) ? filesIn(join(cwd, 'reports')) : [])
     for (const [, body] of readFileSync(report, 'utf8').matchAll(/<testcase (.*?)<\/testcase>/gs)) {
       // An id has the position of a parameter, where a name may have a random value.
       const id = /unique-id: (.*)/.exec(body)[1];
@@ -82,7 +91,9 @@ async function passedWith(name, library, only) {
       else passed.add(id);
     }
   if (status > 1 || passed.size === 0)
-    throw new Error(`JUnit ended with ${status}, and ${passed.size} tests passed\n${stderr.slice(0, 2000)}`);
+    throw new Error(
+      `JUnit ended with ${status}, and ${passed.size} tests passed\n${(stderr + stdout).replace(/^\tat .*\n/gm, '').slice(0, 2000)}`,
+    );
   return { passed, failures };
 }
 
@@ -97,7 +108,7 @@ export async function newlyFailing(name, action, only) {
   const { output, hooked } = await hook(library, `all { ${PASSING_ON[action]} }`, { hooks: [await hooksJar()] });
   const { passed, failures } = await passedWith(name, output, only);
   const failing = [...plain.passed]
-    .filter((id) => !passed.has(id))
+    .filter((id) => !passed.has(id) && !(action === 'patchable' && id.includes(SEES_PUBLIC_CLASS)))
     .map((id) => `${id}\n${failures.get(id) ?? 'did not run'}`);
   return { tests: plain.passed.size, hooked: hooked.length, failing };
 }
