@@ -4,6 +4,8 @@ import type { ArtifactKind } from '../model/report.js';
 export interface Traits {
   /** It has a compiled manifest and resources, and Android installs it only if it is signed. */
   readonly isAndroidApp?: true;
+  /** As a rule it runs where there is no `android.*`. */
+  readonly runsOnJvm?: true;
   /** The file itself is an APK, or it holds several. */
   readonly apks?: 'one' | 'several';
   /** A key has no use, since nothing would check the signature. */
@@ -26,11 +28,11 @@ const TRAITS: Record<ArtifactKind, Traits> = {
   splits: { isAndroidApp: true, apks: 'several' },
   dex: { mayBePlugin: true },
   aar: { takesNoSignature: true },
-  jar: { updates: { entryPoint: 'methodhook.Launcher', name: 'a plain JAR' }, mayBePlugin: true },
-  war: {},
-  'spring-boot': {},
-  class: {},
-  folder: {},
+  jar: { runsOnJvm: true, updates: { entryPoint: 'methodhook.Launcher', name: 'a plain JAR' }, mayBePlugin: true },
+  war: { runsOnJvm: true },
+  'spring-boot': { runsOnJvm: true },
+  class: { runsOnJvm: true },
+  folder: { runsOnJvm: true },
 };
 
 export function traitsOf({ kind }: { readonly kind: ArtifactKind }): Traits {

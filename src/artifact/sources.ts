@@ -2,9 +2,11 @@
 import { statSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { dataFile } from '../bytes/data-files.js';
+import { readBounded } from '../bytes/source.js';
 import { ClassFile } from '../classfile/read/class-file.js';
 import { classesOf } from '../dex/read/classes.js';
 import { fault } from '../errors/diagnostic.js';
+import { LIMITS } from '../errors/limits.js';
 import { reading } from '../errors/system.js';
 import { cached } from '../model/cached.js';
 import { type ClassInfo, classesUsedBy, type Platform } from '../model/program.js';
@@ -49,7 +51,7 @@ export async function readHooks(
   }
   const compiled =
     sources.length > 0
-      ? await (await import('./compile.js')).compileHooks(sources, libraries, context, signal)
+      ? await (await import('./compile.js')).compileHooks(withoutCopies(sources), libraries, context, signal)
       : undefined;
   const all = found.concat(compiled?.classes ?? []);
   if (platform.format === 'class' || firstToDex === undefined) return distinct(all);
@@ -62,6 +64,13 @@ export async function readHooks(
     signal,
   });
   return distinct([...all.filter((each) => !(each instanceof ClassFile)), ...files.flatMap(classesOf)]);
+}
+
+/** Two presets in two folders each bring `Front.java`, and a compiler takes a class only once. */
+function withoutCopies(files: readonly string[]): string[] {
+  const first = new Map<string, string>();
+  for (const file of files) cached(first, `${basename(file)} ${readBounded(file, LIMITS.configBytes)}`, () => file);
+  return [...first.values()];
 }
 
 /** A folder that has compiled code stands for that, even if its sources are there too. */

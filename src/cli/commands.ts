@@ -63,6 +63,7 @@ function addInstrument(program: Command): void {
     .option('--d8 <path>', 'the d8 that dexes --hooks (default: from ANDROID_HOME or the PATH)');
   withKeyOptions(command)
     .option('--no-sign', 'write aligned, unsigned output')
+    .option('--keep-signer', "fail if the output would not have the input's signer")
     .optionsGroup('Reporting:')
     .option('--report <file>', 'write a .json or .html report')
     .option('--keep-rules <file>', 'write the R8 rules that the warnings and errors call for')
@@ -127,7 +128,7 @@ function addInit(program: Command): void {
     .command('init')
     .description('write a config to start from')
     .argument('[input]', 'the artifact to fit it to')
-    .option('--preset <name>', 'start from a recipe, and write its hook source too')
+    .option('--preset <name>', 'start from a recipe, and write its hook source too (repeatable)', collect)
     .option('--mapping <file>', 'the mapping.txt of a minified app, to use the original names')
     .option('-o, --output <file>', 'where to write the config', 'hook.conf')
     .addHelpText(

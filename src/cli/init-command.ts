@@ -1,17 +1,17 @@
 // The command "init".
 
-import { lstatSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
+import { lstatSync, mkdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { type Diagnostic, fault } from '../errors/diagnostic.js';
 import { fileFault, systemCode } from '../errors/system.js';
 import { printDiagnostics } from './diagnostics.js';
-import { readPreset } from './presets.js';
+import { readPresets } from './presets.js';
 import { type AppFacts, factsOf, starterConfig } from './starter.js';
 import { plain, print } from './terminal.js';
 
 export interface InitFlags {
   output: string;
-  preset?: string;
+  preset?: string[];
   mapping?: string;
 }
 
@@ -20,10 +20,13 @@ const DEBUGGABLE = `
 fetchable { type = manifest, debuggable = true }
 `;
 
+const ANDROID_LOG = /android\.util\.Log\.d\("\w+", /g;
+
 const UNKNOWN_APP: AppFacts = {
   packageId: undefined,
   hasActivities: true,
   hasManifest: false,
+  isForAndroid: true,
   looksMinified: false,
   warnings: [],
 };
@@ -36,18 +39,19 @@ const MINIFIED: Diagnostic = {
 
 export async function runInit(
   input: string | undefined,
-  { output, preset: presetName, mapping }: InitFlags,
+  { output, preset: presetNames, mapping }: InitFlags,
 ): Promise<void> {
-  const preset = presetName === undefined ? undefined : readPreset(presetName);
+  const preset = presetNames && readPresets(presetNames.flatMap((name) => name.split(',')));
   const facts = input === undefined ? UNKNOWN_APP : await factsOf(input, mapping);
   const config = preset
     ? fitted(preset.config, facts, input === undefined ? 'org.example' : '*')
     : starterConfig(facts);
   const sources = [...(preset?.sources ?? [])].map(([name, text]): [string, string] => [
     join(dirname(output), 'hooks', name),
-    text,
+    facts.isForAndroid ? text : text.replace(ANDROID_LOG, 'System.err.println('),
   ]);
-  const files = new Map([[output, config], ...sources]);
+  // An earlier preset may have brought a class that this one needs too.
+  const files = new Map([[output, config], ...sources.filter(([path, text]) => !holds(path, text))]);
   writeNew(files);
 
   const needsMapping = facts.looksMinified && mapping === undefined;
@@ -65,6 +69,15 @@ export async function runInit(
 function fitted(config: string, { packageId, hasManifest }: AppFacts, otherwise: string): string {
   const records = hasManifest && /^\s*type = (?:record|cover)$/m.test(config);
   return config.replaceAll('"org.example"', `"${packageId ?? otherwise}"`) + (records ? DEBUGGABLE : '');
+}
+
+function holds(path: string, text: string): boolean {
+  try {
+    return statSync(path).size === Buffer.byteLength(text) && readFileSync(path, 'utf8') === text;
+  } catch {
+    // Writing it will name the cause.
+    return false;
+  }
 }
 
 /** Writes all of them or none. */

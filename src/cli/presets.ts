@@ -12,32 +12,49 @@ export interface Preset {
 
 const CONFIGS = ['configs', 'recipes'];
 const SOURCES = ['samples', 'recipes', 'hooks'];
+const INCLUDE = /^include "(.+)"\r?\n/gm;
+const COMMENT_OR_TEXT = /\/\/.*|\/\*[\s\S]*?\*\/|"(?:\\.|[^"\\\n])*"/g;
 
-function namesIn(folder: readonly string[]): string[] {
+const read = (folder: readonly string[], file: string): string => readFileSync(packageFile(...folder, file), 'utf8');
+
+function namesIn(folder: readonly string[], extension: string): string[] {
   return readdirSync(packageFile(...folder))
-    .map((file) => file.replace(/\.\w+$/, ''))
+    .filter((file) => file.endsWith(extension))
+    .map((file) => file.slice(0, -extension.length))
     .sort();
 }
 
 export function presetNames(): string[] {
-  return namesIn(CONFIGS);
+  return namesIn(CONFIGS, '.conf');
 }
 
-export function readPreset(name: string): Preset {
+/** Several presets become one config, which has the parts that they share once, at its end. */
+export function readPresets(wanted: readonly string[]): Preset {
   const names = presetNames();
-  if (!names.includes(name))
-    throw fault('usage', `there is no preset ${name}`, {
-      hint: didYouMean(nearest(name, names)) ?? `Choose from: ${names.join(', ')}.`,
+  const unknown = wanted.find((name) => !names.includes(name));
+  if (unknown !== undefined)
+    throw fault('usage', `there is no preset ${unknown}`, {
+      hint: didYouMean(nearest(unknown, names)) ?? `Choose from: ${names.join(', ')}.`,
     });
-  const config = readFileSync(packageFile(...CONFIGS, `${name}.conf`), 'utf8');
-  const used = namesIn(SOURCES).filter((className) => new RegExp(`"hooks\\.${className}[."]`).test(config));
-  return {
-    config,
-    sources: new Map(
-      used.map((className) => [
-        `${className}.java`,
-        readFileSync(packageFile(...SOURCES, `${className}.java`), 'utf8'),
-      ]),
-    ),
-  };
+  const texts = [...new Set(wanted)].map((name) => read(CONFIGS, `${name}.conf`));
+  const parts = new Set(texts.flatMap((text) => [...text.matchAll(INCLUDE)].map(([, file]) => file!)));
+  const config = [...texts, ...[...parts].map((file) => read(CONFIGS, file))]
+    .map((text) => `${text.replace(INCLUDE, '').trimEnd()}\n`)
+    .join('\n');
+  return { config, sources: sourcesFor(config) };
+}
+
+/** The classes that the rules name, and those that they use. */
+function sourcesFor(config: string): Map<string, string> {
+  const classes = namesIn(SOURCES, '.java');
+  const used = new Set(classes.filter((name) => new RegExp(`"hooks\\.${name}[."]`).test(config)));
+  const sources = new Map<string, string>();
+  // A Set's iterator also visits what is added on the way.
+  for (const name of used) {
+    const source = read(SOURCES, `${name}.java`);
+    sources.set(`${name}.java`, source);
+    const words = new Set(source.replace(COMMENT_OR_TEXT, ' ').match(/\b[A-Z]\w*/g));
+    for (const other of classes) if (words.has(other)) used.add(other);
+  }
+  return sources;
 }

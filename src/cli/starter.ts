@@ -10,6 +10,7 @@ export interface AppFacts {
   readonly packageId: string | undefined;
   readonly hasActivities: boolean;
   readonly hasManifest: boolean;
+  readonly isForAndroid: boolean;
   readonly looksMinified: boolean;
   readonly warnings: readonly Diagnostic[];
 }
@@ -29,6 +30,7 @@ export async function factsOf(input: string, mapping: string | undefined): Promi
     packageId,
     hasActivities: activities.some(({ skipped }) => !skipped),
     hasManifest: traitsOf(artifact).isAndroidApp ?? false,
+    isForAndroid: !traitsOf(artifact).runsOnJvm,
     looksMinified: looksMinified(classes),
     warnings: warnings.filter(({ code }) => code === 'mapping'),
   };

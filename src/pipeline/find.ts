@@ -11,6 +11,7 @@ import { capacityOf } from '../dex/write/link-ids.js';
 import type { DiagnosticCode } from '../errors/codes.js';
 import { fault, type Remedy } from '../errors/diagnostic.js';
 import { explainNoMatch } from '../match/explain.js';
+import { explainMissedLibrary } from '../match/library.js';
 import { type Match, siteOf } from '../match/match.js';
 import { inlinedTargets } from '../match/missed.js';
 import { missedFields } from '../match/missed-fields.js';
@@ -71,14 +72,17 @@ export async function find(options: FindOptions): Promise<FindResult> {
 }
 
 function answer({ query, matcher, methods }: Search, program: Program, workspace: Workspace): FoundMethod[] {
-  const { name, origin, isOptional } = query;
+  const { name, origin, isOptional, libraries = [] } = query;
   for (const { method, reason } of inlinedTargets(matcher, program))
     methods.push({ class: dotted(method.owner), method: displayName(method), skipped: reason });
   const warn = (code: DiagnosticCode, message: string, { hint, keepRules }: Remedy): unknown =>
     workspace.warnings.push({ code, message, ...origin, hint, ...(keepRules?.length ? { keepRules } : {}) });
   for (const { name, reason, remedy } of missedFields(matcher, program))
     warn('inlined', `the uses of ${name} do not show, ${reason}`, remedy);
-  if (methods.length === 0 && !isOptional) {
+  if (libraries.length > 0) {
+    const missed = methods.length > 0 || isOptional ? undefined : explainMissedLibrary(libraries, matcher, program);
+    if (missed) warn(missed.code, `the rule ${name} ${missed.message}`, missed);
+  } else if (methods.length === 0 && !isOptional) {
     const explanation = explainNoMatch(matcher, program);
     warn('no-match', `nothing matches: ${explanation.message}`, explanation);
   } else if (!isOptional) {

@@ -20,7 +20,15 @@ import type { KeepRulesFile } from './keep-rules.js';
 import { hookOptionsOf, keyOptionsOf, programOptionsOf } from './options.js';
 import { checkApart, checkReplaceableFile, checkReplaceableFolder, outputFor } from './paths.js';
 import { programOf } from './program.js';
-import { describeKey, describeSigner, describeSigningBlock, hasKey, shouldSign, signatureBeside } from './signing.js';
+import {
+  checkSameSigner,
+  describeKey,
+  describeSigner,
+  describeSigningBlock,
+  hasKey,
+  shouldSign,
+  signatureBeside,
+} from './signing.js';
 import type { Trust } from './trust.js';
 import type { InstrumentOptions, InstrumentResult } from './types.js';
 import { nothingWoven, type WovenCode, weave } from './weave.js';
@@ -108,6 +116,7 @@ async function run(
 
   onProgress?.({ stage: 'packing' });
   const signer = signs ? await loadingKey : undefined;
+  if (options.keepSigner) await checkSameSigner(signer, layout);
   const content = await packer.pack(signer);
   const beside = await signatureBeside(input, output, content, workspace);
   report.warnings = [...ruleSet.warnings, ...report.warnings, ...workspace.warnings];

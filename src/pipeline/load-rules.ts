@@ -8,6 +8,7 @@ export function loadRules(config: string | readonly string[]): LoadedRules {
   return {
     rules: [...rules, ...edits].map(({ name, origin }) => ({ name, file: origin.file, line: origin.line })),
     files: [...files],
+    namedFiles: edits.flatMap((rule) => (rule.type === 'resource' ? rule.file : rule.merge) ?? []),
     warnings: [...warnings],
   };
 }

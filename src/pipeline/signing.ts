@@ -7,6 +7,7 @@ import type { OutputFile } from '../artifact/output.js';
 import { needsSignature, type Packaged, type Packer } from '../artifact/pack.js';
 import type { Workspace } from '../artifact/workspace.js';
 import { inMemory } from '../bytes/source.js';
+import { fault } from '../errors/diagnostic.js';
 import type { Signer } from '../sign/signer.js';
 import { keyOptionsOf } from './options.js';
 import type { Certificate, InstrumentOptions, InstrumentResult, SignerSummary } from './types.js';
@@ -41,6 +42,22 @@ export async function describeKey({ source, file, chain }: Signer): Promise<Sign
 export async function describeSigner(signer: Signer, layout: Layout): Promise<SignerSummary> {
   const [own, former] = [await describeKey(signer), await signerOfInput(layout)];
   return { ...own, ...(former && former.sha256 !== own.sha256 && { replaces: former }) };
+}
+
+/** For `--keep-signer`. An unsigned input has none to keep. */
+export async function checkSameSigner(signer: Signer | undefined, layout: Layout): Promise<void> {
+  const former = await signerOfInput(layout);
+  const own = signer && (await describeKey(signer));
+  if (!former || former.sha256 === own?.sha256) return;
+  const outcome = own ? `signed by ${own.subject} (SHA-256 ${own.sha256})` : 'unsigned';
+  throw fault(
+    'other-signer',
+    `this is signed by ${former.subject} (SHA-256 ${former.sha256}), and the output would be ${outcome}`,
+    {
+      file: layout.root.zip.file,
+      hint: "Give the input's key with --ks. In Gradle, set signingConfig under androidMethodHook, or args('--no-sign') for an unsigned output.",
+    },
+  );
 }
 
 export function describeSigningBlock({

@@ -26,6 +26,8 @@ export interface InstrumentOptions {
   cert?: string;
   /** False for `--no-sign`. */
   sign?: boolean;
+  /** Fails if the input is signed, and the output would be unsigned or have another signer. */
+  keepSigner?: boolean;
   report?: string;
   /** A file for the R8 rules that the warnings and errors call for. It is written also when the run fails. */
   keepRules?: string;
@@ -157,5 +159,7 @@ export interface LoadedRules {
   rules: { name: string; file: string; line: number }[];
   /** The configs and all that they include. */
   files: string[];
+  /** What their rules name under `file` or `merge`. */
+  namedFiles: string[];
   warnings: Diagnostic[];
 }

@@ -2,6 +2,7 @@
 
 import { changesSerialForm } from '../emit/serial-form.js';
 import { type Diagnostic, describePlace, MethodhookError } from '../errors/diagnostic.js';
+import { librariesSought } from '../match/library.js';
 import { siteOf } from '../match/match.js';
 import { UnusedItems } from '../match/unused.js';
 import { addNew } from '../model/cached.js';
@@ -70,9 +71,10 @@ export class ReportBuilder {
     const notes: Diagnostic[] = [];
     const findings = tallies.flatMap((tally) => review(tally, context, unused, notes));
     if (hooked.length === 0 && tallies.length > 0 && tallies.every(({ repeated }) => repeated === 0)) {
+      const hint = librariesSought(tallies.map(({ bound }) => bound.rule));
       throw new MethodhookError([
         ...findings,
-        { code: 'nothing-hooked', message: 'no rule hooks anything, so nothing was written' },
+        { code: 'nothing-hooked', message: 'no rule hooks anything, so nothing was written', ...(hint && { hint }) },
       ]);
     }
     if (this.reshapedClasses.length > 0) findings.push(serialFormWarning(this.reshapedClasses));

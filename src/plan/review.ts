@@ -4,6 +4,7 @@ import type { DiagnosticCode } from '../errors/codes.js';
 import type { Diagnostic, Remedy } from '../errors/diagnostic.js';
 import { firstRules, listOf } from '../errors/suggest.js';
 import { explainNoMatch, explainUnmatchedNames } from '../match/explain.js';
+import { explainMissedLibrary } from '../match/library.js';
 import { inlinedTargets, rewrittenCallees } from '../match/missed.js';
 import { missedFields } from '../match/missed-fields.js';
 import type { UnusedItems } from '../match/unused.js';
@@ -61,7 +62,10 @@ export function review(tally: Tally, context: Context, unused: UnusedItems, note
       hint: 'To apply changed rules, start from the original input.',
     });
   else if (rule.isOptional) return warnings;
-  else if (tally.hooked > 0 || isExplained) {
+  else if (rule.libraries.length > 0 && (tally.hooked > 0 || !firstSkipped || isExplained)) {
+    const missed = tally.hooked > 0 || isExplained ? undefined : explainMissedLibrary(rule.libraries, matcher, context);
+    if (missed) warn(missed.code, missed.message, missed);
+  } else if (tally.hooked > 0 || isExplained) {
     const unmatched = explainUnmatchedNames(matcher, context);
     if (unmatched) warn('no-match', `matches only in part: ${unmatched.message}`, unmatched);
     for (const { key, text, filter, remedy } of unused.of(matcher)) {

@@ -10,6 +10,7 @@ import { everyMethod } from './patterns.js';
 import { ACTION_KEYS, readActions } from './read-actions.js';
 import { readSelector } from './read-selector.js';
 import { type Rule, type Selector, SHARING_HINT } from './rule.js';
+import { packagePrefix } from './selector-values.js';
 import { keysWhere, SELECTOR_KEYS } from './selectors.js';
 
 export interface RuleSet {
@@ -22,7 +23,7 @@ export interface RuleSet {
 }
 
 export const RULE_KEYS: ReadonlyMap<string, string> = new Map([
-  ...[...SELECTOR_KEYS, ...ACTION_KEYS, 'type', 'msgPrefix', 'priority', 'wholeCall', 'optional'].map(
+  ...[...SELECTOR_KEYS, ...ACTION_KEYS, 'type', 'msgPrefix', 'priority', 'wholeCall', 'optional', 'library'].map(
     (key): [string, string] => [key, key],
   ),
   ['beginMethodWith', 'begin'],
@@ -39,7 +40,8 @@ export function readRules(paths: readonly string[]): RuleSet {
   const configs = [...new Set(paths)].map((path) => ({ path, ...loadConfig(path, { rejectGluedComments: true }) }));
   const files = configs.flatMap((config) => config.files);
   const faults = configs.flatMap((config) => config.faults);
-  const all = configs.flatMap(({ root }) => (root ? rulesIn(root, faults) : []));
+  const seen = new Set<string>();
+  const all = configs.flatMap(({ root }) => (root ? rulesIn(root, seen, faults) : []));
   const rules = all.filter((each) => 'selector' in each);
   if (all.length > LIMITS.rules)
     faults.push({
@@ -98,9 +100,14 @@ function sameNames(rules: readonly (Rule | EditRule)[], repeats: readonly Repeat
   ];
 }
 
-function rulesIn(root: ConfigObject, faults: Diagnostic[]): (Rule | EditRule)[] {
+/** Two configs may bring the very same rule, as the presets clicks and screens do. `seen` lets it count once. */
+function rulesIn(root: ConfigObject, seen: Set<string>, faults: Diagnostic[]): (Rule | EditRule)[] {
   return [...root.fields].flatMap(([name, { value, origin }]) => {
     if (value.kind !== 'object' || name.startsWith('_')) return [];
+    const identity = name + canonical(value);
+    const namesFile = value.fields.has('file') || value.fields.has('merge');
+    if (seen.has(identity) && !namesFile) return [];
+    seen.add(identity);
     const [meant] = Object.entries(EDIT_KEYS).find(([, keys]) => keys.some((key) => value.fields.has(key))) ?? [];
     if (editTypeOf(value)) return readEditRule(name, value, origin, faults);
     if (!meant || value.fields.has('methods')) return readRule(name, value, origin, faults) ?? [];
@@ -140,6 +147,7 @@ function readRule(name: string, object: ConfigObject, origin: Origin, faults: Di
     priority:
       fields.one('priority', 'a whole number', (text) => (/^-?\d{1,15}$/.test(text) ? Number(text) : undefined)) ?? 0,
     isOptional: fields.flag('optional') ?? false,
+    libraries: fields.list('library', 'package names', (text) => packagePrefix(text) || undefined) ?? [],
     shares: hasAny(['priority', 'type']),
     fingerprint: fingerprintOf(name + canonical(object)),
   };

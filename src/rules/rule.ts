@@ -92,6 +92,8 @@ export interface Rule extends Actions {
   readonly priority: number;
   /** An app may have no use for it, or for some of its items. */
   readonly isOptional: boolean;
+  /** The packages of the library that it is written for, such as `okhttp3/`. Empty for most rules. */
+  readonly libraries: readonly string[];
   /** It set `priority` or `type`, so it may hook a class together with another rule. */
   readonly shares: boolean;
   /** The same for the same keys and values, however the file is laid out. */

@@ -6,6 +6,7 @@ import { ART, debianTest, java, linesOf } from '../tools/back-ends.js';
 import { ANDROID_JAR, assemble, compileJar, javac, RUNTIME_JAR } from '../tools/compile.js';
 import { folderWith, readFolder, scratch, zipFile } from '../tools/files.js';
 import { execute, ROOT } from '../tools/machine.js';
+import { PRESET_NAMES } from '../tools/presets.js';
 import {
   CLI,
   loadRules,
@@ -249,25 +250,22 @@ describe('init', () => {
     });
   });
 
-  test.each(readdirSync(join(ROOT, 'configs/recipes')).map((file) => file.replace('.conf', '')))(
-    '--preset %s writes a config and all of its hooks',
-    async (preset) => {
-      const cwd = folderWith();
-      expect((await methodhook(['init', '--preset', preset], { cwd })).status).toBe(0);
-      expect(loadRules(join(cwd, 'hook.conf')).rules).not.toEqual([]);
-      const { 'hook.conf': config, ...sources } = readFolder(cwd);
-      const named = [...String(config).matchAll(/"hooks\.(\w+)/g)].map(([, name]) => `hooks/${name}.class`);
-      const compiled =
-        Object.keys(sources).length > 0
-          ? readFolder(await javac(sources, { classpath: [RUNTIME_JAR, ANDROID_JAR] }))
-          : {};
-      expect(Object.keys(compiled).sort()).toEqual([...new Set(named)].sort());
-    },
-  );
+  test.each(PRESET_NAMES)('--preset %s writes a config and all of its hooks', async (preset) => {
+    const cwd = folderWith();
+    expect((await methodhook(['init', '--preset', preset], { cwd })).status).toBe(0);
+    expect(loadRules(join(cwd, 'hook.conf')).rules).not.toEqual([]);
+    const { 'hook.conf': config, ...sources } = readFolder(cwd);
+    const named = [...String(config).matchAll(/"hooks\.(\w+)/g)].map(([, name]) => `hooks/${name}.class`);
+    const compiled =
+      Object.keys(sources).length > 0
+        ? readFolder(await javac(sources, { classpath: [RUNTIME_JAR, ANDROID_JAR] }))
+        : {};
+    expect(named.filter((name) => !(name in compiled))).toEqual([]);
+  });
 
   test("a preset takes the app's package", async () => {
     const cwd = folderWith();
-    await methodhook(['init', tool('settings.apk'), '--preset', 'clicks'], { cwd });
+    await methodhook(['init', tool('settings.apk'), '--preset', 'touch'], { cwd });
     expect(readFileSync(join(cwd, 'hook.conf'), 'utf8')).toContain('packageId = "io.appium.settings"');
   });
 

@@ -80,7 +80,15 @@ const PRESETS = {
     { [annotated('LogMethod')]: `class = ${OWN}.ApiDemos, methods = browseIntent` },
     'browseIntent("App")',
   ],
-  clicks: [{}, new RegExp(`^D/Clicks: view \\d+ in ${OWN}.text.LogTextBox1$`)],
+  clicks: [
+    {},
+    `D/Clicks: "LogTextBox" on ${OWN}.ApiDemos`,
+    `D/Clicks: "Add" on ${OWN}.text.LogTextBox1`,
+    `D/Clicks: "OK" on ${OWN}.app.FragmentAlertDialog > ${OWN}.app.FragmentAlertDialog$MyAlertDialogFragment`,
+  ],
+  screens: [{}, `D/Screens: ${OWN}.text.LogTextBox1`, `D/Screens: ${OWN}.app.FragmentStack$CountingFragment`],
+  // It has no OkHttp.
+  network: [{}],
   inspect: [{}, 'Probe: debuggable: true'],
   lifecycle: [{}, `Lifecycle: ${OWN}.ApiDemos onStop`, `Lifecycle: ${OWN}.app.FragmentStack$CountingFragment onResume`],
   live: [{ 'annotatedWith = "methodhook.live.Hooked"': GET_DATA }, 'Probe: live hook'],

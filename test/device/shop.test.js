@@ -94,6 +94,9 @@ const PRESETS = {
   timing: [{ 'annotatedWith = "hooks.Trace"': PRICE }, `D/Timing: ${OWN}.ui.ScreensKt.price took`],
   cacheable: [{ 'annotatedWith = "hooks.Cacheable"': PRICE, 'annotation.key': '{ text = price }' }],
   'log-method': [{ 'annotatedWith = "hooks.LogMethod"': PRICE }, 'ScreensKt.price = "4.00"'],
+  clicks: [{}, `D/Clicks: "Pay" on ${OWN}.MainActivity > cart`],
+  screens: [{}, 'D/Screens: detail/{id}'],
+  network: [{}, 'D/Network: GET http://127.0.0.1/products 200'],
   constant: [{ debug_menu_enabled: 'io.sentry.auto-init', 'returns = true': 'returns = false' }],
   inspect: [{}, 'Probe: debuggable: true'],
   lifecycle: [{}, `D/Lifecycle: ${OWN}.MainActivity onCreate`, `D/Lifecycle: ${OWN}.MainActivity onResume`],
@@ -155,8 +158,8 @@ deviceDescribe('Shop', () => {
 
     test('leaves out only those that have nothing to select in it', () => {
       const withActions = ['coverage', 'patchable'];
-      // It has no click listener, no WebView, and no method of two ints whose result may change.
-      const withoutUse = ['clicks', 'webview', 'stacked'];
+      // It has no WebView, and no method of two ints whose result may change.
+      const withoutUse = ['webview', 'stacked'];
       expect([...Object.keys(PRESETS), ...withActions, ...withoutUse].sort()).toEqual(PRESET_NAMES.toSorted());
     });
 

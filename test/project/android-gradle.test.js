@@ -2,6 +2,7 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { ANDROID, ANDROID_ROOT, PROPERTIES, SDK, WITH_PLUGIN } from '../tools/android-project.js';
 import { profileOf } from '../tools/art.js';
 import { ART, debianDescribe, JVM } from '../tools/back-ends.js';
 import { codeBlocks } from '../tools/docs.js';
@@ -10,22 +11,12 @@ import { APPLY, GRADLE, gradle9Describe, projectWith } from '../tools/gradle.js'
 import { judgeApk } from '../tools/judges.js';
 import { commonKey, STORE_PASSWORD } from '../tools/keys.js';
 import { succeed } from '../tools/machine.js';
-import { ANDROID_PLUGIN, tool } from '../tools/setup.js';
-
-const PROPERTIES = `android.builder.sdkDownload=false
-android.aapt2FromMavenOverride=${tool('android-sdk/build-tools/36.0.0/aapt2')}`;
-/** A later Java would need the SDK's system modules. */
-const ANDROID = `namespace = "org.example"; compileSdk = 30; buildToolsVersion = "36.0.0"
-  defaultConfig { minSdk = 26; versionCode = 1 }; lint.checkReleaseBuilds = false
-  compileOptions { sourceCompatibility = JavaVersion.VERSION_1_8; targetCompatibility = JavaVersion.VERSION_1_8 }`;
-const SDK = { 'local.properties': `sdk.dir=${tool('android-sdk')}` };
-const WITH_PLUGIN = `buildscript { dependencies { classpath fileTree('${ANDROID_PLUGIN}') } }`;
+import { tool } from '../tools/setup.js';
 
 const androidProject = (plugin, script) =>
   projectWith({
     ...readFolder(fixturePath('android')),
-    ...SDK,
-    'gradle.properties': `${PROPERTIES}\nandroid.builtInKotlin=false`,
+    ...ANDROID_ROOT,
     'build.gradle': `${WITH_PLUGIN}
       apply plugin: '${plugin}'
       ${APPLY}
@@ -206,11 +197,15 @@ debianDescribe('an Android library', () => {
       'variant.AndroidComponents': 'getSdkComponents',
       'artifact.ArtifactTransformationRequest': 'submit',
       'variant.BuiltArtifact': 'getOutputFile',
+      'variant.DslLifecycle': 'finalizeDsl',
+      'variant.HasHostTests': 'getHostTests',
+      'variant.HostTest': 'configureTestTask',
+      'variant.ApplicationVariant': 'getSigningConfig',
       'variant.VariantSelector': 'all',
       'variant.ComponentIdentity': 'getName getBuildType getProductFlavors',
       'variant.Component': 'getArtifacts getCompileClasspath',
       'dsl.SdkComponents': 'getSdkDirectory getBootClasspath',
-      'dsl.ApplicationExtension': 'getBuildTypes getProductFlavors getDefaultConfig',
+      'dsl.ApplicationExtension': 'getBuildTypes getProductFlavors getDefaultConfig getDynamicFeatures',
       'dsl.ApplicationVariantDimension': 'getSigningConfig',
       'dsl.SigningConfig': 'getStoreFile getStorePassword getKeyAlias getKeyPassword',
       'artifact.Artifacts': 'get use forScope',

@@ -9,6 +9,7 @@ import { execute, ROOT } from '../tools/machine.js';
 import { samplePlugins } from '../tools/plugins.js';
 import { CLI, SAMPLE_APK, SAMPLE_JAR } from '../tools/product.js';
 import { HAS_DEVICE, IS_DEBIAN, tool } from '../tools/setup.js';
+import { SHOP_MAPPING, SHOP_RELEASE } from '../tools/shop.js';
 
 /** What the commands of each guide have to print, in this order. */
 const PRINTS = {
@@ -41,6 +42,7 @@ const PRINTS = {
     'Wrote trace.json',
     'never ran',
   ],
+  'guides/track.md': ['Wrote hooks/Clicks.java', 'Success', 'D/Screens: list', 'D/Network: GET'],
   'guides/test-build.md': ['debuggable', 'INTERNET', 'Wrote staging.apk', 'Success'],
 };
 const GUIDES = ['getting-started.md', ...readdirSync(join(ROOT, 'docs/guides')).map((name) => `guides/${name}`)];
@@ -65,6 +67,8 @@ async function follow(guide) {
     folderWith(),
   ];
   for (const [name, jar] of Object.entries(await samplePlugins())) symlinkSync(jar, join(cwd, `${name}.jar`));
+  symlinkSync(SHOP_RELEASE, join(cwd, 'shop.apk'));
+  symlinkSync(SHOP_MAPPING, join(cwd, 'mapping.txt'));
   symlinkSync(CLI, join(bin, 'methodhook'));
   symlinkSync(join(ROOT, 'test/tools/device/adb.js'), join(bin, 'adb'));
   const env = {

@@ -6,23 +6,12 @@ import { expect, test } from 'vitest';
 import { frameworkJar, launcherJar } from '../tools/android.js';
 import { linesOf, onBackEnds } from '../tools/back-ends.js';
 import { ANDROID_JAR, compileJar, RUNTIME_JAR } from '../tools/compile.js';
-import { filesIn, once } from '../tools/files.js';
+import { once } from '../tools/files.js';
 import { ROOT } from '../tools/machine.js';
+import { PRESET_NAMES } from '../tools/presets.js';
 import { hook } from '../tools/product.js';
 
 const RECIPES = {
-  clicks: [
-    'ClicksDemo',
-    `
-    Log.d Clicks view 1 in org.example.ClicksDemo
-    anonymous class
-    Log.d Clicks view 2 in org.example.ClicksDemo
-    lambda
-    Log.d Clicks view 3 in org.example.ClicksDemo
-    method reference
-    Log.d Clicks view 4 in org.example.ClicksDemo
-    method reference`,
-  ],
   lifecycle: [
     'LifecycleDemo',
     `
@@ -121,12 +110,12 @@ const appJar = once(async () =>
 );
 
 test('every recipe has a test and a place in the docs', () => {
-  const names = filesIn(join(ROOT, 'configs/recipes')).map((file) => /([\w-]+)\.conf$/.exec(file)[1]);
   // These need no hook class, and run in the tests of the manifest, of sites, of live hooks, of fixes and of the guides.
   const elsewhere = ['inspect', 'threads', 'privacy', 'record', 'coverage', 'live', 'patchable'];
-  expect([...Object.keys(RECIPES), ...elsewhere].sort()).toEqual(names.sort());
+  const onDevice = ['clicks', 'screens', 'network'];
+  expect([...Object.keys(RECIPES), ...elsewhere, ...onDevice].sort()).toEqual(PRESET_NAMES.toSorted());
   const page = readFileSync(join(ROOT, 'docs/recipes.md'), 'utf8');
-  expect(names.filter((name) => !page.includes(`${name}.conf`))).toEqual([]);
+  expect(PRESET_NAMES.filter((name) => !page.includes(`${name}.conf`))).toEqual([]);
 });
 
 onBackEnds('recipe', (backEnd) => {

@@ -200,3 +200,15 @@ test.each([
   expect({ status, stderr }).toEqual({ status: expectedStatus, stderr: expect.stringContaining(message) });
   expect(stdout + stderr).not.toMatch(new RegExp(`hunter2|${STORE_PASSWORD}`));
 });
+
+test('--keep-signer takes only the key that signed the input, and any for an unsigned one', async () => {
+  const { options } = await commonKey();
+  const rules = 'again { type = manifest, debuggable = true }';
+  const [signed, unsigned] = [await sign(options), await sign({ sign: false })];
+  const again = (input, more) => hook(input, rules, { sign: true, keepSigner: true, ...more });
+  expect((await again(signed.output, options)).signer.replaces).toBeUndefined();
+  expect((await again(unsigned.output, { sign: false })).signer).toBeUndefined();
+  const refusal = (text) => ({ code: 'other-signer', message: expect.stringMatching(text) });
+  expect(await faultOf(again(signed.output, { sign: false }))).toMatchObject(refusal(/CN=upload.*would be unsigned/));
+  expect(await faultOf(again(signed.output))).toMatchObject(refusal(/CN=upload.*would be signed by/));
+});

@@ -21,7 +21,7 @@ function gradle(name, start) {
     run,
     async build(cwd, ...args) {
       const { status, stdout, stderr } = await run(cwd, ...args);
-      expect(status, stdout + stderr).toBe(0);
+      expect(status, (stdout + stderr).replace(/^> Task .*(?<!FAILED)\n/gm, '')).toBe(0);
       return stdout + stderr;
     },
   };

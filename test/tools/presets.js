@@ -4,11 +4,11 @@ import { join } from 'node:path';
 import { ROOT } from './machine.js';
 
 const RECIPES = join(ROOT, 'configs/recipes');
-export const PRESET_NAMES = readdirSync(RECIPES).map((file) => file.replace('.conf', ''));
+export const PRESET_NAMES = readdirSync(RECIPES).flatMap((file) => /^(.+)\.conf$/.exec(file)?.[1] ?? []);
 
 /**
  * The rules of a preset for an app, as `init` writes them. No real app has `@hooks.Trace` or a method `foo`, so `changes`
- * gives other texts for such selectors. Each rule gets a priority, which lets it share a class; the first is outermost.
+ * gives other texts for such selectors.
  */
 export function preset(name, packageId, changes = {}) {
   let text = readFileSync(join(RECIPES, `${name}.conf`), 'utf8').replace(/^\s*#.*\n/gm, '');
@@ -16,7 +16,6 @@ export function preset(name, packageId, changes = {}) {
     if (!text.includes(before)) throw new Error(`the preset ${name} does not have ${before}`);
     text = text.replaceAll(before, after);
   }
-  const rules = text.includes('type = manifest') ? [] : [...text.matchAll(/^([a-z]\w*) [={]/gm)];
-  const priorities = rules.map(([, rule]) => `${rule}.priority = 0\n`).join('');
-  return priorities + text.replaceAll('"org.example"', `"${packageId}"`);
+  const part = (_, file) => `include ${JSON.stringify(join(RECIPES, file))}`;
+  return text.replaceAll('"org.example"', `"${packageId}"`).replace(/^include "(.+)"/m, part);
 }

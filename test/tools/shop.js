@@ -31,8 +31,8 @@ const OUTPUTS = {
   'debug.apk': 'apk/debug/app-debug.apk',
 };
 
-function nameOf({ rules, patch, appScript, dataScript, withDebug = false }) {
-  return keyedName('shop', SOURCES, rules, patch, appScript, dataScript, withDebug);
+function nameOf({ files, rules, patch, appScript, dataScript, withDebug = false }) {
+  return keyedName('shop', { ...SOURCES, ...files }, rules, patch, appScript, dataScript, withDebug);
 }
 
 function pathsOf(variant) {
@@ -44,8 +44,8 @@ function pathsOf(variant) {
   };
 }
 
-async function runGradle(work, { rules, patch, appScript, dataScript, withDebug }) {
-  const cwd = folderWith(SOURCES);
+async function runGradle(work, { files, rules, patch, appScript, dataScript, withDebug }) {
+  const cwd = folderWith({ ...SOURCES, ...files });
   if (patch) {
     writeFileSync(join(cwd, 'change.patch'), patch);
     await succeed('git', ['apply', 'change.patch'], { cwd });
@@ -69,12 +69,18 @@ async function runGradle(work, { rules, patch, appScript, dataScript, withDebug 
 
 /**
  * Builds Shop, unless the cache has a build of the same inputs. Gives the paths `release` and `mapping`, and `debug` if
- * `withDebug` is set. The other keys of `variant` are texts: more R8 `rules`, a `patch` for the project, and an `appScript`
+ * `withDebug` is set. `variant` may have more `files`. Its other keys are texts: more R8 `rules`, a `patch` for the project, and an `appScript`
  * or a `dataScript` that Gradle applies to that module.
  */
 export async function buildShop(variant = {}) {
   await provideAsync(nameOf(variant), (work) => runGradle(work, variant));
   return pathsOf(variant);
+}
+
+/** As `buildShop`, for a build that runs methodhook itself, and so is never taken from the cache. Gradle's own cache still helps. */
+export async function buildShopAnew(variant) {
+  const folder = await runGradle(folderWith(), variant);
+  return { release: join(folder, 'release.apk'), mapping: join(folder, 'mapping.txt') };
 }
 
 /** The patch of one bug fix: `coroutine`, `composable` or `field`. */

@@ -1,6 +1,6 @@
 package methodhook;
 
-/** For woven code only: type = trace, where android.os.Trace may be missing (before API 18, or on a JVM). */
+/** For woven code only: type = trace, where android.os.Trace may be missing (before API 18, or on a JVM) or throw (in unit tests). */
 public final class Tracer {
   private static boolean missing;
 
@@ -10,7 +10,7 @@ public final class Tracer {
     if (missing) return;
     try {
       android.os.Trace.beginSection(name);
-    } catch (LinkageError absent) {
+    } catch (LinkageError | RuntimeException absent) {
       missing = true;
     }
   }
@@ -19,7 +19,7 @@ public final class Tracer {
     if (missing) return;
     try {
       android.os.Trace.endSection();
-    } catch (LinkageError absent) {
+    } catch (LinkageError | RuntimeException absent) {
       missing = true;
     }
   }

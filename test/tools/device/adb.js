@@ -17,9 +17,9 @@ async function install(apk) {
 }
 
 /** It prints what there is and ends, where the real one waits for more. */
-function logcat(tag) {
+function logcat(tags) {
   const lines = readFileSync(state('log'), 'utf8').split('\n');
-  for (const line of lines) if (line.startsWith(`/${tag}: `, 1)) console.log(line);
+  for (const line of lines) if (tags.split(' ').some((tag) => line.startsWith(`/${tag}: `, 1))) console.log(line);
 }
 
 function catAs(app, path) {
@@ -31,7 +31,7 @@ function catAs(app, path) {
 
 const COMMANDS = [
   [/^install -r (\S+)$/, install],
-  [/^logcat -s (\S+)$/, logcat],
+  [/^logcat -s (.+)$/, logcat],
   [/^exec-out run-as (\S+) cat (\S+)$/, catAs],
 ];
 

@@ -11,6 +11,8 @@ import java.io.FileOutputStream;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
+import org.robolectric.shadows.ShadowChoreographer;
+import org.robolectric.shadows.ShadowLooper;
 
 /** The windows that show: an Activity's, and any dialog or menu above it. */
 final class Screen {
@@ -32,14 +34,43 @@ final class Screen {
 
   /** A finger goes down and up in the middle of what has this id, text or class, in the top window. */
   static void click(String name) {
-    View window = windows().getLast();
-    Rect place = items(window).stream()
+    Rect place = placeOf(name);
+    drag(place.centerX(), place.centerY(), 0);
+  }
+
+  /** A finger starts there, moves up quickly, and lifts. What scrolls goes on moving. */
+  static void swipe(String name) {
+    Rect place = placeOf(name);
+    drag(place.centerX(), place.centerY(), 8);
+  }
+
+  /** As swipe, and then the finger comes down again and lifts, which stops the scrolling. */
+  static void swipeAndStop(String name) {
+    Rect place = placeOf(name);
+    drag(place.centerX(), place.centerY(), 8);
+    for (int frame = 0; frame < 3; frame++) {
+      ShadowLooper.shadowMainLooper().idleFor(ShadowChoreographer.getFrameDelay());
+      drawFrame();
+    }
+    drag(place.centerX(), place.centerY(), 0);
+  }
+
+  private static Rect placeOf(String name) {
+    Rect place = items(topWindow()).stream()
         .filter(each -> List.of(each.id, each.text, each.type.replaceAll(".*[.$]", "")).contains(name)).findFirst()
         .orElseThrow(() -> new IllegalArgumentException("no view has the id, text or class " + name)).place;
     if (place.isEmpty()) throw new IllegalArgumentException(name + " is off the screen");
-    long now = SystemClock.uptimeMillis();
-    for (int action : new int[] {MotionEvent.ACTION_DOWN, MotionEvent.ACTION_UP}) {
-      MotionEvent event = MotionEvent.obtain(now, now, action, place.centerX(), place.centerY(), 0);
+    return place;
+  }
+
+  /** Each move is 20 pixels up, and takes 8 ms. The clock stands still, so the finger is said to have come down earlier. */
+  private static void drag(int x, int y, int moves) {
+    View window = topWindow();
+    long start = SystemClock.uptimeMillis() - 8L * moves;
+    for (int step = 0; step <= moves + 1; step++) {
+      int action = step == 0 ? MotionEvent.ACTION_DOWN : step <= moves ? MotionEvent.ACTION_MOVE : MotionEvent.ACTION_UP;
+      int moved = Math.min(step, moves);
+      MotionEvent event = MotionEvent.obtain(start, start + 8L * moved, action, x, y - 20 * moved, 0);
       event.setSource(InputDevice.SOURCE_TOUCHSCREEN);
       window.dispatchTouchEvent(event);
     }
@@ -68,6 +99,13 @@ final class Screen {
     try (FileOutputStream out = new FileOutputStream(file)) {
       picture.compress(Bitmap.CompressFormat.PNG, 100, out);
     }
+  }
+
+  /** The handle of a cursor is a window too, but takes no touch beside it. */
+  private static View topWindow() {
+    return windows().stream()
+        .filter(each -> (((WindowManager.LayoutParams) each.getLayoutParams()).flags & WindowManager.LayoutParams.FLAG_NOT_FOCUSABLE) == 0)
+        .toList().getLast();
   }
 
   private static List<View> windows() {

@@ -84,6 +84,8 @@ public class Steps {
           ? system.packages.getLaunchIntentForPackage(app)
           : new Intent().setClassName(app, rest.startsWith(".") ? app + rest : rest));
       case "click" -> Screen.click(rest);
+      case "swipe" -> Screen.swipe(rest);
+      case "swipe-and-stop" -> Screen.swipeAndStop(rest);
       case "texts" -> Screen.printTexts();
       case "screenshot" -> Screen.screenshot(rest);
       case "sections" -> ShadowTrace.getPreviousSections().forEach(name -> System.out.println("section " + name));
