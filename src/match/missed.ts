@@ -58,7 +58,10 @@ function inlinedMethods({ keys, literals, use, namesThatPass }: Matcher, { sourc
   const unclear = new Map<Written, InlinedCopy>();
   source.inlined.search({
     mayWant: ({ owner, name }) =>
-      (literals?.some((text) => name.includes(text)) ?? true) && mayPass(name) && keys.mayAdmitName(owner),
+      (literals?.some((text) => name.includes(text)) ?? true) &&
+      mayPass(name) &&
+      keys.mayAdmitName(owner) &&
+      (name !== '<init>' || keys.mayAdmitConstructorOf(source.classes.find(owner))),
     wants: (written) => keys.admitsSignature(written) !== undefined || written.compiled !== undefined,
     take(copy) {
       if (copy.isWhole) return false;

@@ -1,7 +1,7 @@
 // `calls`, `reads`, `writes` and `creates`: finds the sites that a rule selects, and the methods of the source that make them.
 
 import type { Remedy } from '../errors/diagnostic.js';
-import type { Declared } from '../hierarchy/hierarchy.js';
+import { type Declared, OBJECT_CLASS } from '../hierarchy/hierarchy.js';
 import { cached } from '../model/cached.js';
 import { type CallSite, type CodeSummary, incomingTypes, keyOfMember } from '../model/program.js';
 import { classOfType, isInitializer } from '../model/types.js';
@@ -62,6 +62,7 @@ export class CallMatcher {
   private readonly callees: Callees;
   private readonly uses: Uses | undefined;
   private readonly wantsCalls: boolean;
+  private readonly mayBeReceiver: ((name: string) => boolean) | undefined;
   private readonly possible = new Map<NamesBehind, boolean>();
   private readonly hits = new Map<readonly Callee[], Hit | null>();
   /** Neither the selector nor the hooks care who calls, so a call may be hooked where several callers share it. */
@@ -76,7 +77,22 @@ export class CallMatcher {
     this.needs = needs;
     this.callees = program.source.callees;
     const wanted = new Set(calls!.flatMap(({ key }) => (key === 'calls' ? [] : key)));
-    this.uses = wanted.size > 0 ? new Uses(program, this.callees, wanted, ownerTestFor(calls!, program)) : undefined;
+    this.uses =
+      wanted.size > 0
+        ? new Uses(
+            program,
+            this.callees,
+            wanted,
+            ownerTestFor(
+              calls!.filter(({ key }) => key !== 'calls'),
+              program,
+            ),
+          )
+        : undefined;
+    this.mayBeReceiver = ownerTestFor(
+      calls!.filter(({ key }) => key === 'calls'),
+      program,
+    );
     this.wantsCalls = calls!.some(({ key }) => key === 'calls');
     const isOpen =
       (classes?.some((glob) => glob.matchesAll) ?? true) && (methods?.some(({ name }) => name.matchesAll) ?? true);
@@ -132,6 +148,8 @@ export class CallMatcher {
     for (let index = 0; index < names.length; index++) {
       if (!this.mayBeAmong(names[index]!)) continue;
       const site = code.calls[index]!;
+      const hasReceiver = site.dispatch === 'virtual' || site.dispatch === 'interface';
+      if (hasReceiver && this.mayBeReceiver?.(site.target.owner) === false) continue;
       const callees = isEmulatedCall(site) ? this.onItsReceiver(site, holder) : this.callees.of(site);
       if (this.isWanted(callees)) sites.push({ site, callees });
     }
@@ -331,8 +349,8 @@ function ownerTestFor(
   patterns: readonly CallPattern[],
   { hierarchy }: Program,
 ): ((name: string) => boolean) | undefined {
-  const owners = patterns.filter(({ key }) => key !== 'calls').map(({ owner }) => owner);
-  if (!owners.every(isOfPlatform)) return undefined;
+  const owners = patterns.map(({ owner }) => owner);
+  if (!owners.every((glob) => isOfPlatform(glob) && !glob!.matches(OBJECT_CLASS))) return undefined;
   const known = new Map<string, boolean>();
   const isNamed = (name: string): boolean => owners.some((glob) => glob!.matches(javaName(name)));
   const isBelowOne = (name: string): boolean => isNamed(name) || [...hierarchy.ancestors(name)].some(isNamed);

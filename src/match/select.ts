@@ -73,7 +73,8 @@ export class Matcher {
   /** The class's own methods and its lambdas. */
   matchesIn(owner: ClassInfo): Match[] {
     const { names, source } = this.program;
-    const { keys, literals } = this;
+    const { keys } = this;
+    const literals = this.literalsFor(owner);
     const matches: Match[] = [];
     // R8 moves methods between classes, and D8 shares its own among them, so there each method has to be asked.
     const isMixed = names.isMapped || source.classes.isSynthetic(owner);
@@ -101,6 +102,13 @@ export class Matcher {
     )
       matches.push(...this.lambdasIn(owner));
     return matches;
+  }
+
+  /** Half of all methods have a constructor inlined, so asking each of them is dear. */
+  private literalsFor(owner: ClassInfo): readonly string[] | undefined {
+    const { literals, keys } = this;
+    const isIdle = !this.calls && literals?.includes('<init>') && !keys.mayAdmitConstructorOf(owner);
+    return isIdle ? literals!.filter((name) => name !== '<init>') : literals;
   }
 
   private mayAskForSynthetic({ name }: ClassInfo): boolean {

@@ -68,8 +68,9 @@ export class Keys {
     this.hasNameKeys = Boolean(exactClass ?? classes ?? packages ?? exclude);
     const isOpen = !exactClass && !packages && (classes?.some(({ matchesAll }) => matchesAll) ?? true);
     this.narrowsClasses = !isOpen || (program.names.isMapped && selector.annotatedWith !== undefined);
+    const mayHaveHad = ({ text }: Glob): boolean => internalNames(text).some((name) => program.names.mayHaveHad(name));
     this.lineages = [superClass && [superClass], interfaces].flatMap((globs) =>
-      globs ? { globs, known: new Map(), isGone: globs.some((glob) => this.isGone(glob)) } : [],
+      globs ? { globs, known: new Map(), isGone: globs.some((glob) => this.isGone(glob) && mayHaveHad(glob)) } : [],
     );
     this.hasLineage = this.lineages.length > 0 && !superClass?.matches(OBJECT_CLASS);
   }
@@ -124,6 +125,11 @@ export class Keys {
         return true;
       return isGone && original !== undefined && this.program.source.ancestry.goneAbove(original).some(isNamed);
     });
+  }
+
+  /** A quick test, which may say yes wrongly. R8 merges only classes with one superclass, and moves no constructor. */
+  mayAdmitConstructorOf(owner: ClassInfo | undefined): boolean {
+    return this.lineages.some(({ isGone }) => isGone) || this.admitsParents(owner);
   }
 
   /** The keys about the name and the types of a method. Says how it matched, if it did. */
