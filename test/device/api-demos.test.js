@@ -83,6 +83,7 @@ const PRESETS = {
   clicks: [
     {},
     `D/Clicks: "LogTextBox" on ${OWN}.ApiDemos`,
+    `D/Clicks: "Cancel" on ${OWN}.view.DateWidgets1`,
     `D/Clicks: "Add" on ${OWN}.text.LogTextBox1`,
     `D/Clicks: "OK" on ${OWN}.app.FragmentAlertDialog > ${OWN}.app.FragmentAlertDialog$MyAlertDialogFragment`,
   ],
@@ -163,6 +164,7 @@ deviceDescribe('ApiDemos', () => {
       steps: [
         'call hooks.Live.start',
         ...TOUR,
+        ...['launch .view.DateWidgets1', 'click pickDate', 'click Cancel'],
         'launch',
         'sections',
         'call hooks.Probe.sayStored',

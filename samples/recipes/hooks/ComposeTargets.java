@@ -49,7 +49,9 @@ public final class ComposeTargets {
     if (host == null || SystemClock.uptimeMillis() - tapTime > LONGEST_WAIT_MILLIS) return null;
     Node root = new Node(host.getAccessibilityNodeProvider(), View.NO_ID, false);
     if (root.children.isEmpty()) Log.w("Clicks", "this version of Compose does not say what was clicked");
-    Node target = root.controlAt(tapX, tapY);
+    Node target = root.nodeAt(tapX, tapY, true);
+    // A link is part of a text, and no control of its own.
+    if (target == null) target = root.nodeAt(tapX, tapY, false);
     if (target == null) return new Label("View");
     Label label = new Label(target.kind());
     target.addParts(label);
@@ -82,14 +84,15 @@ public final class ComposeTargets {
     }
 
     /** Later children lie on top, and may stick out of their parent. */
-    Node controlAt(int x, int y) {
+    Node nodeAt(int x, int y, boolean onlyControls) {
       for (int index = children.size() - 1; index >= 0; index--) {
-        Node inner = children.get(index).controlAt(x, y);
+        Node inner = children.get(index).nodeAt(x, y, onlyControls);
         if (inner != null) return inner;
       }
       Rect place = new Rect();
       info.getBoundsInScreen(place);
-      return isControl() && place.contains(x, y) ? this : null;
+      boolean isWanted = onlyControls ? isControl() && info.isVisibleToUser() : info.getText() != null;
+      return isWanted && place.contains(x, y) ? this : null;
     }
 
     /** To a screen reader, a tab or a radio button is no longer clickable once it is selected. */

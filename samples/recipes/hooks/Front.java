@@ -24,6 +24,9 @@ public final class Front {
   private static final Pattern DESTINATION =
       Pattern.compile("(?:^| destination=)[\\w$]*\\((0x\\w+|\\S+:id/\\w+)\\)(?: route=(.*?))?(?: label=.*?)?( class=\\S+)?$");
 
+  /** The Fragments of these libraries are helpers, or parts of a picker. */
+  private static final String NO_SCREEN = "(androidx|com\\.bumptech\\.glide|com\\.google\\.android\\.(gms|material))\\..*";
+
   /** By the class as it runs, which R8 may have renamed. */
   private static final Map<Class<?>, String> FRAGMENT_NAMES = new ConcurrentHashMap<>();
   private static final List<Object> RESUMED_FRAGMENTS = new ArrayList<>();
@@ -56,16 +59,30 @@ public final class Front {
     }
   }
 
-  /** Each constructor calls this as it ends, so that of the Fragment's own class comes last. */
   public static void fragmentMade(Object fragment, String className) {
-    FRAGMENT_NAMES.put(fragment.getClass(), className);
+    if (!FRAGMENT_NAMES.containsKey(fragment.getClass())) FRAGMENT_NAMES.put(fragment.getClass(), className);
+  }
+
+  /** The constructors of its superclasses come here too, and the stack tells which one this is. */
+  public static void constructorEnded(Object fragment, String className) {
+    for (StackTraceElement frame : new Throwable().getStackTrace()) {
+      if (!"<init>".equals(frame.getMethodName())) continue;
+      if (fragment.getClass().getName().equals(frame.getClassName())) FRAGMENT_NAMES.put(fragment.getClass(), className);
+      return;
+    }
+  }
+
+  public static void platformFragmentChanged(Object fragment, String className, String method) {
+    fragmentMade(fragment, className);
+    fragmentChanged(fragment, method);
   }
 
   /** The method is one such as onResume or performPause. An override that calls super comes here twice. */
   public static void fragmentChanged(Object fragment, String method) {
     try {
+      fragmentMade(fragment, fragment.getClass().getName());
       String name = FRAGMENT_NAMES.get(fragment.getClass());
-      if (name == null) return;
+      if (name.matches(NO_SCREEN)) return;
       if (method.endsWith("Pause")) {
         // A Fragment that makes way for another takes its NavHost along.
         if (RESUMED_FRAGMENTS.remove(fragment) && isActivityResumed) ROUTES.remove(activity.get());

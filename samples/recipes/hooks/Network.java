@@ -1,5 +1,7 @@
 package hooks;
 
+import java.io.PrintWriter;
+import java.io.StringWriter;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
@@ -34,9 +36,19 @@ public final class Network {
       }
       // The message of an exception may hold the whole URL.
       String status = failure == null ? answered.group(1) : failure.getClass().getName();
-      track(asked.group(1), asked.group(2) + asked.group(3), status, millis);
+      report(asked.group(1), asked.group(2) + asked.group(3), status, millis);
     } catch (Throwable thrown) {
       log("a call was not tracked, because of " + thrown.getClass().getName());
+    }
+  }
+
+  private static void report(String method, String url, String status, long millis) {
+    try {
+      track(method, url, status, millis);
+    } catch (Throwable thrown) {
+      StringWriter trace = new StringWriter();
+      thrown.printStackTrace(new PrintWriter(trace));
+      log("track threw " + trace);
     }
   }
 

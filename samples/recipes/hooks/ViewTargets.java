@@ -7,6 +7,7 @@ import android.view.MotionEvent;
 import android.view.View;
 import android.view.ViewConfiguration;
 import android.view.ViewGroup;
+import android.view.accessibility.AccessibilityNodeInfo;
 import android.widget.AdapterView;
 import android.widget.EditText;
 import android.widget.TextView;
@@ -43,24 +44,28 @@ final class ViewTargets {
     return label;
   }
 
+  /** Never what the user has typed. */
   private static void addParts(View view, Label label) {
-    label.add(textOf(view), view.getContentDescription(), nameOfId(view));
-    if (!(view instanceof ViewGroup)) return;
+    boolean isField = isField(view);
+    label.add(isField ? hintOf(view) : view instanceof TextView ? ((TextView) view).getText() : null, view.getContentDescription(), nameOfId(view));
+    if (isField || !(view instanceof ViewGroup)) return;
     ViewGroup group = (ViewGroup) view;
     for (int index = 0; index < group.getChildCount(); index++) {
       View part = group.getChildAt(index);
-      if (part.getVisibility() == View.VISIBLE && !(part.isClickable() && !isField(part))) addParts(part, label);
+      if (part.getVisibility() == View.VISIBLE && (!part.isClickable() || isField(part))) addParts(part, label);
     }
   }
 
-  /** Never what the user has typed. */
-  private static CharSequence textOf(View view) {
-    if (!(view instanceof TextView)) return null;
-    return isField(view) ? ((TextView) view).getHint() : ((TextView) view).getText();
+  /** Material's SearchBar shows the query in a plain TextView, and tells only a screen reader that it is a field. */
+  private static boolean isField(View view) {
+    if (!(view instanceof ViewGroup)) return view instanceof EditText || view.onCheckIsTextEditor();
+    AccessibilityNodeInfo info = view.createAccessibilityNodeInfo();
+    return info != null && EditText.class.getName().equals(String.valueOf(info.getClassName()));
   }
 
-  private static boolean isField(View view) {
-    return view instanceof EditText || view.onCheckIsTextEditor();
+  private static CharSequence hintOf(View field) {
+    if (field instanceof TextView) return ((TextView) field).getHint();
+    return Build.VERSION.SDK_INT >= 26 ? field.createAccessibilityNodeInfo().getHintText() : null;
   }
 
   private static String nameOfId(View view) {
