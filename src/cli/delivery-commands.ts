@@ -16,7 +16,8 @@ function withTwoBuilds(command: Command, old: string, next: string): Command {
     .argument('<new>', next)
     .option('--base-mapping <file>', 'the mapping.txt of the old build')
     .option('--mapping <file>', 'the mapping.txt of the new build')
-    .option('--classpath <path>', 'classes that are there at run time (repeatable)', collect);
+    .option('--classpath <path>', 'classes that are there at run time (repeatable)', collect)
+    .option('--leave-out <pattern>', 'classes or entries whose changes a hot fix does not bring (repeatable)', collect);
 }
 
 function addCompare(program: Command): void {

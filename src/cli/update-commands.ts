@@ -30,6 +30,10 @@ function listed(lines: readonly string[]): string[] {
   ];
 }
 
+function leftOutLines({ leftOut = [] }: Pick<HotfixResult, 'leftOut'>): string[] {
+  return listed(leftOut.map((name) => `leaves out ${name}`));
+}
+
 export function runHotfix(base: string, input: string, flags: Flags<HotfixOptions>): Promise<void> {
   favourMainThread();
   const linesOf = (result: HotfixResult): string[] => [
@@ -37,6 +41,7 @@ export function runHotfix(base: string, input: string, flags: Flags<HotfixOption
       ...result.methods.map((name) => `fixes ${name}`),
       ...result.addedClasses.map((name) => `adds  ${name}`),
     ]),
+    ...leftOutLines(result),
     `${wrote(result)}, sequence ${result.sequence}`,
   ];
   return runJob(flags, (signal) => hotfix({ ...flags, base, input, signal }), linesOf);
@@ -48,6 +53,7 @@ export function runCompare(base: string, input: string, flags: Flags<CompareOpti
     ...(['added', 'removed', 'changed'] as const).flatMap((verb) =>
       listed(result[verb].map(({ kind, name }) => `${verb.padEnd(8)}${kind.padEnd(9)}${name}`)),
     ),
+    ...leftOutLines(result),
     `${colorsFor(process.stdout).bold(result.verdict)}: ${VERDICTS[result.verdict]}`,
     ...listed(result.reasons.map((reason) => `  ${reason}`)),
   ];

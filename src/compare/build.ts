@@ -12,7 +12,14 @@ import {
   type MethodRef,
 } from '../model/program.js';
 import { Access, dotted, isInitializer, renameTypes, signatureOf, typeOfClass } from '../model/types.js';
-import { displayName, isAccessor, isGeneratedMethod, isLambdaBody, type Program } from '../source/index.js';
+import {
+  displayName,
+  isAccessor,
+  isCompilersTable,
+  isGeneratedMethod,
+  isLambdaBody,
+  type Program,
+} from '../source/index.js';
 
 export interface Class {
   readonly kind: 'class';
@@ -40,7 +47,10 @@ export interface Method extends MemberOf<'method', MethodInfo> {
   readonly isLoose: boolean;
   readonly overrides: boolean;
 }
-export interface Field extends MemberOf<'field', FieldInfo> {}
+export interface Field extends MemberOf<'field', FieldInfo> {
+  /** Its first value has changed. So it counts as a new field, and all code that uses it as changed. */
+  isRenewed: boolean;
+}
 export type Member = Method | Field;
 export type Entity = Class | Member;
 
@@ -72,7 +82,8 @@ export class Build {
     this.program = program;
     for (const info of classes) {
       const original = program.names.originalClass(info.name);
-      const isNumbered = NUMBERED_CLASS.test(original) || program.source.classes.isSynthetic(info);
+      const isNumbered =
+        NUMBERED_CLASS.test(original) || isCompilersTable(original) || program.source.classes.isSynthetic(info);
       cached(this.classes, info.name, (): Class => ({ kind: 'class', info, original, isNumbered, partner: undefined }));
     }
   }
@@ -162,6 +173,28 @@ export class Build {
     return `${dotted(entity.owner.original)}.${entity.kind === 'field' ? entity.original : displayName({ name: entity.original, descriptor })}`;
   }
 
+  /** The method that a virtual call reaches on an object of this class. Nothing if it is outside the build, or missing. */
+  implementationIn(owner: Class, method: Pick<MethodInfo, 'name' | 'descriptor'>): Method | undefined {
+    const { hierarchy } = this.program;
+    const key = keyOfMethod(method);
+    const declaredIn = (name: string): Method | undefined => {
+      const holder = this.classes.get(name);
+      const found = holder && this.byResidualName(holder).get(key);
+      return found?.kind === 'method' && !has(found.info, Access.static | Access.private) ? found : undefined;
+    };
+    for (const name of [owner.info.name, ...hierarchy.superclasses(owner.info)]) {
+      if (declaredIn(name)) return declaredIn(name);
+      if (!this.classes.has(name) && this.platformHas(name, key)) return undefined;
+    }
+    const ofInterfaces = [...hierarchy.ancestors(owner.info.name)].flatMap((name) => declaredIn(name) ?? []);
+    const nearest = ofInterfaces.filter((each) => !ofInterfaces.some((other) => this.isBelow(other.owner, each.owner)));
+    return nearest.find(({ info }) => info.hasCode) ?? nearest[0];
+  }
+
+  isBelow(one: Class, other: Class): boolean {
+    return one !== other && this.program.hierarchy.ancestors(one.info.name).has(other.info.name);
+  }
+
   /** What a method overrides: methods of this build, and `true` for one of the platform or the class path. */
   overridden(owner: Class, method: MethodInfo): (Method | true)[] {
     if (has(method, Access.static | Access.private) || isInitializer(method.name)) return [];
@@ -202,7 +235,17 @@ export class Build {
     const original = mapped?.name ?? info.name;
     const home = mapped && mapped.owner !== owner.original && !NUMBERED_CLASS.test(mapped.owner) ? mapped.owner : '';
     const key = `${info.access & Access.static} ${home} ${original} ${this.meaningOfTypes(info.descriptor).text}`;
-    return { kind: 'field', info, owner, original, key, isNumbered: false, isUsed: false, partner: undefined };
+    return {
+      kind: 'field',
+      info,
+      owner,
+      original,
+      key,
+      isNumbered: false,
+      isUsed: false,
+      isRenewed: false,
+      partner: undefined,
+    };
   }
 
   private method(owner: Class, info: MethodInfo): Method {
@@ -226,7 +269,7 @@ export class Build {
     const isLoose = has(info, Access.static) && !isInitializer(info.name) && source.classes.isSynthetic(owner.info);
     const isNumbered = isLoose || (!first && (isLambdaBody(original) || isAccessor(original)));
     const name = isLoose ? '' : isNumbered ? original.replace(/\d+|(?<=\$r8\$lambda\$).*/g, '') : original;
-    const key = `${info.access & Access.static}${first ? ' override' : ''} ${name}${this.meaningOfTypes(this.typesOf({ info })).text} ${isLoose ? '' : origin}`;
+    const key = `${info.access & Access.static} ${name}${this.meaningOfTypes(this.typesOf({ info })).text} ${isLoose ? '' : origin}`;
     return {
       kind: 'method',
       info,
@@ -268,6 +311,7 @@ export function isSameCode(
 export function isSameMeaning(one: Meaning, other: Meaning, isLike = arePartners): boolean {
   return (
     one.text === other.text &&
+    !(other.member?.kind === 'field' && other.member.isRenewed) &&
     one.parts.length === other.parts.length &&
     (one.parts.length === 0 || one.parts.every((part, index) => isLike(part, other.parts[index]!)))
   );

@@ -1,10 +1,10 @@
 // What differs between the code of two builds, and which of it no hot fix can carry, whatever its code is.
 
 import { repeatableStart } from '../emit/guards.js';
-import { cached } from '../model/cached.js';
-import { type Annotation, type AnnotationValue, has } from '../model/program.js';
-import type { Known } from '../model/trace.js';
-import { Access, dotted, typeOfClass } from '../model/types.js';
+import { append } from '../model/cached.js';
+import { has, type MethodInfo, parentsOf } from '../model/program.js';
+import { isInRanges } from '../model/statements.js';
+import { Access, dotted, isReference, STRING, typeOfClass } from '../model/types.js';
 import {
   arePartners,
   type Build,
@@ -13,10 +13,17 @@ import {
   type Field,
   isSameCode,
   isSameMeaning,
+  type Meaning,
   type Member,
   type Method,
 } from './build.js';
-import { pairBuilds } from './pairing.js';
+import type { Caveat } from './caveats.js';
+import type { LeftOut } from './left-out.js';
+import { nameOfChanged } from './merged-parts.js';
+import { inheritedBefore, overridesReleased, superCallersOf } from './overrides.js';
+import { mergedIdsOf, pairBuilds } from './pairing.js';
+import { reflectedOf, remainderOf } from './reflected.js';
+import { initialiserOf, type StaticChange, staticChangeOf, withOtherConstant } from './static-state.js';
 
 /** Why a change cannot be a hot fix. */
 export interface Obstacle {
@@ -28,112 +35,239 @@ export interface Obstacle {
 export interface CodeChanges {
   /** Of the new build, like `changed`. The members of an added class are not listed. */
   readonly added: Entity[];
-  readonly changed: Entity[];
+  readonly changed: Set<Entity>;
   readonly removed: Entity[];
   /** The methods whose code a fix has to bring. */
-  readonly fixed: Method[];
+  readonly fixed: Set<Method>;
+  /** By a released method, the new overrides that its guard has to lead to. */
+  readonly overrides: Map<Method, Method[]>;
+  /** The overrides that only the old build has. */
+  readonly dropped: Method[];
+  readonly statics: Map<Class, StaticChange>;
   readonly obstacles: Obstacle[];
+  readonly caveats: Caveat[];
 }
 
-/** These are for compilers, or hold line numbers and the names of members. */
-const WITHOUT_EFFECT =
-  /^(?:kotlin\/|dalvik\/annotation\/|javax\/annotation\/(?:Null|Nonnull|Check)|java\/lang\/(?:Deprecated|FunctionalInterface|SafeVarargs)$)/;
+export interface Terms {
+  /** It is asked about the old build's methods. */
+  isPatchable(method: Method): boolean;
+  /** `patchable` has made classes of the old build public. */
+  readonly isOpened: boolean;
+  readonly leftOut: LeftOut;
+}
+
 const CLASS_KIND = Access.interface | Access.abstract | Access.annotation;
 
-export function codeChangesOf(builds: readonly [Build, Build], isPatchable: (method: Method) => boolean): CodeChanges {
-  const finder = new ChangeFinder(builds, isPatchable);
-  for (const each of builds[1].classes.values()) finder.inNewClass(each);
-  for (const each of builds[0].classes.values()) finder.inOldClass(each);
-  return finder.changes;
+export function codeChangesOf(builds: readonly [Build, Build], terms: Terms): CodeChanges {
+  return new ChangeFinder(builds, terms).run();
+}
+
+function noChanges(): CodeChanges {
+  return {
+    added: [],
+    changed: new Set(),
+    removed: [],
+    fixed: new Set(),
+    overrides: new Map(),
+    dropped: [],
+    statics: new Map(),
+    obstacles: [],
+    caveats: [],
+  };
+}
+
+function countOf({ added, changed, removed }: CodeChanges): number {
+  return added.length + changed.size + removed.length;
 }
 
 class ChangeFinder {
-  readonly changes: CodeChanges = { added: [], changed: [], removed: [], fixed: [], obstacles: [] };
+  private changes = noChanges();
   private readonly builds: readonly [Build, Build];
-  private readonly isPatchable: (method: Method) => boolean;
-  private readonly differing: ReadonlySet<Method>;
-  private readonly constants = new Map<Class, Map<string, string | undefined>>();
+  private readonly terms: Terms;
+  private readonly differing: Set<Method>;
+  private readonly withStaleObjects: ReadonlySet<Member>;
 
-  constructor(builds: readonly [Build, Build], isPatchable: (method: Method) => boolean) {
+  constructor(builds: readonly [Build, Build], terms: Terms) {
     this.builds = builds;
-    this.isPatchable = isPatchable;
-    this.differing = pairBuilds(builds, isPatchable);
+    this.terms = terms;
+    const { differing, withStaleObjects } = pairBuilds(builds, terms.isPatchable);
+    this.differing = differing;
+    this.withStaleObjects = withStaleObjects;
   }
 
-  inNewClass(owner: Class): void {
+  run(): CodeChanges {
+    const [old, next] = this.builds;
+    this.findStaticChanges();
+    for (const each of next.classes.values()) this.unlessLeftOut(each, () => this.inNewClass(each));
+    for (const each of old.classes.values()) if (!each.partner) this.unlessLeftOut(each, () => this.inGoneClass(each));
+    this.noteComputedAtStart();
+    return this.changes;
+  }
+
+  /** `TABLE = load()` stays as it is, though `load` is fixed. */
+  private noteComputedAtStart(): void {
     const next = this.builds[1];
-    const { added, changed } = this.changes;
+    const { fixed, statics } = this.changes;
+    const names = new Set([...fixed].flatMap(({ info }) => (info.name === '<init>' ? [] : info.name)));
+    if (names.size === 0) return;
+    for (const owner of next.classes.values()) {
+      const calls = (owner.partner && initialiserOf(next, owner)?.info.code().calls) || [];
+      for (const { target, at, lambda } of calls) {
+        if (lambda || !names.has(target.name) || isInRanges(statics.get(owner)?.statements ?? [], at)) continue;
+        const called = next.resolve(target) as Method;
+        if (fixed.has(called)) this.warn('computedAtStart', called);
+      }
+    }
+  }
+
+  private unlessLeftOut({ original }: Class, find: () => void): void {
+    const kept = this.changes;
+    const isLeftOut = this.terms.leftOut.hasClass(original);
+    if (isLeftOut) this.changes = noChanges();
+    find();
+    if (isLeftOut && countOf(this.changes) > 0) this.terms.leftOut.noteClass(original);
+    this.changes = kept;
+  }
+
+  /** A renewed field changes the code that uses it, and so perhaps another static initialiser. */
+  private findStaticChanges(): void {
+    const [old, next] = this.builds;
+    const paired = [...next.classes.values()].filter(({ partner }) => partner);
+    const hasChanged = (owner: Class): boolean => {
+      const [before, after] = [initialiserOf(old, owner.partner!), initialiserOf(next, owner)];
+      return !before !== !after || this.differing.has(after!) || withOtherConstant(next, owner).length > 0;
+    };
+    for (let known = 0; ; ) {
+      const { statics } = this.changes;
+      for (const owner of paired.filter((each) => hasChanged(each) && !this.terms.leftOut.hasClass(each.original)))
+        statics.set(owner, staticChangeOf(this.builds, owner));
+      const renewed = [...statics.values()].flatMap((each) => each.renewed.filter(({ isUsed }) => isUsed));
+      if (renewed.length === known) return;
+      known = renewed.length;
+      const names = new Set(renewed.map(({ info }) => info.name));
+      const usesOne = ({ info }: Method): boolean =>
+        info.code().fields.some(({ field }) => names.has(field.name) && renewed.includes(next.resolve(field) as Field));
+      for (const member of paired.flatMap((each) => next.membersOf(each)))
+        if (member.kind === 'method' && member.partner && usesOne(member)) this.differing.add(member);
+    }
+  }
+
+  private inNewClass(owner: Class): void {
+    const [old, next] = this.builds;
+    const { added, changed, statics } = this.changes;
     const members = next.membersOf(owner);
     if (!owner.partner) {
       if (!isHolderOfLoose(members)) added.push(owner);
       return;
     }
+    const known = countOf(this.changes);
     const reason = this.changeOfClass(owner.partner, owner);
-    if (reason) changed.push(owner);
+    if (reason) changed.add(owner);
     this.refuse(next, owner, reason);
+    this.compareReflected(owner);
     for (const member of members) {
-      if (!member.partner) {
-        if (!(member.kind === 'method' && member.isLoose)) added.push(member);
-        this.refuse(next, member, this.obstacleToAdding(member));
-      } else if (member.kind === 'method') this.compareMethods(member.partner!, member);
+      if (!member.partner) this.addMember(member);
+      else if (member.kind === 'method') this.compareMethods(member.partner!, member);
       else this.compareFields(member.partner!, member);
     }
+    const gone = old.membersOf(owner.partner).filter((each) => !each.partner && !isLoose(each));
+    for (const member of gone) this.removeMember(member);
+    for (const field of withOtherConstant(next, owner)) changed.add(field);
+    const obstacle = statics.get(owner)?.obstacle;
+    if (obstacle) this.changes.obstacles.push({ place: `${next.nameOf(owner)}.<clinit>()->void`, reason: obstacle });
+    this.noteReplacedFields(members, gone);
+    const isUnexplained = countOf(this.changes) === known && !owner.isNumbered;
+    if (isUnexplained && remainderOf(old, owner.partner) !== remainderOf(next, owner)) changed.add(owner);
   }
 
-  inOldClass(owner: Class): void {
-    const [old] = this.builds;
-    const members = old.membersOf(owner);
-    if (!owner.partner && !isHolderOfLoose(members)) this.changes.removed.push(owner);
-    for (const member of owner.partner ? members : []) {
-      if (member.partner || (member.kind === 'method' && member.isLoose)) continue;
-      this.changes.removed.push(member);
-      if (member.info.name === '<clinit>') this.refuse(old, member, 'the static initialiser is removed');
-      else if (member.kind === 'method' && member.overrides && member.info.hasCode && !this.isNeverCalled(member))
-        this.refuse(old, member, 'the override is removed');
+  private inGoneClass(owner: Class): void {
+    if (!isHolderOfLoose(this.builds[0].membersOf(owner))) this.changes.removed.push(owner);
+  }
+
+  private addMember(member: Member): void {
+    const next = this.builds[1];
+    if (!isLoose(member)) this.changes.added.push(member);
+    const reason = this.obstacleToAdding(member);
+    this.refuse(next, member, reason);
+    if (reason || member.kind !== 'method' || !member.info.hasCode || !overridesReleased(next, member)) return;
+    const inherited = inheritedBefore(this.builds, member);
+    if (!inherited || !this.terms.isPatchable(inherited.partner!)) {
+      this.refuse(
+        next,
+        member,
+        'it is a new override, and the method that its class has inherited so far is not patchable',
+      );
+      return;
     }
+    append(this.changes.overrides, inherited, member);
+    for (const each of [inherited, ...superCallersOf(next, inherited, member)]) this.fix(each);
   }
 
-  /** All that it overrides is gone too. */
-  private isNeverCalled(method: Method): boolean {
-    return this.builds[0].overridden(method.owner, method.info).every((each) => each !== true && !each.partner);
+  private removeMember(member: Member): void {
+    const [old] = this.builds;
+    this.changes.removed.push(member);
+    if (member.kind === 'field' && has(member.info, Access.enum))
+      this.refuse(old, member, 'the enum constant is removed');
+    if (member.kind !== 'method' || !member.info.hasCode || !overridesReleased(old, member)) return;
+    if (this.terms.isPatchable(member)) this.changes.dropped.push(member);
+    else this.refuse(old, member, 'the override is removed, and is not patchable');
+  }
+
+  /** `int total` has become `long total`, or has another name. */
+  private noteReplacedFields(members: readonly Member[], gone: readonly Member[]): void {
+    const replaces = (field: Member, former: Member): boolean =>
+      former.kind === 'field' &&
+      (former.original === field.original ||
+        (!has(former.info, Access.final) &&
+          !has(field.info, Access.final) &&
+          has(former.info, Access.static) === has(field.info, Access.static)));
+    for (const field of members)
+      if (field.kind === 'field' && !field.partner && gone.some((former) => replaces(field, former)))
+        this.warn('restarts', field);
   }
 
   private refuse(build: Build, entity: Entity, reason: string | undefined): void {
     if (reason) this.changes.obstacles.push({ place: build.nameOf(entity), reason });
   }
 
+  private warn(kind: Caveat['kind'], entity: Entity, subject?: string): void {
+    this.changes.caveats.push({ kind, place: this.builds[1].nameOf(entity), subject });
+  }
+
+  private compareReflected(other: Entity): void {
+    const [old, next] = this.builds;
+    const [before, after] = [
+      reflectedOf(old, other.partner!, this.terms.isOpened),
+      reflectedOf(next, other, this.terms.isOpened),
+    ];
+    if (before.annotations !== after.annotations) {
+      this.changes.changed.add(other);
+      this.refuse(next, other, 'its annotations changed');
+    }
+    for (const [subject, text] of Object.entries(after.details)) {
+      // R8 sets modifiers by what the rest of the program does.
+      const isOfCompiler = other.isNumbered || (subject === 'modifiers' && next.program.names.isMapped);
+      if (text === before.details[subject] || isOfCompiler) continue;
+      this.changes.changed.add(other);
+      this.warn('detail', other, subject);
+    }
+  }
+
   private changeOfClass(one: Class, other: Class): string | undefined {
     const [old, next] = this.builds;
-    const [before, after] = [one, other].map(({ info }, side) => {
-      const types = [info.superName ?? [], info.interfaces]
-        .flat()
-        .map((name) => this.builds[side]!.meaningOfTypes(typeOfClass(name)));
-      return [types[0]!, ...types.slice(1).sort((a, b) => (a.text < b.text ? -1 : 1))].filter(Boolean);
-    });
-    if (before!.length !== after!.length || before!.some((each, index) => !isSameMeaning(each, after![index]!)))
+    const parentsIn = (build: Build, { info }: Class): Meaning[] => {
+      const types = parentsOf(info).map((name) => build.meaningOfTypes(typeOfClass(name)));
+      return [...types.slice(0, 1), ...types.slice(1).sort((a, b) => (a.text < b.text ? -1 : 1))];
+    };
+    const [before, after] = [parentsIn(old, one), parentsIn(next, other)];
+    if (before.length !== after.length || before.some((each, index) => !isSameMeaning(each, after[index]!)))
       return 'its superclass or its interfaces changed';
     if ((one.info.access ^ other.info.access) & CLASS_KIND) return 'it changed its kind, or whether it is abstract';
-    if (annotationsText(old, one.info.annotations()) !== annotationsText(next, other.info.annotations()))
-      return 'its annotations changed';
-    const versions = [one, other].map(({ info }, side) =>
-      this.builds[side]!.program.hierarchy.versionsOf(info.name).slice(1),
-    );
-    const codeOf = (side: number): string =>
-      JSON.stringify(
-        versions[side]!.map((each) =>
-          each
-            .methods()
-            .map((method) => method.listing())
-            .map(({ numbers, references }) => [numbers, references.map(({ key }) => key)]),
-        ),
-      );
     const isChanged = (): boolean => next.membersOf(other).some((each) => this.differing.has(each as Method));
-    if (versions.flat().length > 0 && (codeOf(0) !== codeOf(1) || isChanged()))
-      return 'it changed, and has several versions';
-    const idsOf = (build: Build, { info }: Class): string =>
-      [...new Set(build.program.source.makers.of(info).map(({ id, className }) => `${id} ${className}`))].sort().join();
+    const versions = [laterVersionsOf(old, one), laterVersionsOf(next, other)];
+    if (versions[0] !== versions[1] || (versions[0] && isChanged())) return 'it changed, and has several versions';
     const isMerged = old.program.source.classes.classIdOf(one.info) !== undefined;
-    return isMerged && isChanged() && idsOf(old, one) !== idsOf(next, other)
+    return isMerged && isChanged() && mergedIdsOf(old, one) !== mergedIdsOf(next, other)
       ? 'R8 merged other classes into it than before'
       : undefined;
   }
@@ -141,16 +275,17 @@ class ChangeFinder {
   private obstacleToAdding(member: Member): string | undefined {
     const next = this.builds[1];
     const { info, owner } = member;
-    if (member.kind === 'field') return has(info, Access.static) ? undefined : 'it is a new instance field';
-    if (member.overrides) return 'it is a new override';
+    if (reflectedOf(next, member, false).annotations)
+      return 'it is new, and reflection could not find it by its annotations';
+    if (member.kind === 'field') {
+      if (has(info, Access.enum)) return 'it is a new enum constant';
+      const isNamed = owner.info
+        .methods()
+        .some((method) => method.code().strings.includes(info.name) && usesFieldsByName(method));
+      return isNamed ? 'it is new, and its class looks it up by name' : undefined;
+    }
     if (has(info, Access.native)) return 'it is a new native method';
     if (info.name === '<init>') return next.typesOf(member) === info.descriptor ? 'it is a new constructor' : undefined;
-    if (info.name === '<clinit>') {
-      const writesOld = member.info.code().fields.some(({ writes, field }) => writes && next.resolve(field)?.partner);
-      return writesOld ? 'the new static initialiser sets a field that the released class has' : undefined;
-    }
-    if (annotationsText(next, member.info.annotations()))
-      return 'it is new, and reflection could not find it by its annotations';
     if (has(info, Access.static) || !has(info, Access.public | Access.protected)) return undefined;
     const { hierarchy } = next.program;
     const unknown = [...hierarchy.ancestors(owner.info.name)].find((name) => !hierarchy.outline(name));
@@ -158,22 +293,23 @@ class ChangeFinder {
   }
 
   private compareMethods(one: Method, other: Method): void {
-    const [old, next] = this.builds;
+    this.compareReflected(other);
     const isLockChanged = has(one.info, Access.synchronized) !== has(other.info, Access.synchronized);
-    const isCodeChanged = this.differing.has(other) || isLockChanged || one.info.hasCode !== other.info.hasCode;
-    const isAnnotated =
-      annotationsText(old, one.info.annotations()) !== annotationsText(next, other.info.annotations());
-    if (!isCodeChanged && !isAnnotated) return;
-    this.changes.changed.push(other);
-    const reason = isAnnotated ? 'its annotations changed' : this.obstacleToFixing(one, other);
-    if (reason) this.refuse(next, other, reason);
-    else this.changes.fixed.push(other);
+    if (!this.differing.has(other) && !isLockChanged && one.info.hasCode === other.info.hasCode) return;
+    this.changes.changed.add(other);
+    if (this.withStaleObjects.has(other)) this.warn('staleObjects', other);
+    if (one.info.name !== '<clinit>') this.fix(other);
+  }
+
+  private fix(method: Method): void {
+    const reason = this.obstacleToFixing(method.partner!, method);
+    if (reason) this.changes.obstacles.push({ place: nameOfChanged(this.builds, method), reason });
+    else this.changes.fixed.add(method);
   }
 
   private obstacleToFixing(one: Method, other: Method): string | undefined {
-    if (one.info.name === '<clinit>') return 'the static initialiser changed';
     if (!other.info.hasCode) return 'it has become abstract or native';
-    if (!this.isPatchable(one)) return `it changed${this.inlinedInto(other)}, and is not patchable`;
+    if (!this.terms.isPatchable(one)) return `it changed${this.inlinedInto(other)}, and is not patchable`;
     if (one.info.name !== '<init>') return undefined;
     const listings = [one.info.listing(), other.info.listing()] as const;
     const start = repeatableStart(listings[1]);
@@ -190,53 +326,46 @@ class ChangeFinder {
   }
 
   private compareFields(one: Field, other: Field): void {
-    const isFlagged = ((one.info.access ^ other.info.access) & (Access.bridge | Access.varargs)) !== 0;
-    const [before, after] = [one, other].map((each) =>
-      has(each.info, Access.static) ? this.constantsOf(each.owner).get(each.info.name) : undefined,
-    );
-    if (!isFlagged && before === after) return;
-    this.changes.changed.push(other);
-    // A field has `volatile` and `transient` where a method has those two flags.
-    if (isFlagged) this.refuse(this.builds[1], other, 'it changed whether it is volatile or transient');
-    // Compilers copy a constant into the code that uses it, and that code has changed too.
-    else if (other.isUsed) this.refuse(this.builds[1], other, 'its initial value changed');
+    this.compareReflected(other);
+    if (other.isRenewed) {
+      this.changes.changed.add(other);
+      this.warn('renewed', other);
+      if (other.isUsed && !isValue(other)) this.warn('restarts', other);
+    }
+    // A field has `volatile` and `transient` where a method has these two flags.
+    if (((one.info.access ^ other.info.access) & (Access.bridge | Access.varargs)) === 0) return;
+    this.changes.changed.add(other);
+    this.refuse(this.builds[1], other, 'it changed whether it is volatile or transient');
   }
+}
 
-  private constantsOf(owner: Class): Map<string, string | undefined> {
-    const textOf = (known: Known): string | undefined =>
-      known?.kind === 'number' ? String(known.bits) : known?.kind === 'text' ? `"${known.text}` : undefined;
-    return cached(
-      this.constants,
-      owner,
-      () => new Map([...owner.info.constants()].map(([name, known]) => [name, textOf(known)])),
-    );
-  }
+function isLoose(member: Member): boolean {
+  return member.kind === 'method' && member.isLoose;
 }
 
 function isHolderOfLoose(members: readonly Member[]): boolean {
-  return members.length > 0 && members.every((each) => each.kind === 'method' && each.isLoose);
+  return members.length > 0 && members.every(isLoose);
 }
 
-/** Without the names of their elements, which R8 may change. */
-function annotationsText(build: Build, annotations: readonly Annotation[]): string {
-  if (annotations.length === 0) return '';
-  const { names } = build.program;
-  const ofValue = (value: AnnotationValue): string => {
-    if (value.kind === 'primitive') return String(value.value);
-    if (value.kind === 'text') return JSON.stringify(value.text);
-    if (value.kind === 'class') return build.meaningOfTypes(value.type).text;
-    if (value.kind === 'enum') return names.originalFieldName(value.constant);
-    return value.kind === 'array'
-      ? `[${value.items.map(ofValue)}]`
-      : value.kind === 'annotation'
-        ? ofAnnotation(value.annotation)
-        : '';
-  };
-  const ofAnnotation = ({ name, elements }: Annotation): string =>
-    `${names.originalClass(name)}(${[...elements.values()].map(ofValue).sort()})`;
-  return annotations
-    .filter(({ isVisible, name }) => isVisible && !WITHOUT_EFFECT.test(names.originalClass(name)))
-    .map(ofAnnotation)
-    .sort()
+/** It can hold no state. */
+function isValue({ info }: Field): boolean {
+  return has(info, Access.final) && (!isReference(info.descriptor) || info.descriptor === STRING);
+}
+
+function usesFieldsByName(method: MethodInfo): boolean {
+  return method
+    .code()
+    .calls.some(({ target }) => /^(?:newUpdater|getDeclaredField|getField|find\w*VarHandle)$/.test(target.name));
+}
+
+/** The code that a multi-release JAR has for later versions of Java. Empty for most classes. */
+function laterVersionsOf({ program }: Build, { info }: Class): string {
+  const methods = program.hierarchy
+    .versionsOf(info.name)
+    .slice(1)
+    .flatMap((each) => each.methods());
+  return methods
+    .map((method) => method.listing())
+    .map(({ numbers, references }) => JSON.stringify([numbers, references.map(({ key }) => key)]))
     .join();
 }

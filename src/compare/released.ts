@@ -16,6 +16,8 @@ export interface Notes extends GuardNotes {
   readonly version: 1;
   /** The classes that the run added. */
   readonly added: readonly string[];
+  /** Those of the run's own rules. Any other in the artifact is from another run. */
+  readonly stamps?: readonly string[];
   readonly isUpdatable?: boolean;
   readonly hostsPlugins?: boolean;
   /** The main class or the factory that the input had, where ours took its place. Empty for none. */

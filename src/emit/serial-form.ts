@@ -22,9 +22,12 @@ export function hasDefaultSerialVersion(
   const exempt = [
     'java/lang/Enum',
     'java/lang/Record',
-    ...[CONTINUATION_IMPL, 'kotlin/jvm/internal/Lambda', 'kotlin/jvm/internal/CallableReference'].map((name) =>
-      names.residualClass(name),
-    ),
+    ...[
+      CONTINUATION_IMPL,
+      'kotlin/coroutines/jvm/internal/BaseContinuationImpl',
+      'kotlin/jvm/internal/Lambda',
+      'kotlin/jvm/internal/CallableReference',
+    ].map((name) => names.residualClass(name)),
   ];
   return (
     !has(owner, Access.interface) &&

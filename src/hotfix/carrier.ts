@@ -1,18 +1,19 @@
 // Gathers the code of a fix. A changed or new method of a released class becomes a static method of a holder, and a new
 // class comes whole. In both, each site that would not link in another class loader is led to a helper.
-import type { Build, Class, Field, Method } from '../compare/build.js';
+
+import type { Build, Class, Entity, Field, Method } from '../compare/build.js';
+import type { Caveat } from '../compare/caveats.js';
 import type { CodeChanges, Obstacle } from '../compare/code-changes.js';
-import { publicClass, staticMethod } from '../emit/members.js';
+import { metadataOf } from '../compare/reflected.js';
 import { Misfit } from '../emit/misfit.js';
 import { fromObject, Runtime } from '../emit/runtime-calls.js';
-import { isCreation, resultType } from '../emit/sites.js';
-import { constantFrom, invoke, objectArray, parametersOf, zeroOf } from '../emit/values.js';
+import { isCreation, perform, resultType } from '../emit/sites.js';
+import { invoke, objectArray, zeroOf } from '../emit/values.js';
 import { cached } from '../model/cached.js';
 import type { ClassEdit, MethodEdit, NewClass, Redirect, Value } from '../model/edit.js';
 import {
   type CallSite,
   type ClassInfo,
-  type FieldInfo,
   type FieldRef,
   has,
   incomingTypes,
@@ -25,16 +26,21 @@ import {
   Access,
   descriptorOf,
   elementClassOf,
-  isInitializer,
   renameTypes,
   signatureOf,
   slashed,
   typeOfClass,
 } from '../model/types.js';
 import { siteOfAccess, sitesIn } from '../source/index.js';
+import type { Carrying } from './carrying.js';
+import { Dispatch } from './dispatch.js';
+import { FixRuntime } from './fix-runtime.js';
+import { Holder } from './holders.js';
 import { obstacleToNewClass } from './new-classes.js';
+import { NewFields } from './new-fields.js';
 import { FixParts, type RouteSite } from './parts.js';
-import { isMovedToHolder, Reach, type User, type Way } from './reach.js';
+import { Reach, type User, type Way } from './reach.js';
+import { asksForLookup } from './reflective-calls.js';
 import type { Release } from './release.js';
 import { FixRenaming } from './renaming.js';
 
@@ -47,15 +53,9 @@ export interface Carried {
   readonly links: readonly FieldRef[];
   readonly renaming: FixRenaming;
   readonly obstacles: Obstacle[];
-}
-
-/** What a fix has for one class of the fixed build. */
-interface Holder {
-  readonly name: string;
-  readonly methods: MethodEdit[];
-  readonly fields: FieldInfo[];
-  /** The helpers are in a class of their own, so that calling one starts no static initialiser. */
-  readonly helpers: Map<string, MethodEdit>;
+  readonly caveats: Caveat[];
+  /** What each fix has its own copy of: the classes with a name, and the fields. */
+  readonly ownState: string[];
 }
 
 const PUBLIC_STATIC = Access.public | Access.static;
@@ -66,77 +66,148 @@ export function carry(
   release: Release,
   platform: Platform,
 ): Carried {
-  return new Carrier(builds, release, platform).run(changes);
+  return new Carrier(builds, changes, release, platform).run();
 }
 
-class Carrier {
-  private readonly builds: readonly [Build, Build];
+class Carrier implements Carrying {
+  readonly next: Build;
+  readonly changes: CodeChanges;
+  private readonly old: Build;
   private readonly release: Release;
   private readonly platform: Platform;
   private readonly parts = new FixParts();
   private readonly renaming: FixRenaming;
   private readonly reach: Reach;
+  private readonly dispatch = new Dispatch(this);
   private readonly holders = new Map<Class, Holder>();
   private readonly moved = new Map<Method, MethodRef>();
   private readonly newClasses = new Set<Class>();
   private readonly edits: ClassEdit[] = [];
   private readonly obstacles: Obstacle[] = [];
+  private readonly caveats: Caveat[] = [];
+  private readonly ownState: string[] = [];
   private readonly work: (() => void)[] = [];
 
-  constructor(builds: readonly [Build, Build], release: Release, platform: Platform) {
-    const next = builds[1];
-    this.builds = builds;
+  constructor([old, next]: readonly [Build, Build], changes: CodeChanges, release: Release, platform: Platform) {
+    this.old = old;
+    this.next = next;
+    this.changes = changes;
     this.release = release;
     this.platform = platform;
     this.renaming = new FixRenaming(next, release);
+    const fields = new NewFields(this);
     const moved = {
-      method: (method: Method) => this.wayToMoved(method, true),
-      field: (field: Field) => this.moveField(field),
+      call: (site: CallSite, method: Method) => this.wayToNew(site, method),
+      field: (site: CallSite, field: Field) => fields.wayTo(site, field),
+      copy: (method: Method) => this.wayToCopy(method),
+      leadsToOverrides: (method: Method) => changes.overrides.has(method),
     };
     this.reach = new Reach({ next, release, renaming: this.renaming, parts: this.parts, platform, moved });
   }
 
-  run({ fixed, added }: CodeChanges): Carried {
-    const routes = new Map(fixed.map((method) => [this.release.guardOf(method.partner!)!, this.routeTo(method)]));
+  run(): Carried {
+    const { fixed, dropped, added } = this.changes;
+    const routes = new Map<number, RouteSite>();
+    for (const method of fixed)
+      this.attempt(method, () => routes.set(this.release.guardOf(method.partner!)!, this.routeTo(method)));
+    for (const method of dropped)
+      this.attempt(method.owner.partner!, () => routes.set(this.release.guardOf(method)!, this.routePast(method)));
     for (const each of added) if (each.kind === 'class' && !each.isNumbered) this.bring(each);
     // The list grows on the way.
     for (const job of this.work) job();
-    const holders = [...this.holders].flatMap(([{ info }, { name, methods, fields, helpers }]) => [
-      ...(methods.length + fields.length > 0 ? [publicClass(name, methods, { fields, origin: info })] : []),
-      ...(helpers.size > 0 ? [publicClass(`${name}$Sites`, [...helpers.values()])] : []),
-    ]);
-    const { edits, renaming, obstacles, parts } = this;
+    const { edits, renaming, obstacles, caveats, ownState, parts } = this;
     return {
       classes: [...this.newClasses].map(({ info }) => info),
       edits,
-      added: [...holders, ...parts.classes()],
+      added: [...[...this.holders.values()].flatMap((holder) => holder.classes()), ...parts.classes()],
       routes,
       links: parts.links,
       renaming,
       obstacles,
+      caveats,
+      ownState,
     };
   }
 
-  private attempt(place: Class | Method, job: () => void): void {
+  warn(kind: Caveat['kind'], entity: Entity): void {
+    this.caveats.push({ kind, place: this.next.nameOf(entity) });
+  }
+
+  warnOfEarlierFix(entity: Entity): void {
+    if (!has(entity.info, Access.synthetic)) this.ownState.push(this.next.nameOf(entity));
+  }
+
+  attempt(place: Class | Method, job: () => void): void {
     this.work.push(() => {
       try {
         job();
       } catch (error) {
         if (!(error instanceof Misfit)) throw error;
-        this.obstacles.push({ place: this.builds[1].nameOf(place), reason: error.reason });
+        this.obstacles.push({ place: this.next.nameOf(place), reason: error.reason });
       }
     });
   }
 
   private routeTo(method: Method): RouteSite {
     const isLocked = this.platform.format === 'class' && has(method.partner!.info, Access.synchronized);
-    const types = incomingTypes(method.owner.info.name, method.info);
-    this.attempt(method, () => {
-      if (isLocked && !has(method.info, Access.synchronized)) throw new Misfit('it is no longer synchronized');
-      for (const type of types) this.useType(type, true);
-    });
-    const way = this.wayToMoved(method, !isLocked);
+    if (isLocked && !has(method.info, Access.synchronized)) this.warn('stillLocked', method);
+    const own = this.wayToMoved(method, !isLocked);
+    const overrides = this.changes.overrides.get(method);
+    return this.route(
+      incomingTypes(method.owner.info.name, method.info),
+      overrides ? this.dispatch.toOverrides(method, overrides, own) : own,
+    );
+  }
+
+  /** For an override of the old build that is gone: it calls what its class now inherits. */
+  private routePast(dropped: Method): RouteSite {
+    const owner = dropped.owner.partner!;
+    const name = `${dropped.original}${signatureOf(dropped.info.descriptor).display}`;
+    const kept = this.old.overridden(dropped.owner, dropped.info).find((each) => each === true || each.partner)!;
+    const info = kept === true ? dropped.info : kept.partner!.info;
+    const inherited = this.next.implementationIn(owner, info);
+    if (inherited && !inherited.info.hasCode)
+      throw new Misfit(`its override ${name} is removed, and it inherits no code for that`);
+    const types = incomingTypes(owner.info.name, info);
+    if (inherited) return this.route(types, this.wayToCopy(inherited));
+    const target = { owner: owner.info.superName!, name: info.name, descriptor: info.descriptor };
+    const bridge = this.release.bridgeFor(dropped.owner, { at: -1, dispatch: 'super', target });
+    if (!bridge)
+      throw new Misfit(`its override ${name} is removed, and the released class has no way to what it would inherit`);
+    return this.route(types, this.reach.reflect({ at: -1, dispatch: 'super', target }, bridge, true));
+  }
+
+  private route(types: readonly string[], way: Way): RouteSite {
+    for (const type of types) this.useType(type, true);
     return this.parts.route((argument) => way(types.map((type, index) => fromObject(argument(index), type))));
+  }
+
+  /** For a call of a method that the fix adds to a released class. It fails and starts the class as a real call would. */
+  private wayToNew({ dispatch }: CallSite, method: Method): Way {
+    const { info, owner, isNumbered } = method;
+    const isVirtual = (dispatch === 'virtual' || dispatch === 'interface') && !has(info, Access.private);
+    const way = isVirtual ? this.dispatch.toNew(method) : this.wayToCopy(method);
+    if (isNumbered || !owner.partner) return way;
+    return (operands) => {
+      const check = has(info, Access.static)
+        ? this.starting(owner)
+        : invoke('static', FixRuntime.notNull, [operands[0]!]);
+      return withFirst(check, way(operands));
+    };
+  }
+
+  starting(owner: Class): Value {
+    return invoke('static', FixRuntime.initialise, [this.parts.classNamed(this.renaming.class(owner.info.name))]);
+  }
+
+  wayToCopy(method: Method): Way {
+    return this.wayToMoved(method, true);
+  }
+
+  performing(site: CallSite, user: User): Way {
+    const way = this.reach.wayTo(site, user);
+    this.useType(typeOfClass(site.target.owner), !way);
+    return way ?? ((operands) => perform(site, operands));
   }
 
   private wayToMoved(method: Method, mayNeedLock: boolean): Way {
@@ -151,26 +222,21 @@ class Carrier {
         parameters.map((type, index) => fromObject(argument(index), type)),
       ),
     );
-    const ownClass = (): Value =>
-      this.parts.link({ owner: this.renaming.class(method.owner.info.name), name: '', descriptor: '' });
     return (operands) =>
       fromObject(
         invoke('static', Runtime.takeLockedRoute, [
           this.parts.newRoute(route),
           objectArray(operands),
-          has(method.info, Access.static) ? ownClass() : operands[0]!,
+          has(method.info, Access.static)
+            ? this.parts.classNamed(this.renaming.class(method.owner.info.name))
+            : operands[0]!,
         ]),
         returns,
       );
   }
 
-  private holderOf(owner: Class): Holder {
-    return cached(this.holders, owner, () => ({
-      name: `${owner.info.name}$$fix`,
-      methods: [],
-      fields: [],
-      helpers: new Map(),
-    }));
+  holderOf(owner: Class): Holder {
+    return cached(this.holders, owner, () => new Holder(owner));
   }
 
   private move(method: Method): MethodRef {
@@ -179,10 +245,7 @@ class Carrier {
       const holder = this.holderOf(owner);
       const descriptor = descriptorOf(incomingTypes(owner.info.name, info), signatureOf(info.descriptor).returns);
       const isTaken = [...this.moved].some(([other]) => other.owner === owner && other.original === original);
-      const name =
-        info.name === '<clinit>'
-          ? info.name
-          : `${original.replace('<init>', 'init')}${isTaken || info.name === '<init>' ? `$${this.moved.size}` : ''}`;
+      const name = `${original.replace('<init>', 'init')}${isTaken || info.name === '<init>' ? `$${this.moved.size}` : ''}`;
       this.attempt(method, () => {
         if (!info.hasCode) throw new Misfit('it is a new abstract method');
         const body = {
@@ -196,51 +259,13 @@ class Carrier {
     });
   }
 
-  /** The new static fields of a class move together, with their first values. */
-  private moveField(field: Field): FieldRef {
-    const { owner } = field;
-    const holder = this.holderOf(owner);
-    if (holder.fields.length === 0) {
-      const added = this.builds[1].membersOf(owner).filter(isMovedToHolder);
-      const constants = owner.info.constants();
-      for (const { kind, info } of added)
-        if (kind === 'field')
-          holder.fields.push({
-            name: info.name,
-            descriptor: info.descriptor,
-            access: PUBLIC_STATIC | (info.access & Access.bridge),
-          });
-      const stores = holder.fields.flatMap((each): Value[] => {
-        const value = constantFrom(constants.get(each.name), each.descriptor);
-        return value ? [{ kind: 'store', type: 'V', field: { ...each, owner: holder.name }, args: [value] }] : [];
-      });
-      this.initialise(
-        holder,
-        stores,
-        added.find((each): each is Method => each.info.name === '<clinit>'),
-      );
-    }
-    return { owner: holder.name, name: field.info.name, descriptor: field.info.descriptor };
-  }
-
-  private initialise(holder: Holder, stores: readonly Value[], initializer: Method | undefined): void {
-    // A void operand is computed, and takes no place among the arguments.
-    const enter = invoke('static', Runtime.nothing, stores);
-    if (!initializer) {
-      if (stores.length > 0) holder.methods.push(staticMethod('<clinit>', '()V', enter));
-      return;
-    }
-    this.move(initializer);
-    this.work.push(() => {
-      const index = holder.methods.findIndex(({ name }) => name === '<clinit>');
-      if (index >= 0) holder.methods[index] = { ...holder.methods[index]!, layers: [{ enter }] };
-    });
-  }
-
   private bring(owner: Class): void {
     if (owner.partner || this.newClasses.has(owner)) return;
     this.newClasses.add(owner);
     const { info } = owner;
+    if (!owner.isNumbered) this.warnOfEarlierFix(owner);
+    const leavesItsOuter = metadataOf(owner).nestedAccess !== undefined && this.renaming.detaches(info.name);
+    if (this.platform.format === 'class' && !owner.isNumbered && leavesItsOuter) this.warn('simpleName', owner);
     const methods: MethodEdit[] = [];
     this.edits.push({ target: info, methods, companions: [], stamps: [], opens: true });
     this.attempt(owner, () => {
@@ -248,10 +273,10 @@ class Carrier {
       for (const { descriptor } of [...info.fields(), ...info.methods()]) this.useType(descriptor, false);
       for (const { name } of [info, ...info.methods()].flatMap((each) => each.annotations()))
         this.useType(typeOfClass(name), false);
-      const reason = obstacleToNewClass(owner, this.builds[1], this.release);
+      const reason = obstacleToNewClass(owner, this.next, this.release);
       if (reason) throw new Misfit(reason);
     });
-    for (const member of this.builds[1].membersOf(owner)) {
+    for (const member of this.next.membersOf(owner)) {
       if (member.kind !== 'method' || !member.info.hasCode || member.isLoose) continue;
       const { name, descriptor, access } = member.info;
       this.attempt(member, () => {
@@ -269,18 +294,17 @@ class Carrier {
     }
   }
 
-  /** `isNamed` where an instruction names the type, so that it has to be accessible. */
-  private useType(descriptor: string, isNamed: boolean): void {
+  useType(descriptor: string, isNamed: boolean): void {
     renameTypes(descriptor, (name) => {
-      const known = this.builds[1].classes.get(name);
+      const known = this.next.classes.get(name);
       if (known) this.bring(known);
       if (isNamed) this.reach.checkClass(name);
       return name;
     });
   }
 
-  private redirectsIn(method: Method, user: User): Redirect[] {
-    const next = this.builds[1];
+  redirectsIn(method: Method, user: User): Redirect[] {
+    const { next } = this;
     const { info } = method;
     const listing = info.listing();
     if (listing.isOpaque) throw new Misfit('it uses invoke-custom or a method handle');
@@ -299,6 +323,7 @@ class Carrier {
       else if (next.classes.has(slashed(reference.key.slice(1))))
         this.useType(typeOfClass(slashed(reference.key.slice(1))), false);
     }
+    if (user.isMoved && info.code().calls.some(asksForLookup)) this.warn('lookup', method);
     // In a constructor, the first such call on `this` is super(...).
     const isChaining = (site: CallSite): boolean =>
       info.name === '<init>' &&
@@ -322,7 +347,7 @@ class Carrier {
         'skip',
         () => zeroOf('V'),
       );
-    const member = this.builds[1].resolve(site.target) as Method | undefined;
+    const member = this.next.resolve(site.target) as Method | undefined;
     const isOpen = member?.partner
       ? (this.release.accessOf(member.partner) & (Access.public | Access.protected)) !== 0
       : !member || member.owner === user.owner || (!member.owner.partner && !has(member.info, Access.private));
@@ -334,7 +359,7 @@ class Carrier {
     const { target, dispatch, lambda } = site;
     const hooked = this.hookedWay(site, method);
     const way = hooked?.way ?? this.reach.wayTo(site, user);
-    const member = this.builds[1].resolve(site.access?.field ?? target);
+    const member = this.next.resolve(site.access?.field ?? target);
     if (!(member?.kind === 'method' && member.isLoose)) this.useType(typeOfClass(target.owner), !way);
     if (lambda?.serializable) throw new Misfit('it makes a serializable lambda');
     if (!way) return undefined;
@@ -389,12 +414,13 @@ class Carrier {
     purpose: string,
     way: Way,
   ): Redirect {
-    const { name: holder, helpers } = this.holderOf(owner);
-    const descriptor = descriptorOf(types, returns);
-    const label = isInitializer(site.target.name) ? 'new' : site.target.name;
-    const { name } = cached(helpers, `${purpose} ${keyOfSite(site)} ${descriptor}`, () =>
-      staticMethod(`${label}$${helpers.size}`, descriptor, way(parametersOf(types))),
-    );
-    return { at: site.at, helper: { owner: `${holder}$Sites`, name, descriptor }, passesThis: false };
+    const helper = this.holderOf(owner).helper(`${purpose} ${keyOfSite(site)}`, site.target.name, types, returns, way);
+    return { at: site.at, helper, passesThis: false };
   }
+}
+
+/** A void operand is computed, and takes no place among the arguments. So `check` can go ahead of those of the innermost call. */
+function withFirst(check: Value, value: Value): Value {
+  if (value.kind === 'cast') return { ...value, of: withFirst(check, value.of) };
+  return value.kind === 'invoke' ? { ...value, args: [check, ...value.args] } : value;
 }

@@ -2,21 +2,29 @@
 import { buildClasses } from '../artifact/build.js';
 import { bytesOfClasses } from '../artifact/loose-code.js';
 import { renameClasses } from '../artifact/rename.js';
+import { readRuntime } from '../artifact/sources.js';
+import type { Workspace } from '../artifact/workspace.js';
+import { runtimeClassesUsedBy } from '../emit/runtime-calls.js';
 import { fault } from '../errors/diagnostic.js';
 import type { Platform } from '../model/program.js';
 import { dotted } from '../model/types.js';
 import type { Content } from '../sign/container.js';
 import type { Carried } from './carrier.js';
+import { FIX_PACKAGE } from './parts.js';
 
 export const HOTFIX_MAGIC = 'MHHOTFIX';
 
-export function contentsOfFix(
+export async function contentsOfFix(
   carried: Carried,
-  format: Platform['format'],
+  platform: Platform,
   build: string,
   sequence: number,
-): Content[] {
-  const classes = renameClasses(buildClasses(format, carried), carried.renaming);
+  workspace: Workspace,
+): Promise<Content[]> {
+  const { format } = platform;
+  const own = renameClasses(buildClasses(format, carried), carried.renaming);
+  const needed = new Set(runtimeClassesUsedBy(own).filter((name) => name.startsWith(FIX_PACKAGE)));
+  const classes = [...own, ...(await readRuntime(needed, platform, workspace))];
   const files = bytesOfClasses(classes);
   if (format === 'dex' && files.length > 1) throw fault('dex-full', 'the fix does not fit in one DEX file');
   return [

@@ -15,9 +15,8 @@ export function obstacleToNewClass(owner: Class, next: Build, release: Release):
     if (member.kind !== 'method') continue;
     if (has(member.info, Access.native)) return `${member.original} is a new native method`;
     for (const inherited of next.overridden(owner, member.info)) {
-      if (inherited === true || !inherited.owner.partner) continue;
-      const access = inherited.partner ? release.accessOf(inherited.partner) : 0;
-      if (!inherited.partner) return `it overrides ${next.nameOf(inherited)}, which is new`;
+      if (inherited === true || !inherited.partner) continue;
+      const access = release.accessOf(inherited.partner);
       if (access & Access.final || !(access & (Access.public | Access.protected)))
         return `it overrides ${next.nameOf(inherited)}, which is final or only for its package in the released build`;
     }

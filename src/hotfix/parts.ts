@@ -13,9 +13,9 @@ export interface RouteSite {
   readonly site: number;
 }
 
-const PACKAGE = 'methodhook/fix/';
+export const FIX_PACKAGE = 'methodhook/fix/';
 const LINKS = {
-  owner: `${PACKAGE}Links`,
+  owner: `${FIX_PACKAGE}Links`,
   name: 'all',
   descriptor: OBJECT_ARRAY,
   access: Access.public | Access.static,
@@ -36,11 +36,16 @@ export class FixParts {
     return { kind: 'element', type: OBJECT, of: { kind: 'staticField', type: OBJECT_ARRAY, field: LINKS }, index };
   }
 
+  /** `name` is that under which the class runs. */
+  classNamed(name: string): Value {
+    return this.link({ owner: name, name: '', descriptor: '' });
+  }
+
   /** `valueFor` gets the boxed argument at a position. */
   route(valueFor: (argument: (index: number) => Value) => Value): RouteSite {
     const index =
       this.routes.push(toObject(valueFor((index) => ({ kind: 'element', type: OBJECT, of: ARGS, index })))) - 1;
-    return { className: `${PACKAGE}Routes${Math.floor(index / SITES_PER_CLASS)}`, site: index % SITES_PER_CLASS };
+    return { className: `${FIX_PACKAGE}Routes${Math.floor(index / SITES_PER_CLASS)}`, site: index % SITES_PER_CLASS };
   }
 
   newRoute({ className, site }: RouteSite): Value {
@@ -55,7 +60,7 @@ export class FixParts {
   classes(): NewClass[] {
     const classes = [publicClass(LINKS.owner, [], { fields: [LINKS] })];
     for (let first = 0; first < this.routes.length; first += SITES_PER_CLASS) {
-      const name = `${PACKAGE}Routes${first / SITES_PER_CLASS}`;
+      const name = `${FIX_PACKAGE}Routes${first / SITES_PER_CLASS}`;
       const inherited = (method: MethodEdit): MethodEdit => ({ ...method, access: Access.public });
       const methods = [
         staticMethod('<init>', '(I)V', invoke('direct', Runtime.newRoute, parametersOf([typeOfClass(name), 'I']))),

@@ -5,7 +5,7 @@ import { declarerOf, needsBridge } from '../emit/bridges.js';
 import { canOpen } from '../emit/guards.js';
 import { Misfit } from '../emit/misfit.js';
 import { fromObject, Runtime } from '../emit/runtime-calls.js';
-import { isCreation, perform, resultType } from '../emit/sites.js';
+import { isCreation, resultType } from '../emit/sites.js';
 import { boxed, invoke, objectArray, zeroOf } from '../emit/values.js';
 import { isPlatformClass } from '../hierarchy/framework.js';
 import type { Value } from '../model/edit.js';
@@ -13,6 +13,7 @@ import { type CallSite, type FieldRef, has, type Platform } from '../model/progr
 import { Access, dotted, OBJECT, packageOf, signatureOf } from '../model/types.js';
 import { declarationOfField } from '../source/index.js';
 import type { FixParts } from './parts.js';
+import { reflectiveWay } from './reflective-calls.js';
 import type { Release } from './release.js';
 import type { FixRenaming } from './renaming.js';
 
@@ -26,7 +27,13 @@ export interface Surroundings {
   readonly parts: FixParts;
   readonly platform: Platform;
   /** Where a new member of a released class is in the fix. */
-  readonly moved: { method(method: Method): Way; field(field: Field): FieldRef };
+  readonly moved: {
+    call(site: CallSite, method: Method): Way;
+    field(site: CallSite, field: Field): Way;
+    copy(method: Method): Way;
+    /** Whether the guard of this released method leads to new overrides. */
+    leadsToOverrides(method: Method): boolean;
+  };
 }
 
 /** The code is in `owner`. If it has moved to a holder, it is no longer that class's own. */
@@ -44,20 +51,25 @@ export class Reach {
 
   /** Nothing where the instruction works as it is. Throws a `Misfit` where there is no way. */
   wayTo(site: CallSite, user: User): Way | undefined {
-    const { next, moved, platform, renaming } = this.around;
+    const { next, moved, parts, platform, renaming } = this.around;
     const member = next.resolve(site.access?.field ?? site.target);
     if (member && isMovedToHolder(member)) {
-      if (member.kind === 'method') return isCreation(site) ? this.behindAccessor(site, member) : moved.method(member);
-      const field = moved.field(member);
-      return (operands) => perform({ ...site, access: { ...site.access!, field } }, operands);
+      if (member.kind === 'field') return moved.field(site, member);
+      return isCreation(site) ? this.behindAccessor(site, member) : moved.call(site, member);
     }
     if (member?.kind === 'method' && member.isLoose && member.partner) {
       const { owner, info } = member.partner;
       return this.reflect(site, { ...info, owner: owner.info.name });
     }
+    const reflective = reflectiveWay(site, () => parts.classNamed(renaming.class(user.owner.info.name)));
+    if (reflective) return reflective;
+    const inherited =
+      site.dispatch === 'super' && member?.kind === 'method' && member.info.hasCode ? member : undefined;
+    if (inherited && user.isMoved && moved.leadsToOverrides(inherited)) return moved.copy(inherited);
     if (user.isMoved && needsBridge(site, user.owner.info, { ...next.program, platform }))
-      return this.throughBridge(site, user);
+      return this.throughBridge(site, user, inherited);
     if (member ? this.isDirect(site, member, user) : this.isDirectOutside(site, user)) return undefined;
+    if (inherited) return moved.copy(inherited);
     if (site.dispatch === 'super')
       throw new Misfit(`it calls super.${site.target.name}, which is only for its package`);
     const declared = member?.partner ?? member;
@@ -87,14 +99,15 @@ export class Reach {
     return (operands) => way(operands.slice(0, signatureOf(real.target.descriptor).parameters.length));
   }
 
-  private throughBridge(site: CallSite, { owner }: User): Way {
-    const { release, renaming } = this.around;
+  private throughBridge(site: CallSite, { owner }: User, inherited: Method | undefined): Way {
+    const { moved, release, renaming } = this.around;
     const field = site.access && renaming.field(site.access.field);
     const target = field
       ? { ...field, descriptor: renaming.types(site.target.descriptor) }
       : renaming.method(site.target);
     const bridge = owner.partner && release.bridgeFor(owner.partner, { ...site, target });
     if (bridge) return this.reflect(site, bridge, true);
+    if (inherited) return moved.copy(inherited);
     const what = site.dispatch === 'super' ? `super.${site.target.name}` : `the JDK's protected ${site.target.name}`;
     throw new Misfit(`it uses ${what}, which the released class has no way to`);
   }
@@ -146,7 +159,8 @@ export class Reach {
   }
 }
 
-/** A new member of a class that the fix does not bring. */
+/** A new or renewed member of a class that the fix does not bring. */
 export function isMovedToHolder(member: Member): boolean {
+  if (member.kind === 'field' && member.isRenewed) return true;
   return !member.partner && (member.owner.partner !== undefined || (member.kind === 'method' && member.isLoose));
 }

@@ -41,9 +41,12 @@ export class Listing {
   /** Where `numbers` has an address, which `close` turns into the number of an instruction. */
   private readonly jumps: number[] = [];
   private readonly addresses: number[] = [];
+  /** For each instruction, how many numbers come before it. */
+  private readonly starts: number[] = [];
 
   instruction(address: number, operation: number): void {
     this.addresses.push(address);
+    this.starts.push(this.numbers.length);
     this.numbers.push(operation);
   }
 
@@ -55,6 +58,11 @@ export class Listing {
   jump(address: number): void {
     this.leaveStraight();
     this.jumps.push(this.numbers.push(address) - 1);
+  }
+
+  /** That of the instruction to which the number at this position belongs. */
+  addressOf(position: number): number {
+    return this.addresses[this.starts.findLastIndex((start) => start <= position)] ?? 0;
   }
 
   leaveStraight(): void {

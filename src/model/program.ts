@@ -2,6 +2,7 @@
 
 import { bitsOf } from './edit.js';
 import { Listing } from './listing.js';
+import type { Range, Statement } from './statements.js';
 import { type Assumptions, type Known, Trace } from './trace.js';
 import { Access, signatureOf, typeOfClass } from './types.js';
 
@@ -98,6 +99,18 @@ export interface Metadata {
   readonly reflectedNames: readonly string[] | undefined;
 }
 
+/** What reflection sees of a class and its fields, beside their names, types and flags, and the class's annotations. */
+export interface ClassMetadata {
+  /** With type arguments. */
+  readonly signature: string | undefined;
+  /** The modifiers of a nested class, which its own flags do not show. */
+  readonly nestedAccess: number | undefined;
+  /** By name. */
+  readonly fields: ReadonlyMap<string, Pick<Metadata, 'annotations' | 'signature'>>;
+  /** Annotations of types, permitted subclasses and attributes that are not known, as texts that differ if they may. */
+  readonly others: readonly string[];
+}
+
 export interface MethodInfo {
   readonly name: string;
   readonly descriptor: string;
@@ -110,6 +123,10 @@ export interface MethodInfo {
   /** Its instructions as text, without registers and jumps. Equal code in one format gives an equal list. */
   operations(): readonly string[];
   listing(): Listing;
+  /** Only for a static initialiser. */
+  statements(): readonly Statement[];
+  /** A copy whose code has only these of its statements. */
+  sliced(kept: readonly Range[]): MethodInfo;
   metadata(): Metadata;
   annotations(): readonly Annotation[];
   parameterNames(): readonly (string | undefined)[];
@@ -132,6 +149,7 @@ export interface ClassInfo {
   constants(): ReadonlyMap<string, Known>;
   sourceFile(): string | undefined;
   annotations(): readonly Annotation[];
+  metadata(): ClassMetadata;
   /** For an annotation class: the default of one element. */
   elementDefault(name: string): AnnotationValue | undefined;
   /** Only the classes that it names may extend it. DEX does not enforce that. */
@@ -211,6 +229,8 @@ export function standIn(name: string, descriptor: string, access: number, like?:
     trace: () => new Trace({}),
     operations: () => [],
     listing: () => new Listing(),
+    statements: () => [],
+    sliced: () => standIn(name, descriptor, access, like),
     metadata: () =>
       like?.metadata() ?? {
         annotations: [],
@@ -269,4 +289,9 @@ export type Effect = 'none' | 'field' | 'work';
 
 export function isTrivial(effects: readonly Effect[]): boolean {
   return !effects.includes('work') && effects.indexOf('field') === effects.lastIndexOf('field');
+}
+
+export function stampsOf(classes: readonly ClassInfo[]): string[] {
+  // All classes of a DEX file share one list.
+  return [...new Set([...new Set(classes.map((each) => each.stamps()))].flat())];
 }

@@ -105,6 +105,8 @@ export interface Comparison {
   added: Change[];
   removed: Change[];
   changed: Change[];
+  /** The classes and entries whose changes do not count, if there are any. */
+  leftOut?: string[];
 }
 
 /** What rule types add to the result of a run. */

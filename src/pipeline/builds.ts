@@ -6,9 +6,11 @@ import { readCode } from '../artifact/sources.js';
 import type { Workspace } from '../artifact/workspace.js';
 import { Build } from '../compare/build.js';
 import { type CodeChanges, codeChangesOf } from '../compare/code-changes.js';
+import { compositionCaveats } from '../compare/compositions.js';
 import { type ContentItem, contentsOf, digestsByKind } from '../compare/contents.js';
+import type { LeftOut } from '../compare/left-out.js';
 import { type Released, readReleased } from '../compare/released.js';
-import { fault } from '../errors/diagnostic.js';
+import { type Diagnostic, fault } from '../errors/diagnostic.js';
 import { type Carried, carry } from '../hotfix/carrier.js';
 import { assumedRelease, patchableRelease } from '../hotfix/release.js';
 import type { ClassInfo } from '../model/program.js';
@@ -31,7 +33,7 @@ export interface ItemChange {
 export interface CodeDifference {
   readonly builds: readonly [Build, Build];
   readonly changes: CodeChanges;
-  /** Its obstacles include those of the changes. */
+  /** Its obstacles and caveats include those of the changes. */
   readonly carried: Carried;
 }
 
@@ -76,6 +78,7 @@ async function buildOf(
 export async function compareCode(
   [old, next]: readonly [Artifact, Artifact],
   options: TwoBuilds,
+  leftOut: LeftOut,
 ): Promise<CodeDifference> {
   const builds = [
     await buildOf(old, options.baseMapping, options.classpath),
@@ -85,12 +88,24 @@ export async function compareCode(
   const release = old.released?.notes.isPatchable
     ? patchableRelease(old.classes, old.released.notes)
     : assumedRelease(builds[0], platform);
-  const changes = codeChangesOf(builds, (method) => release.guardOf(method) !== undefined);
+  const changes = codeChangesOf(builds, {
+    isPatchable: (method) => release.guardOf(method) !== undefined,
+    isOpened: [old, next].some(({ released }) => released?.notes.isPatchable),
+    leftOut,
+  });
   const carried = carry(builds, changes, release, platform);
   const obstacles = new Map(
     [...changes.obstacles, ...carried.obstacles].map((each) => [each.place + each.reason, each]),
   );
-  return { builds, changes, carried: { ...carried, obstacles: [...obstacles.values()] } };
+  return {
+    builds,
+    changes,
+    carried: {
+      ...carried,
+      obstacles: [...obstacles.values()],
+      caveats: [...changes.caveats, ...carried.caveats, ...compositionCaveats(builds, changes)],
+    },
+  };
 }
 
 /** What methodhook itself changed in the old build is no difference. */
@@ -111,6 +126,18 @@ export function compareContents([old, next]: readonly [Artifact, Artifact]): {
     return change.before?.digest === change.after?.digest || (plain && plain[kind] === digests![kind]) ? [] : change;
   });
   return { changes, before, after };
+}
+
+/** The changed contents that count for a hot fix. */
+export function changedItems(artifacts: readonly [Artifact, Artifact], leftOut: LeftOut): ItemChange[] {
+  return compareContents(artifacts).changes.filter(({ before, after }) => !leftOut.takesItem((after ?? before)!.name));
+}
+
+export function unusedPatternWarnings(leftOut: LeftOut): Diagnostic[] {
+  return leftOut.unusedPatterns().map((text) => ({
+    code: 'unused-pattern',
+    message: `--leave-out ${text} matches no class or entry that has changed`,
+  }));
 }
 
 /** `asset assets/a.txt is new` */

@@ -3,17 +3,21 @@ import { basename } from 'node:path';
 import { writeOutputs } from '../artifact/output.js';
 import { Workspace } from '../artifact/workspace.js';
 import type { Build, Entity } from '../compare/build.js';
-import { fault } from '../errors/diagnostic.js';
+import { warningsOf } from '../compare/caveats.js';
+import { LeftOut } from '../compare/left-out.js';
+import { nameOfChanged } from '../compare/merged-parts.js';
+import { type Diagnostic, fault } from '../errors/diagnostic.js';
 import type { Change, Comparison, Verdict } from '../model/report.js';
 import { dotted, packageOf } from '../model/types.js';
 import { framePage } from '../report/page-frame.js';
 import {
   type Artifact,
+  changedItems,
   compareCode,
-  compareContents,
   describeItemChange,
   type ItemChange,
   openBuilds,
+  unusedPatternWarnings,
 } from './builds.js';
 import type { CompareOptions, CompareResult } from './job-types.js';
 import { checkOutput } from './paths.js';
@@ -29,7 +33,7 @@ export async function compare(options: CompareOptions): Promise<CompareResult> {
     throw fault('usage', 'the name of the report must end in .html');
   if (report !== undefined) checkOutput(report, [base, input]);
   return Workspace.during(options.signal, async (workspace) => {
-    const comparison = await comparisonOf(await openBuilds(options, workspace), options);
+    const comparison = await comparisonOf(await openBuilds(options, workspace), options, workspace.warnings);
     if (report !== undefined) {
       const page = framePage('changes', 'methodhook comparison', {
         title: `${basename(base)} to ${basename(input)}`,
@@ -41,9 +45,14 @@ export async function compare(options: CompareOptions): Promise<CompareResult> {
   });
 }
 
-async function comparisonOf(artifacts: readonly [Artifact, Artifact], options: CompareOptions): Promise<Comparison> {
-  const { builds, changes, carried } = await compareCode(artifacts, options);
-  const items = compareContents(artifacts).changes;
+async function comparisonOf(
+  artifacts: readonly [Artifact, Artifact],
+  options: CompareOptions,
+  warnings: Diagnostic[],
+): Promise<Comparison> {
+  const leftOut = new LeftOut(options.leaveOut);
+  const { builds, changes, carried } = await compareCode(artifacts, options, leftOut);
+  const items = changedItems(artifacts, leftOut);
   const itemsThat = (test: (change: ItemChange) => unknown): Change[] => items.filter(test).map(changeOfItem);
   const added = [
     ...changes.added.map((each) => changeOf(builds[1], undefined, each)),
@@ -54,7 +63,10 @@ async function comparisonOf(artifacts: readonly [Artifact, Artifact], options: C
     ...itemsThat(({ after }) => !after),
   ];
   const changed = [
-    ...changes.changed.map((each) => changeOf(builds[1], each.partner, each)),
+    ...[...changes.changed].map((each) => ({
+      ...changeOf(builds[1], each.partner, each),
+      ...(each.kind === 'method' && { name: nameOfChanged(builds, each) }),
+    })),
     ...itemsThat(({ before, after }) => before && after),
   ];
   const reasons = [
@@ -64,13 +76,16 @@ async function comparisonOf(artifacts: readonly [Artifact, Artifact], options: C
     ]),
     ...carried.obstacles.map(({ place, reason }): [Verdict, string] => ['cold', `${place}: ${reason}`]),
   ].sort((a, b) => HEAVIEST_FIRST.indexOf(a[0]) - HEAVIEST_FIRST.indexOf(b[0]));
-  const verdict = reasons[0]?.[0] ?? (added.length + removed.length + changed.length > 0 ? 'hot' : 'same');
+  const verdict =
+    reasons[0]?.[0] ?? (added.length + removed.length + changed.length + leftOut.names.size > 0 ? 'hot' : 'same');
+  warnings.push(...unusedPatternWarnings(leftOut), ...(verdict === 'hot' ? warningsOf(carried.caveats) : []));
   return {
     verdict,
     reasons: [...(await identityChanges(artifacts)), ...reasons.map(([, reason]) => reason)],
     added,
     removed,
     changed,
+    ...(leftOut.names.size > 0 && { leftOut: [...leftOut.names] }),
   };
 }
 

@@ -45,6 +45,8 @@ export interface TwoBuilds extends Job {
   baseMapping?: string;
   mapping?: string;
   classpath?: readonly string[];
+  /** Patterns for the classes and entries whose changes a fix does not bring. */
+  leaveOut?: readonly string[];
 }
 
 export interface HotfixOptions extends TwoBuilds, SigningOptions {
@@ -62,6 +64,8 @@ export interface HotfixResult extends Outcome {
   /** The released methods that it changes. An update lists none, and no classes. */
   methods: string[];
   addedClasses: string[];
+  /** The classes and entries whose changes it does not bring, if there are any. */
+  leftOut?: string[];
 }
 
 export interface CompareOptions extends TwoBuilds {

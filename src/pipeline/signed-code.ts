@@ -10,6 +10,7 @@ export interface Made {
   readonly contents: Content[];
   readonly methods: string[];
   readonly addedClasses: string[];
+  readonly leftOut?: string[];
 }
 
 const MOST_REASONS = 50;

@@ -10,7 +10,7 @@ import { staticMethod } from '../emit/members.js';
 import { text } from '../emit/values.js';
 import { fault } from '../errors/diagnostic.js';
 import type { NewClass } from '../model/edit.js';
-import { type ClassInfo, has } from '../model/program.js';
+import { type ClassInfo, has, STAMP_PREFIX } from '../model/program.js';
 import { Access, STRING, slashed } from '../model/types.js';
 import type { Additions } from '../plan/feature.js';
 import type { Context } from '../plan/scope.js';
@@ -52,6 +52,7 @@ export function trustingClass(
     version: 1,
     ...(share?.notes ?? NO_GUARDS),
     added: hooks.map(({ name }) => name),
+    stamps: rules.map(({ fingerprint }) => STAMP_PREFIX + fingerprint),
     isUpdatable: abilities.updatable,
     hostsPlugins: abilities.pluginHost,
     replaced,

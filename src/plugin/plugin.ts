@@ -6,6 +6,7 @@ import { type Layout, recognise } from '../artifact/layout.js';
 import { readCode } from '../artifact/sources.js';
 import type { Workspace } from '../artifact/workspace.js';
 import { inMemory } from '../bytes/source.js';
+import { readReleased } from '../compare/released.js';
 import { App } from '../edits/app.js';
 import { applicationOf, nameOf, qualified } from '../edits/merge.js';
 import { fault } from '../errors/diagnostic.js';
@@ -107,6 +108,12 @@ export async function openPlugin(file: string, flags: Flags, workspace: Workspac
     throw fault('unsupported', 'a plugin has to be an APK or a JAR', { file });
   const app = traitsOf(layout).isAndroidApp ? new App(layout) : undefined;
   const { classes } = await readCode(layout);
+  // Its guards would ask the host's table, and so lead to the host's fixes.
+  if (!packed && readReleased(classes)?.notes.isPatchable)
+    throw fault('unsupported', 'a plugin cannot be patchable, since it would take the hot fixes of its host', {
+      file,
+      hint: 'Pack its plain build. To fix a plugin, deliver a new version of it.',
+    });
   const description = packed?.description ?? describe(file, app, flags);
   return { ...description, file, layout, app, classes, container: packed?.container };
 }

@@ -26,6 +26,7 @@ export {
   CONTINUATION_IMPL,
   facadeOf,
   hostClassOf,
+  isCompilersTable,
   isKotlinName,
   isOfValueClass,
   isSuspend,

@@ -185,3 +185,8 @@ export function isLambdaOfInlineCall(inner: SourceMethod, outer: SourceMethod | 
 export function passesToOwnConstructor(caller: Written, callee: Written): boolean {
   return callee.use === 'creates' && caller.compiled?.name === VALUE_CONSTRUCTOR && caller.owner === callee.owner;
 }
+
+/** The cases of each `when` over an enum, and the composable lambdas that capture nothing. Nobody wrote their initialisers. */
+export function isCompilersTable(className: string): boolean {
+  return /\$(?:When|Entries)Mappings$|(?:^|\/)ComposableSingletons\$[^$]+$/.test(className);
+}

@@ -16,7 +16,7 @@ export const PROBES = `${RUNTIME_PACKAGE}Probes`;
 
 const RUNTIME_NAMES = `Call Invocation Unbox Logger Tracer Names Suspension SuspendingCall Probes Recording Track
   Guard Route Members Signed Disk Starts MemoryLoader DexLoader HotFix Released Running Folders Launcher
-  Plugin(?:s|File|Parent|Jar)? Update(?:s|State|Store|Parent) Android\\w+ Delta\\w* live/\\w+`;
+  Plugin(?:s|File|Parent|Jar)? Update(?:s|State|Store|Parent) Android\\w+ Delta\\w* live/\\w+ fix/\\w+`;
 const RUNTIME_CLASS = new RegExp(`^methodhook/(?:own/\\w+/)?(?:${RUNTIME_NAMES.replace(/\s+/g, '|')})(?:$|\\$)`);
 
 const API = /^methodhook\/(?:Call|HotFix|Updates|Plugins?|Delta|live\/Hook\w+)$/;

@@ -8,10 +8,15 @@ import { release, versionsOf } from '../tools/fixes.js';
 import { compare, faultOf, faultsOf, hotfix } from '../tools/product.js';
 
 const STRUCTURE = `public class Main {
-  static class Field { [[||int count;]] }
+  static class Field { [[||@Deprecated @Mark int count;]] }
+  @java.lang.annotation.Retention(java.lang.annotation.RetentionPolicy.RUNTIME) @interface Mark { int most() default [[1||2]]; }
+  static class Query { void find([[||@Mark]] String words) {} }
+  static class Maker { Maker() {} [[||Maker(int size) {}]] }
+  static class Single { static final Single IT = new Single([[1||2]]); Single(int size) {} }
+  enum Kind { ONE[[||, TWO]] }
   static class Override { [[||public String toString() { return ""; }]] }
   static class Parent [[||extends Thread]] {}
-  static class Start { static Object made = [[new Object()||new Thread()]]; }
+  static class Start { static { System.out.println([[1||2]]); } }
   static class Early extends Exception { Early() { super([["a"||"b"]]); } }
   static class Closed { int f() { return [[1||2]]; } }
   static int fine() { return [[1||2]]; }
@@ -34,10 +39,15 @@ onBackEnds('hotfix', (backEnd) => {
     );
     expect(reasons).toEqual(
       expect.arrayContaining([
-        'Main$Field.count: it is a new instance field',
-        'Main$Override.toString()->String: it is a new override',
+        'Main$Field.count: it is new, and reflection could not find it by its annotations',
+        'Main$Mark.most()->int: its annotations changed',
+        'Main$Query.find(String)->void: its annotations changed',
+        'Main$Maker.<init>(int)->void: it is a new constructor',
+        'Main$Kind.TWO: it is a new enum constant',
+        expect.stringMatching(/^Main.Single.<clinit>.*there has to be just one/),
+        'Main$Override.toString()->String: it is a new override, and the method that its class has inherited so far is not patchable',
         'Main$Parent: its superclass or its interfaces changed',
-        'Main$Start.<clinit>()->void: the static initialiser changed',
+        'Main$Start.<clinit>()->void: the static initialiser changed in more than the values of its fields',
         'Main$Early.<init>()->void: it changed before super(...) has returned',
         'Main$Closed.f()->int: it changed, and is not patchable',
       ]),

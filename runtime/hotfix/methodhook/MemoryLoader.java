@@ -12,7 +12,23 @@ final class MemoryLoader extends ClassLoader {
   }
 
   static ClassLoader of(HashMap<String, byte[]> classes, ClassLoader parent) {
-    return new MemoryLoader(classes, parent);
+    MemoryLoader loader = new MemoryLoader(classes, parent);
+    openModuleTo(loader);
+    return loader;
+  }
+
+  /** On the module path, a module may open its own packages while it runs. Java 8 and Android have no such methods to link to. */
+  private static void openModuleTo(ClassLoader loader) {
+    try {
+      Object own = Class.class.getMethod("getModule").invoke(MemoryLoader.class);
+      Object ofFix = ClassLoader.class.getMethod("getUnnamedModule").invoke(loader);
+      Class<?> module = own.getClass();
+      for (Object name : (Iterable<?>) module.getMethod("getPackages").invoke(own)) {
+        module.getMethod("addOpens", String.class, module).invoke(own, name, ofFix);
+      }
+    } catch (Exception withoutModules) {
+      // There is nothing to open.
+    }
   }
 
   @Override

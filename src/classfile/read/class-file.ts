@@ -7,6 +7,7 @@ import {
   type Annotation,
   type AnnotationValue,
   type ClassInfo,
+  type ClassMetadata,
   type CodeSummary,
   type FieldInfo,
   has,
@@ -17,17 +18,21 @@ import {
   R8_MARKER_PREFIX,
   STAMP_PREFIX,
 } from '../../model/program.js';
+import type { Range, Statement } from '../../model/statements.js';
 import { type Assumptions, type Known, Trace } from '../../model/trace.js';
 import { Access, wordsOfAll } from '../../model/types.js';
 import { annotationsIn, parameterAnnotationsIn, readElement } from './annotations.js';
 import { type Attribute, findAttribute, readAttributes, readerOf } from './attributes.js';
+import { metadataOf, textOf } from './class-metadata.js';
 import { Code } from './code.js';
 import { lineAt, parameterNames } from './debug-tables.js';
 import { type FrameType, frameTypeOf, readFrames, VerificationTag } from './frames.js';
 import { BootstrapMethods } from './lambdas.js';
 import { listCode } from './listing.js';
 import { Pool } from './pool.js';
+import { classWithSlice } from './slice.js';
 import { followStack } from './stack-flow.js';
+import { rangesOfStatements } from './statements.js';
 import { operationsOf, summarize } from './summary.js';
 import { constantIn, traceCode } from './trace.js';
 
@@ -153,6 +158,10 @@ export class ClassFile implements ClassInfo {
     return annotationsIn(this.pool, this.members.attributes);
   }
 
+  metadata(): ClassMetadata {
+    return metadataOf(this);
+  }
+
   elementDefault(name: string): AnnotationValue | undefined {
     const attribute = this.methods()
       .find((method) => method.name === name)
@@ -183,10 +192,6 @@ export class ClassFile implements ClassInfo {
       found.push(pool.bytes.toString('latin1', at, at + pool.u16(at - 2)));
     return found;
   }
-}
-
-function textOf(pool: Pool, attribute: Attribute | undefined): string | undefined {
-  return attribute && pool.utf8(readerOf(pool, attribute).u16be());
 }
 
 function readMembers(reader: ByteReader, pool: Pool): Member[] {
@@ -254,6 +259,19 @@ export class JvmMethod implements MethodInfo {
     return this.hasCode
       ? listCode(this.readCode(), wordsOfAll(incomingTypes('', this)), () => this.owner.bootstraps)
       : new Listing();
+  }
+
+  statements(): Statement[] {
+    const code = this.readCode();
+    return rangesOfStatements(code).map((range) => ({
+      ...range,
+      listing: listCode(code, 0, () => this.owner.bootstraps, range),
+    }));
+  }
+
+  sliced(kept: readonly Range[]): JvmMethod {
+    const copy = new ClassFile(classWithSlice(this.readCode(), this.codeAttribute!, kept), this.owner.file);
+    return copy.methods().find(({ name, descriptor }) => name === this.name && descriptor === this.descriptor)!;
   }
 
   metadata(): Metadata {

@@ -2,6 +2,7 @@
 import { checkValueDepth } from '../../errors/limits.js';
 import { cached } from '../../model/cached.js';
 import { FIX_ROUTE_KEY, Listing, memberReference, textReference, typeReference } from '../../model/listing.js';
+import type { Range } from '../../model/statements.js';
 import { classOfType, signatureOf, typeOfClass } from '../../model/types.js';
 import { FLOW, Flow, LENGTH, Op } from '../opcodes.js';
 import { type Code, switchTable } from './code.js';
@@ -12,8 +13,13 @@ import { constantAt } from './trace.js';
 const RET = 169;
 const NEWARRAY = 188;
 
-export function listCode(code: Code, parameterWords: number, bootstraps: () => BootstrapMethods): Listing {
-  return new Lister(code, parameterWords, bootstraps).list();
+export function listCode(
+  code: Code,
+  parameterWords: number,
+  bootstraps: () => BootstrapMethods,
+  range: Range = { from: 0, to: code.size },
+): Listing {
+  return new Lister(code, parameterWords, bootstraps).list(range);
 }
 
 class Lister {
@@ -28,9 +34,9 @@ class Lister {
     for (let slot = 0; slot < parameterWords; slot++) this.locals.set(slot, slot);
   }
 
-  list(): Listing {
+  list({ from, to }: Range): Listing {
     const { code, listing } = this;
-    for (let at = 0, next = 0; at < code.size; at = next) {
+    for (let at = from, next = 0; at < Math.min(to, code.size); at = next) {
       next = code.next(at);
       if (code.u8(at) === Op.nop) continue;
       if (code.exceptions.some(({ start }) => start <= at)) listing.leaveStraight();
@@ -42,6 +48,7 @@ class Lister {
       } else this.instruction(at, code.plainOp(at));
     }
     for (const { start, end, handler, type } of code.exceptions) {
+      if (start < from || start >= to) continue;
       for (const address of [start, end, handler]) listing.jump(address);
       if (type !== 0) this.constant(type);
     }

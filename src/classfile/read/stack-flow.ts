@@ -43,6 +43,13 @@ export function followStack(code: Code, frames: readonly Frame[], isConstructor:
   return walk;
 }
 
+/** The addresses at which something is on the stack. */
+export function withOperands(code: Code): Set<number> {
+  const found = new Set<number>();
+  new Walk(code, found).from({ at: 0, stack: NO_WORDS, unbuilt: undefined });
+  return found;
+}
+
 function stateOf({ at, locals, stack }: Frame): State {
   const wordsOf = (types: Frame['stack']): number[] =>
     types.flatMap((type) =>
@@ -72,8 +79,11 @@ class Walk implements StackFlow {
   private stack: number[] = [];
   private unbuilt: readonly number[] | undefined = undefined;
 
-  constructor(code: Code) {
+  private readonly withOperands: Set<number> | undefined;
+
+  constructor(code: Code, withOperands?: Set<number>) {
     this.code = code;
+    this.withOperands = withOperands;
   }
 
   reached(address: number): boolean {
@@ -97,6 +107,7 @@ class Walk implements StackFlow {
       next = code.next(at);
       reachedIn[at] = this.number;
       if (this.unbuilt) this.before.add(at);
+      if (this.stack.length > 0) this.withOperands?.add(at);
       for (const { start, end, handler } of code.exceptions) {
         if (at >= start && at < end && (at === start || at === state.at))
           this.pending.push({ at: handler, stack: ONE_WORD, unbuilt: this.unbuilt });

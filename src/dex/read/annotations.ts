@@ -15,6 +15,10 @@ export function methodAnnotations(dex: DexFile, directory: number, methodIndex: 
   return readSet(dex, lookUp(dex, directory, methodIndex, 'methods'));
 }
 
+export function fieldAnnotations(dex: DexFile, directory: number, fieldIndex: number): Annotation[] {
+  return readSet(dex, lookUp(dex, directory, fieldIndex, 'fields'));
+}
+
 export function parameterAnnotations(dex: DexFile, directory: number, methodIndex: number): Annotation[][] {
   const list = lookUp(dex, directory, methodIndex, 'parameters');
   if (list === 0) return [];
@@ -29,15 +33,20 @@ export function staticValues(dex: DexFile, offset: number): AnnotationValue[] {
   return Array.from({ length: reader.count(reader.uleb()) }, () => readValue(dex, reader, 0));
 }
 
-/** The offset that one of a directory's lists has for a method, or 0. */
-function lookUp(dex: DexFile, directory: number, methodIndex: number, list: 'methods' | 'parameters'): number {
+/** The offset that one of a directory's lists has for a member, or 0. */
+function lookUp(
+  dex: DexFile,
+  directory: number,
+  memberIndex: number,
+  list: 'fields' | 'methods' | 'parameters',
+): number {
   if (directory === 0) return 0;
   const reader = dex.reader(directory + 4);
   const [fields, methods, parameters] = [reader.u32le(), reader.u32le(), reader.u32le()];
-  reader.skip((list === 'methods' ? fields : fields + methods) * 8);
-  for (let count = list === 'methods' ? methods : parameters; count > 0; count--) {
+  reader.skip({ fields: 0, methods: fields, parameters: fields + methods }[list] * 8);
+  for (let count = { fields, methods, parameters }[list]; count > 0; count--) {
     const [index, offset] = [reader.u32le(), reader.u32le()];
-    if (index === methodIndex) return offset;
+    if (index === memberIndex) return offset;
   }
   return 0;
 }

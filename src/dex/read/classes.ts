@@ -5,6 +5,7 @@ import {
   type Annotation,
   type AnnotationValue,
   type ClassInfo,
+  type ClassMetadata,
   type CodeSummary,
   type FieldInfo,
   has,
@@ -15,17 +16,25 @@ import {
   NO_CODE,
   R8_MARKER_PREFIX,
 } from '../../model/program.js';
+import type { Range, Statement } from '../../model/statements.js';
 import { type Assumptions, type Known, Trace } from '../../model/trace.js';
 import { Access, classOfType, signatureOf, wordsOf } from '../../model/types.js';
 import { ACC_DECLARED_SYNCHRONIZED, NO_INDEX } from '../format.js';
 import { Ref } from '../opcodes.js';
-import { classAnnotations, methodAnnotations, parameterAnnotations, staticValues } from './annotations.js';
+import {
+  classAnnotations,
+  fieldAnnotations,
+  methodAnnotations,
+  parameterAnnotations,
+  staticValues,
+} from './annotations.js';
 import { type ClassDef, type Member, readClassDef, readMembers } from './class-data.js';
 import { CodeItem } from './code.js';
 import { analyzeConstructor } from './constructor-flow.js';
 import { lineAt, parameterNames } from './debug-info.js';
 import type { DexFile } from './file.js';
 import { listCode } from './listing.js';
+import { blankAllBut, statementsOf } from './statements.js';
 import { operationsOf, summarize } from './summary.js';
 import { traceCode } from './trace.js';
 
@@ -92,6 +101,23 @@ export class DexClass implements ClassInfo {
     return classAnnotations(this.dex, this.def.annotations);
   }
 
+  metadata(): ClassMetadata {
+    const { dex, def } = this;
+    const [statics, others] = readMembers(dex, def);
+    const nested = systemElement(this.annotations(), 'InnerClass', 'accessFlags');
+    return {
+      signature: signatureIn(this.annotations()),
+      nestedAccess: nested?.kind === 'primitive' ? Number(nested.value) : undefined,
+      fields: new Map(
+        statics.concat(others).map(({ index }) => {
+          const annotations = fieldAnnotations(dex, def.annotations, index);
+          return [dex.field(index).name, { annotations, signature: signatureIn(annotations) }];
+        }),
+      ),
+      others: [],
+    };
+  }
+
   elementDefault(name: string): AnnotationValue | undefined {
     const defaults = systemElement(this.annotations(), 'AnnotationDefault', 'value');
     return defaults?.kind === 'annotation' ? defaults.annotation.elements.get(name) : undefined;
@@ -155,6 +181,19 @@ export class DexMethod implements MethodInfo {
     return this.hasCode ? listCode(this.codeItem()) : new Listing();
   }
 
+  statements(): Statement[] {
+    return statementsOf(this.codeItem());
+  }
+
+  sliced(kept: readonly Range[]): DexMethod {
+    const { dex, def } = this.owner;
+    const copy = new DexClass(
+      dex.withCode((bytes) => blankAllBut(this.codeItem(), kept, bytes)),
+      def,
+    );
+    return copy.methods().find(({ index }) => index === this.index)!;
+  }
+
   metadata(): Metadata {
     const annotations = this.annotations();
     return {
@@ -163,7 +202,7 @@ export class DexMethod implements MethodInfo {
         list.filter(({ isVisible }) => isVisible),
       ),
       exceptions: textsOf(systemElement(annotations, 'Throws', 'value')) ?? [],
-      signature: textsOf(systemElement(annotations, 'Signature', 'value'))?.join(''),
+      signature: signatureIn(annotations),
       reflectedNames: textsOf(systemElement(annotations, 'MethodParameters', 'names')),
     };
   }
@@ -206,6 +245,10 @@ export class DexMethod implements MethodInfo {
 
 function systemElement(annotations: readonly Annotation[], name: string, element: string): AnnotationValue | undefined {
   return annotations.find((each) => each.name === `dalvik/annotation/${name}`)?.elements.get(element);
+}
+
+function signatureIn(annotations: readonly Annotation[]): string | undefined {
+  return textsOf(systemElement(annotations, 'Signature', 'value'))?.join('');
 }
 
 function textsOf(value: AnnotationValue | undefined): string[] | undefined {

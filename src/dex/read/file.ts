@@ -55,6 +55,18 @@ export class DexFile {
     this.descriptors = new Array(this.counts[Ref.proto]);
   }
 
+  /** The same file with other instructions in places. Its tables stay, and its checksum is not looked at again. */
+  withCode(change: (bytes: Buffer) => void): DexFile {
+    const bytes = Buffer.from(new Uint8Array(this.bytes).buffer);
+    change(bytes);
+    const views = {
+      bytes,
+      units: new Uint16Array(bytes.buffer, 0, bytes.length >> 1),
+      words: new Uint32Array(bytes.buffer, 0, bytes.length >> 2),
+    };
+    return Object.assign(Object.create(this), views);
+  }
+
   reader(offset: number): ByteReader {
     return new ByteReader(this.bytes, this.file, offset);
   }

@@ -24,6 +24,8 @@ import {
   REF,
   Ref,
   THROWS,
+  WRITES,
+  Writes,
 } from '../opcodes.js';
 import type { CodeItem } from './code.js';
 import type { DexFile } from './file.js';
@@ -59,9 +61,9 @@ export function listCode(code: CodeItem): Listing {
   return new Lister(code).list();
 }
 
-class Lister {
-  private readonly code: CodeItem;
-  private readonly listing = new Listing();
+export class Lister {
+  protected readonly code: CodeItem;
+  protected readonly listing = new Listing();
   private readonly numbers: number[] = [];
   private count = 0;
   private mayMeetGuard: boolean;
@@ -138,25 +140,22 @@ class Lister {
     if (op >= Op.moveWide && op < Op.moveObject) holds[to + 1] = high;
   }
 
-  private register(register: number): void {
+  protected register(register: number, _isWritten: boolean): void {
     const known = this.numbers[register];
     if (known === undefined) this.numbers[register] = this.count++;
     this.listing.numbers.push(known ?? -1 - (this.holds[register] ?? 0));
   }
 
-  private instruction(at: number, op: number): void {
+  protected instruction(at: number, op: number): void {
     const { code, listing } = this;
     const { units } = code.dex;
-    const format = FORMAT[op]!;
     const start = code.base + at;
-    const unit = code.unit(at);
     listing.instruction(at, plainOperation(op));
     if (op === Op.newInstance) listing.leaveStraight();
-    if (TAKES_MANY[op]) {
-      const count = format[1] === 'r' ? unit >> 8 : unit >> 12;
-      listing.numbers.push(count);
-      for (let word = 0; word < count; word++) this.register(argumentRegister(units, start, word));
-    } else if (format[1] !== '0') this.registers(at, op, format);
+    const registers = registersAt(code, at);
+    if (TAKES_MANY[op]) listing.numbers.push(registers.length);
+    for (let index = 0; index < registers.length; index++)
+      this.register(registers[index]!, index === 0 && WRITES[op] !== Writes.nothing);
     const literal =
       op >= Op.const4 && (op < Op.constString || op >= Op.addIntLit16) ? literalAt(units, start) : undefined;
     if (literal !== undefined) listing.numbers.push(Number(BigInt.asIntN(32, literal)), Number(literal >> 32n));
@@ -165,17 +164,6 @@ class Lister {
     if (op === Op.invokePolymorphic || op === Op.invokePolymorphicRange)
       listing.refer(typeReference(code.dex.descriptor(code.unit(at + 3))));
     this.targets(at, op);
-  }
-
-  private registers(at: number, op: number, format: string): void {
-    const { code } = this;
-    const first = format === '22t' ? (code.unit(at) >> 8) & 0xf : firstRegister(code.dex.units, code.base + at);
-    this.register(first);
-    if (op >= Op.addInt2addr && op < Op.addIntLit16) this.register(first);
-    if (op <= Op.moveObject16) this.register(moveSource(code.dex.units, code.base + at));
-    else if (format === '23x' || format === '22b') this.register(code.unit(at + 1) & 0xff);
-    else if (format[1] === '2') this.register(code.unit(at) >> 12);
-    if (format === '23x') this.register(code.unit(at + 1) >> 8);
   }
 
   private targets(at: number, op: number): void {
@@ -198,6 +186,29 @@ class Lister {
     }
     if (handlers.catchAll >= 0) listing.jump(handlers.catchAll);
   }
+}
+
+/** The register that an instruction writes comes first. One that it both reads and writes comes twice. */
+export function registersAt(code: CodeItem, at: number): number[] {
+  const { units } = code.dex;
+  const start = code.base + at;
+  const unit = code.unit(at);
+  const op = unit & 0xff;
+  const format = FORMAT[op]!;
+  const registers: number[] = [];
+  if (TAKES_MANY[op]) {
+    const count = format[1] === 'r' ? unit >> 8 : unit >> 12;
+    for (let word = 0; word < count; word++) registers.push(argumentRegister(units, start, word));
+  } else if (format[1] !== '0') {
+    const first = format === '22t' ? (unit >> 8) & 0xf : firstRegister(units, start);
+    registers.push(first);
+    if (op >= Op.addInt2addr && op < Op.addIntLit16) registers.push(first);
+    if (op <= Op.moveObject16) registers.push(moveSource(units, start));
+    else if (format === '23x' || format === '22b') registers.push(code.unit(at + 1) & 0xff);
+    else if (format[1] === '2') registers.push(unit >> 12);
+    if (format === '23x') registers.push(code.unit(at + 1) >> 8);
+  }
+  return registers;
 }
 
 /** One number for all the encodings of an operation, beyond those of any operand. */
