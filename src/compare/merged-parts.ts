@@ -1,6 +1,6 @@
 // R8 merges the body of a `launch { }` with those of libraries, and names the result after any one of them.
 import { dotted } from '../model/types.js';
-import { displayName, writerAt } from '../source/index.js';
+import { displayName, partAt } from '../source/index.js';
 import { type Build, isSameMeaning, type Method } from './build.js';
 
 /** For a changed method of the new build. In a merged class it is the name of the part that has changed. */
@@ -23,8 +23,6 @@ export function nameOfChanged([old, next]: readonly [Build, Build], method: Meth
   // Only an instruction that can throw is sure to have a line.
   const at = Math.min(...[...trace.throwing].filter((each) => each >= start));
   if (position < 0 || !Number.isFinite(at)) return next.nameOf(method);
-  const frame =
-    next.program.source.frames.at(owner.info, info, at).at(-1) ??
-    writerAt({ owner: owner.info, method: info }, at, next.program).written;
+  const frame = partAt({ owner: owner.info, method: info }, at, next.program);
   return `${dotted(frame.owner)}.${displayName(frame)}`;
 }

@@ -12,7 +12,7 @@ import type { LeftOut } from '../compare/left-out.js';
 import { type Released, readReleased } from '../compare/released.js';
 import { type Diagnostic, fault } from '../errors/diagnostic.js';
 import { type Carried, carry } from '../hotfix/carrier.js';
-import { assumedRelease, patchableRelease } from '../hotfix/release.js';
+import { assumedRelease, patchableRelease, type Release } from '../hotfix/release.js';
 import type { ClassInfo } from '../model/program.js';
 import { isGeneratedClass } from '../source/index.js';
 import type { TwoBuilds } from './job-types.js';
@@ -33,6 +33,7 @@ export interface ItemChange {
 export interface CodeDifference {
   readonly builds: readonly [Build, Build];
   readonly changes: CodeChanges;
+  readonly release: Release;
   /** Its obstacles and caveats include those of the changes. */
   readonly carried: Carried;
 }
@@ -100,6 +101,7 @@ export async function compareCode(
   return {
     builds,
     changes,
+    release,
     carried: {
       ...carried,
       obstacles: [...obstacles.values()],

@@ -9,6 +9,7 @@ import { LeftOut } from '../compare/left-out.js';
 import { nameOfChanged } from '../compare/merged-parts.js';
 import { type Diagnostic, fault } from '../errors/diagnostic.js';
 import { contentsOfFix, HOTFIX_MAGIC } from '../hotfix/fix.js';
+import { reasonsAgainst } from '../hotfix/reasons.js';
 import { stampsOf } from '../model/program.js';
 import { dotted } from '../model/types.js';
 import { signedContainer } from '../sign/container.js';
@@ -76,10 +77,10 @@ async function makeFix(
       hint: 'Give the plain build.',
     });
   const leftOut = new LeftOut(options.leaveOut);
-  const { builds, changes, carried } = await compareCode(artifacts, options, leftOut);
+  const { builds, changes, release, carried } = await compareCode(artifacts, options, leftOut);
   checkSameRules(artifacts, changes);
   const reasons = [
-    ...carried.obstacles.map(({ place, reason }) => `${place}: ${reason}`),
+    ...reasonsAgainst(carried.obstacles, builds[0], release),
     ...changedItems(artifacts, leftOut).map(describeItemChange),
   ];
   if (reasons.length > 0)

@@ -75,6 +75,11 @@ export function writerAt(holder: Declared, at: number, program: Program): Caller
   return { owner, method, written, isInlined: false, line: () => method.lineAt(at) };
 }
 
+/** The method of the source that this place is in, with all that was inlined into it. A merged method has several. */
+export function partAt(holder: Declared, at: number, program: Program): SourceMethod {
+  return program.source.frames.at(holder.owner, holder.method, at).at(-1) ?? writerAt(holder, at, program).written;
+}
+
 function callerIn(
   holder: Declared,
   here: readonly Written[],

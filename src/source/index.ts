@@ -11,7 +11,7 @@ export {
   SHARED_OUTLINE,
   UNKNOWN_BACKPORT,
 } from './callees.js';
-export { type Caller, callersOf, writerAt, writersOf } from './callers.js';
+export { type Caller, callersOf, partAt, writerAt, writersOf } from './callers.js';
 export { classesBehind, sourceClass } from './classes.js';
 export { impliedAnnotationsOf } from './compose.js';
 export { namesakeOf } from './d8.js';

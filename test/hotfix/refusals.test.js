@@ -58,6 +58,27 @@ onBackEnds('hotfix', (backEnd) => {
     expect((await faultOf(hotfix({ base: old.input, input: next.input, output }))).code).toBe('not-patchable');
   });
 
+  test("after R8, gives the user's own reasons and sums up those in libraries", async () => {
+    const parts = Array.from({ length: 9 }, (_, index) => `public static int f${index}() { return [[1||2]]; }`);
+    const sources = {
+      'app/Cart.java': 'package app; public class Cart { public Cart() {} [[||public Cart(int size) {}]] }',
+      'lib/Parts.java': `package lib; public class Parts { ${parts.join(' ')} }`,
+    };
+    const [old, next] = await Promise.all(
+      [0, 1].map(async (side) => {
+        const jar = await compileJar(
+          Object.fromEntries(Object.entries(sources).map(([name, text]) => [name, versionsOf(text)[side]])),
+        );
+        return shrink(jar, '-keep,allowobfuscation class * { *; }', { minApi: backEnd.isDex ? 24 : undefined });
+      }),
+    );
+    const { fixTo } = await release(old, 'r { type = patchable, packageId = app }');
+    expect(await faultsOf(fixTo(next))).toMatchObject([
+      { message: expect.stringContaining('app.Cart.<init>(int)') },
+      { message: expect.stringMatching(/lib.Parts.* and 7 more/), hint: expect.stringContaining('--at-restart') },
+    ]);
+  });
+
   test('names what R8 inlined into a method that is not patchable', async () => {
     const keep = `${keepMain('Main')}\n-keepattributes LineNumberTable\n-keep class Main { <init>(); }`;
     const [old, next] = await Promise.all(
