@@ -14,7 +14,7 @@ const CAVEATS = {
   },
   noFirstValue: {
     code: 'existing-state',
-    text: 'in an object that was made before the fix, this new field is null or zero, since only a constructor can compute it',
+    text: 'in an object that was made before the fix, this new field is null or zero until the new code sets it',
     hint: AT_START,
   },
   restarts: {

@@ -3,7 +3,6 @@
 import { repeatableStart } from '../emit/guards.js';
 import { append } from '../model/cached.js';
 import { has, type MethodInfo, parentsOf } from '../model/program.js';
-import { isInRanges } from '../model/statements.js';
 import { Access, dotted, isReference, STRING, typeOfClass } from '../model/types.js';
 import {
   arePartners,
@@ -23,6 +22,7 @@ import { nameOfChanged } from './merged-parts.js';
 import { inheritedBefore, overridesReleased, superCallersOf } from './overrides.js';
 import { mergedIdsOf, pairBuilds } from './pairing.js';
 import { reflectedOf, remainderOf } from './reflected.js';
+import { fixedButRunAtStart } from './run-at-start.js';
 import { initialiserOf, type StaticChange, staticChangeOf, withOtherConstant } from './static-state.js';
 
 /** Why a change cannot be a hot fix. */
@@ -100,24 +100,8 @@ class ChangeFinder {
     this.findStaticChanges();
     for (const each of next.classes.values()) this.unlessLeftOut(each, () => this.inNewClass(each));
     for (const each of old.classes.values()) if (!each.partner) this.unlessLeftOut(each, () => this.inGoneClass(each));
-    this.noteComputedAtStart();
+    for (const method of fixedButRunAtStart(next, this.changes)) this.warn('computedAtStart', method);
     return this.changes;
-  }
-
-  /** `TABLE = load()` stays as it is, though `load` is fixed. */
-  private noteComputedAtStart(): void {
-    const next = this.builds[1];
-    const { fixed, statics } = this.changes;
-    const names = new Set([...fixed].flatMap(({ info }) => (info.name === '<init>' ? [] : info.name)));
-    if (names.size === 0) return;
-    for (const owner of next.classes.values()) {
-      const calls = (owner.partner && initialiserOf(next, owner)?.info.code().calls) || [];
-      for (const { target, at, lambda } of calls) {
-        if (lambda || !names.has(target.name) || isInRanges(statics.get(owner)?.statements ?? [], at)) continue;
-        const called = next.resolve(target) as Method;
-        if (fixed.has(called)) this.warn('computedAtStart', called);
-      }
-    }
   }
 
   private unlessLeftOut({ original }: Class, find: () => void): void {
@@ -294,6 +278,14 @@ class ChangeFinder {
 
   private compareMethods(one: Method, other: Method): void {
     this.compareReflected(other);
+    // As when a private method of its superclass has become protected.
+    if (
+      one.overrides !== other.overrides &&
+      overridesReleased(this.builds[0], one) !== overridesReleased(this.builds[1], other)
+    ) {
+      this.changes.changed.add(other);
+      this.refuse(this.builds[1], other, 'it has changed whether it overrides a released method');
+    }
     const isLockChanged = has(one.info, Access.synchronized) !== has(other.info, Access.synchronized);
     if (!this.differing.has(other) && !isLockChanged && one.info.hasCode === other.info.hasCode) return;
     this.changes.changed.add(other);

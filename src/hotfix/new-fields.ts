@@ -1,5 +1,5 @@
 // The fields that a fix adds to a released class. A static one moves into the fix, and an instance field into a table there.
-import type { Class, Field, Method } from '../compare/build.js';
+import type { Class, Field, Member, Method } from '../compare/build.js';
 import { metadataOf } from '../compare/reflected.js';
 import { initialiserOf } from '../compare/static-state.js';
 import { staticMethod } from '../emit/members.js';
@@ -10,7 +10,7 @@ import { cached } from '../model/cached.js';
 import type { MethodEdit, Value } from '../model/edit.js';
 import { type CallSite, type FieldRef, has } from '../model/program.js';
 import type { Known } from '../model/trace.js';
-import { Access, OBJECT, signatureOf, typeOfClass } from '../model/types.js';
+import { Access, isReference, OBJECT, signatureOf, typeOfClass } from '../model/types.js';
 import type { Carrying } from './carrying.js';
 import { FixRuntime } from './fix-runtime.js';
 import { calling } from './holders.js';
@@ -148,7 +148,15 @@ export class NewFields {
     const writes = constructors.map((each) =>
       each.info.code().fields.filter(({ writes, field: ref }) => writes && next.resolve(ref) === field),
     );
-    if (writes.every((list) => list.length === 0)) return zeroOf(field.info.descriptor);
+    const setsIt = (method: Member | undefined): boolean =>
+      method?.kind === 'method' &&
+      method.info.name !== '<init>' &&
+      method.info.code().fields.some(({ writes, field: ref }) => writes && next.resolve(ref) === field);
+    if (constructors.some(({ info }) => info.code().calls.some(({ target }) => setsIt(next.resolve(target)))))
+      return undefined;
+    // An object may come from a method that has run already, as with a lateinit that onCreate sets.
+    if (writes.every((list) => list.length === 0))
+      return isReference(field.info.descriptor) ? undefined : zeroOf(field.info.descriptor);
     const values = constructors.flatMap((each, index) => {
       const [only, second] = writes[index]!;
       if (!only) return passesToSibling(each) ? [] : [undefined];

@@ -13,11 +13,13 @@ const app = once(() =>
     public class Main {
       static [[int||long]] total;
       static final List<String> SEEN = new ArrayList<>([[1||2]]);
-      static final int RATE = rate();
+      static final int RATE = twice();
+      static int twice() { return 2 * rate(); }
       static int rate() { return [[1||2]]; }
       List<[[String||Long]]> ids;
+      [[||Object late; Object late() { return late; }]]
       [[||private final long started = System.nanoTime();]]
-      [[private||public]] void load() [[||throws Exception]] { total++; SEEN.add("" [[||+ started]]); }
+      [[private||public]] void load() [[||throws Exception]] { total++; SEEN.add("" [[||+ started + late()]]); }
       static class Stored implements java.io.Serializable { static final long serialVersionUID = 1; [[||int more;]] int get() { return [[0||more]]; } }
       static class Version { static int number() { return [[1||2]]; } }
       abstract static class Token<T> {}
@@ -40,7 +42,10 @@ onBackEnds('hotfix', (backEnd) => {
   test.each([
     ['a widened field', /Main\.total.*: this field starts anew/],
     ['a changed first value', /^Main\.SEEN: the first value/],
-    ['a new field that only a constructor can compute', /^Main\.started: in an object that was made before/],
+    [
+      'a new field that only a constructor can compute',
+      /^(?=.*Main\.started)(?=.*Main\.late).*: in an object that was made before/,
+    ],
     ['a new field of a stored class', /Main\$Stored\.more: reflection does not find/],
     ['what an initialiser has computed', /^Main\.rate\(\)->int: a static initialiser calls/],
     ['a type argument', /^Main\.ids: .* released type arguments/],

@@ -13,6 +13,8 @@ const STRUCTURE = `public class Main {
   static class Query { void find([[||@Mark]] String words) {} }
   static class Maker { Maker() {} [[||Maker(int size) {}]] }
   static class Single { static final Single IT = new Single([[1||2]]); Single(int size) {} }
+  static class Shy { [[private||protected]] void greet() {} }
+  static class Bold extends Shy { protected void greet() {} }
   enum Kind { ONE[[||, TWO]] }
   static class Override { [[||public String toString() { return ""; }]] }
   static class Parent [[||extends Thread]] {}
@@ -44,6 +46,7 @@ onBackEnds('hotfix', (backEnd) => {
         'Main$Query.find(String)->void: its annotations changed',
         'Main$Maker.<init>(int)->void: it is a new constructor',
         'Main$Kind.TWO: it is a new enum constant',
+        'Main$Bold.greet()->void: it has changed whether it overrides a released method',
         expect.stringMatching(/^Main.Single.<clinit>.*there has to be just one/),
         'Main$Override.toString()->String: it is a new override, and the method that its class has inherited so far is not patchable',
         'Main$Parent: its superclass or its interfaces changed',
