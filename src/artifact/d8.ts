@@ -15,6 +15,8 @@ export interface DexerOptions {
   /** More such classes, by name. */
   readonly stubs?: ReadonlyMap<string, Buffer>;
   readonly signal: AbortSignal;
+  /** What a message calls the classes. */
+  readonly subject?: 'hooks' | 'builds';
 }
 
 const IS_WINDOWS = process.platform === 'win32';
@@ -29,12 +31,20 @@ export async function dexClasses(
 ): Promise<DexFile[]> {
   const minApi = String(Math.min(options.minSdk ?? 1, NEWEST_SDK_ASKED));
   const d8 = options.d8 ?? newestIn('build-tools', LAUNCHER) ?? onPath(LAUNCHER);
+  const { subject = 'hooks' } = options;
   if (d8 === undefined) {
-    const hint = `Set ANDROID_HOME or give --d8. Or make a .dex on a machine with the Android SDK, and give that to --hooks:\nd8 --min-api ${minApi} --output . hooks.jar`;
-    throw fault('no-d8', 'these hooks are class files, which Android cannot load, and no d8 was found to dex them', {
-      file,
-      hint,
-    });
+    const otherwise =
+      subject === 'hooks'
+        ? `make a .dex on a machine with the Android SDK, and give that to --hooks:\nd8 --min-api ${minApi} --output . hooks.jar`
+        : 'give two APKs that were built with shrinking off.';
+    throw fault(
+      'no-d8',
+      `these ${subject} are class files, which Android cannot load, and no d8 was found to dex them`,
+      {
+        file,
+        hint: `Set ANDROID_HOME or give --d8. Or ${otherwise}`,
+      },
+    );
   }
   if (!existsSync(d8)) throw fault('no-d8', 'there is no d8 at this path', { file: d8 });
   const library = newestIn('platforms', 'android.jar');
@@ -50,7 +60,7 @@ export async function dexClasses(
       ...(library ? ['--lib', library] : []),
       ...[...stubs, ...options.classpath].flatMap((path) => ['--classpath', resolve(path)]),
     ];
-    await run(resolve(d8), ['--min-api', minApi, ...context, '--output', output, input], file, options.signal);
+    await run(resolve(d8), ['--min-api', minApi, ...context, '--output', output, input], file, options);
     const made = readdirSync(output)
       .filter((name) => name.endsWith('.dex'))
       .sort();
@@ -58,7 +68,12 @@ export async function dexClasses(
   });
 }
 
-async function run(d8: string, args: readonly string[], file: string, signal: AbortSignal): Promise<void> {
+async function run(
+  d8: string,
+  args: readonly string[],
+  file: string,
+  { signal, subject = 'hooks' }: DexerOptions,
+): Promise<void> {
   // A batch file needs a shell, which would read the paths as commands, so its JAR is run directly.
   const jar = /\.jar$/i.test(d8)
     ? d8
@@ -68,5 +83,5 @@ async function run(d8: string, args: readonly string[], file: string, signal: Ab
   const said = await (jar
     ? failureOf(jdkTool('java') ?? 'java', ['-cp', jar, 'com.android.tools.r8.D8', ...args], signal)
     : failureOf(d8, args, signal));
-  if (said) throw fault('d8-failed', `${d8} could not dex these hooks`, { file, hint: said.slice(-8).join('\n') });
+  if (said) throw fault('d8-failed', `${d8} could not dex these ${subject}`, { file, hint: said.slice(-8).join('\n') });
 }

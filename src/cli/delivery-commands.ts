@@ -32,6 +32,8 @@ function addHotfix(program: Command): void {
   const command = program.command('hotfix').description('make a signed hot fix, or an update, for a released app');
   withTwoBuilds(command, 'the released build, as instrument wrote it', 'the next build')
     .requiredOption('-o, --output <file>', 'where to write the fix')
+    .option('--base-unshrunk <file>', 'the old build without R8; <new> is then without R8 too')
+    .option('--d8 <path>', 'the d8 for unshrunk class files (default: from ANDROID_HOME or the PATH)')
     .option('--at-restart', 'make an update, which brings the whole build at the next start')
     .option('--sequence <number>', 'higher than that of each earlier fix (default: 1)', Number);
   withKeyOptions(withReporting(command))
@@ -39,6 +41,7 @@ function addHotfix(program: Command): void {
       'after',
       examples(
         'hotfix released.apk fixed.apk -o fix.hotfix',
+        'hotfix released.apk new.jar --base-mapping mapping.txt --base-unshrunk old.jar -o fix.hotfix',
         'hotfix released.apk next.apk --at-restart -o next.update',
       ),
     )

@@ -57,6 +57,11 @@ const CAVEATS = {
     text: 'MethodHandles.lookup() gives the rights of a class of the fix here, and so reaches nothing that is not public',
     hint: AS_UPDATE,
   },
+  lostHooks: {
+    code: 'differs-from-build',
+    text: 'the fix has its own copy of this method, in which the other rules of the released build do not run',
+    hint: AS_UPDATE,
+  },
   stillLocked: {
     code: 'differs-from-build',
     text: 'this method is no longer synchronized, but the released one still takes its lock',

@@ -54,6 +54,8 @@ export interface Terms {
   /** `patchable` has made classes of the old build public. */
   readonly isOpened: boolean;
   readonly leftOut: LeftOut;
+  /** The fix can replace the code that makes an object, and so run any constructor. */
+  readonly replacesMakers?: boolean;
 }
 
 const CLASS_KIND = Access.interface | Access.abstract | Access.annotation;
@@ -62,7 +64,7 @@ export function codeChangesOf(builds: readonly [Build, Build], terms: Terms): Co
   return new ChangeFinder(builds, terms).run();
 }
 
-function noChanges(): CodeChanges {
+export function noChanges(): CodeChanges {
   return {
     added: [],
     changed: new Set(),
@@ -269,6 +271,7 @@ class ChangeFinder {
       return isNamed ? 'it is new, and its class looks it up by name' : undefined;
     }
     if (has(info, Access.native)) return 'it is a new native method';
+    if (info.name === '<init>' && this.terms.replacesMakers) return undefined;
     if (info.name === '<init>') return next.typesOf(member) === info.descriptor ? 'it is a new constructor' : undefined;
     if (has(info, Access.static) || !has(info, Access.public | Access.protected)) return undefined;
     const { hierarchy } = next.program;
@@ -302,7 +305,7 @@ class ChangeFinder {
   private obstacleToFixing(one: Method, other: Method): string | undefined {
     if (!other.info.hasCode) return 'it has become abstract or native';
     if (!this.terms.isPatchable(one)) return `it changed${this.inlinedInto(other)}, and is not patchable`;
-    if (one.info.name !== '<init>') return undefined;
+    if (one.info.name !== '<init>' || this.terms.replacesMakers) return undefined;
     const listings = [one.info.listing(), other.info.listing()] as const;
     const start = repeatableStart(listings[1]);
     if (start === undefined || !isSameCode(this.builds, listings, arePartners, start))

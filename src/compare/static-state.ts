@@ -18,7 +18,7 @@ export interface StaticChange {
   readonly obstacle: string | undefined;
 }
 
-interface Effect {
+export interface Effect {
   readonly statement: Statement;
   /** Only the static fields of the class itself. */
   readonly reads: readonly Field[];
@@ -105,7 +105,7 @@ function difference(
   return { gone, added: [...added, ...moved] };
 }
 
-function effectsOf(build: Build, owner: Class): Effect[] {
+export function effectsOf(build: Build, owner: Class): Effect[] {
   const initialiser = initialiserOf(build, owner)?.info;
   if (!initialiser?.hasCode) return [];
   const ownField = (ref: FieldRef): Field[] => {

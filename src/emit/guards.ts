@@ -4,7 +4,7 @@ import type { Redirect } from '../model/edit.js';
 import type { Listing } from '../model/listing.js';
 import { type ClassInfo, has, incomingTypes, type MethodInfo } from '../model/program.js';
 import { Access, MAX_ARGUMENT_WORDS, signatureOf, wordsOfAll } from '../model/types.js';
-import type { Program } from '../source/index.js';
+import { isNullCheck, type Program } from '../source/index.js';
 import { hasDefaultSerialVersion } from './serial-form.js';
 
 /** What other rules did to a method, which a fix of it has to do too. */
@@ -24,7 +24,6 @@ export interface GuardNotes {
 
 export const NO_GUARDS: GuardNotes = { isPatchable: false, plainCode: [], woven: {} };
 
-const NULL_CHECK = /^(?:checkNotNullParameter|checkParameterIsNotNull|requireNonNull|getClass)$/;
 /** R8 may move that ahead of super(...). */
 const BOXING = /^method java\/lang\/(?!String)\w+\.valueOf \([ZBSCIJFD]\)/;
 
@@ -34,7 +33,7 @@ const BOXING = /^method java\/lang\/(?!String)\w+\.valueOf \([ZBSCIJFD]\)/;
  */
 export function repeatableStart({ references, straightFor }: Listing): number | undefined {
   const index = references.findIndex(
-    (each) => each.kind === 'method' && !NULL_CHECK.test(each.member.name) && !BOXING.test(each.key),
+    (each) => each.kind === 'method' && !isNullCheck(each.member.name) && !BOXING.test(each.key),
   );
   const call = references[index];
   return call?.kind === 'method' && call.member.name === '<init>' && index < straightFor ? index + 1 : undefined;

@@ -66,16 +66,16 @@ export function carry(
   release: Release,
   platform: Platform,
 ): Carried {
-  return new Carrier(builds, changes, release, platform).run();
+  return new Carrier(builds, changes, release, platform, new FixParts()).run();
 }
 
-class Carrier implements Carrying {
+export class Carrier implements Carrying {
   readonly next: Build;
   readonly changes: CodeChanges;
   private readonly old: Build;
   private readonly release: Release;
   private readonly platform: Platform;
-  private readonly parts = new FixParts();
+  private readonly parts: FixParts;
   private readonly renaming: FixRenaming;
   private readonly reach: Reach;
   private readonly dispatch = new Dispatch(this);
@@ -86,9 +86,17 @@ class Carrier implements Carrying {
   private readonly obstacles: Obstacle[] = [];
   private readonly caveats: Caveat[] = [];
   private readonly ownState: string[] = [];
+  private readonly routes = new Map<number, RouteSite>();
   private readonly work: (() => void)[] = [];
 
-  constructor([old, next]: readonly [Build, Build], changes: CodeChanges, release: Release, platform: Platform) {
+  constructor(
+    [old, next]: readonly [Build, Build],
+    changes: CodeChanges,
+    release: Release,
+    platform: Platform,
+    parts: FixParts,
+  ) {
+    this.parts = parts;
     this.old = old;
     this.next = next;
     this.changes = changes;
@@ -107,15 +115,19 @@ class Carrier implements Carrying {
 
   run(): Carried {
     const { fixed, dropped, added } = this.changes;
-    const routes = new Map<number, RouteSite>();
+    const { routes } = this;
     for (const method of fixed)
       this.attempt(method, () => routes.set(this.release.guardOf(method.partner!)!, this.routeTo(method)));
     for (const method of dropped)
       this.attempt(method.owner.partner!, () => routes.set(this.release.guardOf(method)!, this.routePast(method)));
     for (const each of added) if (each.kind === 'class' && !each.isNumbered) this.bring(each);
+    return this.finish();
+  }
+
+  finish(): Carried {
     // The list grows on the way.
     for (const job of this.work) job();
-    const { edits, renaming, obstacles, caveats, ownState, parts } = this;
+    const { edits, renaming, obstacles, caveats, ownState, parts, routes } = this;
     return {
       classes: [...this.newClasses].map(({ info }) => info),
       edits,

@@ -16,9 +16,9 @@ export class Holder {
   /** Each group of fields has a class of its own, so that only a use of one starts their initialiser. */
   private readonly others: NewClass[] = [];
 
-  constructor(owner: Class) {
+  constructor(owner: Class, suffix = '$$fix') {
     this.owner = owner;
-    this.name = `${owner.info.name}$$fix`;
+    this.name = owner.info.name + suffix;
   }
 
   /** A static method with this content. One `key` gives one helper. */

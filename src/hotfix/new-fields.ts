@@ -1,5 +1,5 @@
 // The fields that a fix adds to a released class. A static one moves into the fix, and an instance field into a table there.
-import type { Class, Field, Member, Method } from '../compare/build.js';
+import type { Class, Field } from '../compare/build.js';
 import { metadataOf } from '../compare/reflected.js';
 import { initialiserOf } from '../compare/static-state.js';
 import { staticMethod } from '../emit/members.js';
@@ -9,9 +9,9 @@ import { boxed, constantFrom, invoke, zeroOf } from '../emit/values.js';
 import { cached } from '../model/cached.js';
 import type { MethodEdit, Value } from '../model/edit.js';
 import { type CallSite, type FieldRef, has } from '../model/program.js';
-import type { Known } from '../model/trace.js';
-import { Access, isReference, OBJECT, signatureOf, typeOfClass } from '../model/types.js';
+import { Access, OBJECT, typeOfClass } from '../model/types.js';
 import type { Carrying } from './carrying.js';
+import { firstValueOf } from './first-values.js';
 import { FixRuntime } from './fix-runtime.js';
 import { calling } from './holders.js';
 import { isMovedToHolder, type Way } from './reach.js';
@@ -130,7 +130,9 @@ export class NewFields {
       fromObject(invoke('virtual', FixRuntime.get, [table, object, boxed(first)]), descriptor);
     return calling(
       this.fix.holderOf(field.owner).helper(`field ${name}`, name, [OBJECT], descriptor, ([object]) => {
-        const first = this.firstValueOf(field);
+        const first = firstValueOf(this.fix.next, field, (_, site) =>
+          this.fix.performing(site, { owner: field.owner, isMoved: true }),
+        );
         if (!first) this.fix.warn('noFirstValue', field);
         const isNew = { value: invoke('virtual', FixRuntime.has, [table, object!]), is: '==', to: 0 } as const;
         return [
@@ -140,66 +142,8 @@ export class NewFields {
       }),
     );
   }
-
-  /** For an object whose constructor ran before the fix: a constant, or a `new` of constants, on which all constructors agree. */
-  private firstValueOf(field: Field): Value | undefined {
-    const { next } = this.fix;
-    const constructors = next.membersOf(field.owner).filter((each): each is Method => each.info.name === '<init>');
-    const writes = constructors.map((each) =>
-      each.info.code().fields.filter(({ writes, field: ref }) => writes && next.resolve(ref) === field),
-    );
-    const setsIt = (method: Member | undefined): boolean =>
-      method?.kind === 'method' &&
-      method.info.name !== '<init>' &&
-      method.info.code().fields.some(({ writes, field: ref }) => writes && next.resolve(ref) === field);
-    if (constructors.some(({ info }) => info.code().calls.some(({ target }) => setsIt(next.resolve(target)))))
-      return undefined;
-    // An object may come from a method that has run already, as with a lateinit that onCreate sets.
-    if (writes.every((list) => list.length === 0))
-      return isReference(field.info.descriptor) ? undefined : zeroOf(field.info.descriptor);
-    const values = constructors.flatMap((each, index) => {
-      const [only, second] = writes[index]!;
-      if (!only) return passesToSibling(each) ? [] : [undefined];
-      return [second || this.isConditional(each, only.at) ? undefined : this.valueWritten(each, only.at, field)];
-    });
-    const textOf = (value: Value | undefined): string =>
-      JSON.stringify(value, (_, each) => (typeof each === 'bigint' ? String(each) : each));
-    return values.every((each) => each && textOf(each) === textOf(values[0])) ? values[0] : undefined;
-  }
-
-  private isConditional({ info }: Method, at: number): boolean {
-    return [...info.trace().comparisons.keys()].some((branch) => branch < at);
-  }
-
-  private valueWritten(maker: Method, at: number, field: Field): Value | undefined {
-    const trace = maker.info.trace();
-    const { value, of } = trace.writes.get(at) ?? {};
-    if (of?.kind !== 'parameter' || of.index !== 0) return undefined;
-    if (value?.kind !== 'new') return constantFrom(value, field.info.descriptor);
-    const isIt = (known: Known): boolean => known?.kind === 'new' && known.at === value.at;
-    const [site, more] = maker.info.code().calls.filter((each) => trace.calls.get(each.at)?.some(isIt));
-    const made = site && trace.creations.get(value.at);
-    if (!site || more || ![site.target.owner, typeOfClass(site.target.owner)].includes(made!)) return undefined;
-    const { parameters } = signatureOf(site.target.descriptor);
-    const args = trace.calls
-      .get(site.at)!
-      .slice(1)
-      .map((known, index) => constantFrom(known, parameters[index]!));
-    return args.every((each) => each !== undefined)
-      ? this.fix.performing(site, { owner: field.owner, isMoved: true })(args)
-      : undefined;
-  }
 }
 
 function tableIn(home: string, { info }: Field): FieldRef {
   return { owner: home, name: info.name, descriptor: TABLE };
-}
-
-/** It starts with `this(…)`. */
-function passesToSibling({ info, owner }: Method): boolean {
-  return info
-    .code()
-    .calls.some(
-      ({ at, target }) => target.name === '<init>' && target.owner === owner.info.name && !info.hasThisAt(at),
-    );
 }

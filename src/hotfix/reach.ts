@@ -79,16 +79,8 @@ export class Reach {
     return this.reflect(site, site.access ? renaming.field(home) : renaming.method(home));
   }
 
-  /** `target` has its released name. A static one takes all operands as its arguments. */
-  reflect(site: CallSite, target: FieldRef, isStatic = site.dispatch === 'static' || isCreation(site)): Way {
-    const link = this.around.parts.link({ owner: target.owner, name: target.name, descriptor: target.descriptor });
-    return (operands) => {
-      const [receiver, ...rest] = isStatic ? [zeroOf(OBJECT), ...operands] : operands;
-      if (target.descriptor.startsWith('('))
-        return fromObject(invoke('static', Runtime.callMember, [link, receiver!, objectArray(rest)]), resultType(site));
-      if (rest[0]) return invoke('static', Runtime.setField, [link, receiver!, boxed(rest[0])]);
-      return fromObject(invoke('static', Runtime.getField, [link, receiver!]), resultType(site));
-    };
+  reflect(site: CallSite, target: FieldRef, isStatic?: boolean): Way {
+    return reflecting(this.around.parts, site, target, isStatic);
   }
 
   /** javac's way to a private constructor, which the released class does not have. */
@@ -157,6 +149,23 @@ export class Reach {
     const why = known && !canOpen(known.info, next.program) ? ', and is Serializable without a serialVersionUID' : '';
     throw new Misfit(`it uses ${dotted(known?.original ?? name)}, which is not public in the released build${why}`);
   }
+}
+
+/** `target` has its released name. A static one takes all operands as its arguments. */
+export function reflecting(
+  parts: FixParts,
+  site: CallSite,
+  target: FieldRef,
+  isStatic = site.dispatch === 'static' || isCreation(site),
+): Way {
+  const link = parts.link({ owner: target.owner, name: target.name, descriptor: target.descriptor });
+  return (operands) => {
+    const [receiver, ...rest] = isStatic ? [zeroOf(OBJECT), ...operands] : operands;
+    if (target.descriptor.startsWith('('))
+      return fromObject(invoke('static', Runtime.callMember, [link, receiver!, objectArray(rest)]), resultType(site));
+    if (rest[0]) return invoke('static', Runtime.setField, [link, receiver!, boxed(rest[0])]);
+    return fromObject(invoke('static', Runtime.getField, [link, receiver!]), resultType(site));
+  };
 }
 
 /** A new or renewed member of a class that the fix does not bring. */

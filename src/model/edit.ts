@@ -15,6 +15,7 @@ export type Value =
   /** What the body returned, what it threw, and what this layer's `enter` returned. */
   | { readonly kind: 'result' | 'thrown' | 'token'; readonly type: string }
   | Invoke
+  /** In DEX, `target` may be the constructor of a superclass of `type`, as R8 has it where it inlines a constructor. */
   | { readonly kind: 'new'; readonly type: string; readonly target: MethodRef; readonly args: readonly Value[] }
   /** An array of references. */
   | { readonly kind: 'array'; readonly type: string; readonly args: readonly Value[] }
@@ -57,6 +58,7 @@ export interface Redirect {
   readonly passesThis: boolean;
   /**
    * For a `creation`, the address is a constructor's call, and the helper makes the object in the place of `new`.
+   * The address may also be that of an `invokedynamic`, whose lambda the helper then makes.
    * After a `notice`, the write of a field that is at the address still happens.
    */
   readonly kind?: 'creation' | 'notice';
@@ -143,7 +145,7 @@ export interface NewClass {
   readonly superName: string;
   readonly access: number;
   readonly methods: readonly MethodEdit[];
-  /** All are static. */
+  readonly interfaces?: readonly string[];
   readonly fields?: readonly FieldInfo[];
   /** The class that the existing code among its methods comes from. */
   readonly origin?: ClassInfo;

@@ -13,9 +13,13 @@ export type Known =
   | { readonly kind: 'new'; readonly at: number }
   /** Some object of this type. Only with `keepsTypes`. */
   | { readonly kind: 'typed'; readonly type: string }
+  /** What the call or the field's read at this address gives. Only with `keepsOrigins`. */
+  | { readonly kind: 'result'; readonly at: number }
   | undefined;
 
 export interface Assumptions {
+  /** Calls and reads then give a `result`, and the trace also has casts, returns and the writes of static fields. */
+  readonly keepsOrigins?: boolean;
   /** In DEX, results, casts and static fields then give their types. */
   readonly keepsTypes?: boolean;
   /** What the method is called with, its receiver first. By default, each parameter stands for itself. */
@@ -56,7 +60,8 @@ function isSame(one: Known, other: Known): boolean {
     case 'typed':
       return other.kind === 'typed' && one.type === other.type;
     case 'new':
-      return other.kind === 'new' && one.at === other.at;
+    case 'result':
+      return other.kind === one.kind && one.at === other.at;
     case 'field':
       return other.kind === 'field' && one.field.name === other.field.name && isSame(one.of, other.of);
   }
@@ -83,6 +88,8 @@ export class Trace {
   readonly reads = new Map<number, { field: FieldRef; of: Known }>();
   readonly writes = new Map<number, { field: FieldRef; of: Known; value: Known }>();
   readonly typeTests = new Map<number, { type: string; of: Known }>();
+  casts: Map<number, { type: string; of: Known }> | undefined = undefined;
+  returns: Map<number, Known> | undefined = undefined;
   /** The constants that a branch or a switch compares a value with. */
   readonly comparisons = new Map<number, { of: Known; keys: readonly number[] }>();
   /** False for a method that is too large to follow. Nothing is known of it then. */
@@ -93,6 +100,7 @@ export class Trace {
 
   constructor(assumptions: Assumptions) {
     this.assumptions = assumptions;
+    if (assumptions.keepsOrigins) [this.casts, this.returns] = [new Map(), new Map()];
   }
 
   /** `step` calls `flowTo` for each instruction that can come next. Instructions share their slots, so none may change. */
@@ -139,8 +147,17 @@ export class Trace {
   read(at: number, field: FieldRef, of: Known): Known {
     const assumed = this.assumptions.field;
     this.reads.set(at, { field, of });
-    if (of?.kind !== 'parameter') return undefined;
-    return of.index === 0 && field.name === assumed?.name ? number(assumed.value) : { kind: 'field', field, of };
+    if (of?.kind !== 'parameter') return this.resultOf(at);
+    if (of.index === 0 && field.name === assumed?.name) return number(assumed.value);
+    return this.resultOf(at) ?? { kind: 'field', field, of };
+  }
+
+  resultOf(at: number): Known {
+    return this.assumptions.keepsOrigins ? { kind: 'result', at } : undefined;
+  }
+
+  writeStatic(at: number, field: FieldRef, value: Known): void {
+    if (this.assumptions.keepsOrigins) this.writes.set(at, { field, of: undefined, value });
   }
 
   branch(

@@ -38,13 +38,14 @@ export interface CodeDifference {
   readonly carried: Carried;
 }
 
+export async function openArtifact(path: string, workspace: Workspace): Promise<Artifact> {
+  const layout = recognise(openArchive(path, workspace));
+  const { classes } = await readCode(layout);
+  return { path, layout, classes, released: readReleased(classes) };
+}
+
 export async function openBuilds({ base, input }: TwoBuilds, workspace: Workspace): Promise<[Artifact, Artifact]> {
-  const open = async (path: string): Promise<Artifact> => {
-    const layout = recognise(openArchive(path, workspace));
-    const { classes } = await readCode(layout);
-    return { path, layout, classes, released: readReleased(classes) };
-  };
-  const [old, next] = await Promise.all([open(base), open(input)]);
+  const [old, next] = await Promise.all([openArtifact(base, workspace), openArtifact(input, workspace)]);
   if (old.layout.platform.format !== next.layout.platform.format)
     throw fault('unsupported', 'one of the two builds is DEX, and the other class files', {
       file: input,
@@ -54,7 +55,7 @@ export async function openBuilds({ base, input }: TwoBuilds, workspace: Workspac
 }
 
 /** Its classes as they were before methodhook changed them, apart from guards. */
-async function buildOf(
+export async function buildOf(
   { path, layout, classes, released }: Artifact,
   mapping: string | undefined,
   classpath: TwoBuilds['classpath'],

@@ -8,7 +8,7 @@ import type { CodeChanges } from '../compare/code-changes.js';
 import { LeftOut } from '../compare/left-out.js';
 import { nameOfChanged } from '../compare/merged-parts.js';
 import { type Diagnostic, fault } from '../errors/diagnostic.js';
-import { contentsOfFix, HOTFIX_MAGIC } from '../hotfix/fix.js';
+import { codeOfCarried, contentsOfFix, type Draft, HOTFIX_MAGIC } from '../hotfix/fix.js';
 import { reasonsAgainst } from '../hotfix/reasons.js';
 import { stampsOf } from '../model/program.js';
 import { dotted } from '../model/types.js';
@@ -20,6 +20,7 @@ import {
   changedItems,
   compareCode,
   describeItemChange,
+  openArtifact,
   openBuilds,
   unusedPatternWarnings,
 } from './builds.js';
@@ -33,16 +34,34 @@ const HIGHEST_SEQUENCE = 2 ** 31 - 1;
 
 /** Throws a `MethodhookError` with every reason why the change cannot be carried, and has then written nothing. */
 export async function hotfix(options: HotfixOptions): Promise<HotfixResult> {
-  const { base, input, output, sequence = 1 } = options;
+  const { base, input, output, baseUnshrunk, sequence = 1 } = options;
   if (!Number.isInteger(sequence) || sequence < 1 || sequence > HIGHEST_SEQUENCE)
     throw fault('usage', `the sequence has to be a whole number from 1 to ${HIGHEST_SEQUENCE}`);
   if (options.atRestart && options.leaveOut?.length)
     throw fault('usage', 'an update brings the whole build, so it takes no --leave-out');
+  if (baseUnshrunk !== undefined && (options.atRestart || options.mapping !== undefined))
+    throw fault(
+      'usage',
+      `--base-unshrunk takes builds without R8, so it goes without ${options.atRestart ? '--at-restart' : '--mapping'}`,
+    );
   checkKeyOptions(keyOptionsOf(options));
-  checkOutput(output, [base, input, options.mapping, options.baseMapping, options.ks, options.key, options.cert]);
+  checkOutput(output, [
+    base,
+    input,
+    baseUnshrunk,
+    options.mapping,
+    options.baseMapping,
+    options.ks,
+    options.key,
+    options.cert,
+  ]);
   return Workspace.during(options.signal, async (workspace) => {
-    const [artifacts, signer] = await Promise.all([openBuilds(options, workspace), loadSigner(keyOptionsOf(options))]);
-    const { released } = artifacts[0];
+    const [artifacts, signer, shrunk] = await Promise.all([
+      openBuilds({ base: baseUnshrunk ?? base, input }, workspace),
+      loadSigner(keyOptionsOf(options)),
+      baseUnshrunk === undefined ? undefined : openArtifact(base, workspace),
+    ]);
+    const { released } = shrunk ?? artifacts[0];
     if (options.atRestart && !released?.notes.isUpdatable)
       throw fault('not-updatable', 'this build is not updatable', {
         file: base,
@@ -56,7 +75,7 @@ export async function hotfix(options: HotfixOptions): Promise<HotfixResult> {
     checkTrusted(released, signer, base);
     const { magic, contents, ...made } = options.atRestart
       ? await (await import('./update.js')).makeUpdate(artifacts, sequence, workspace)
-      : await makeFix(artifacts, options, sequence, workspace);
+      : await makeFix(artifacts, shrunk, options, sequence, workspace);
     const bytes = signedContainer(magic, contents, signer, output);
     await writeOutputs([{ path: output, content: { pieces: [bytes] } }], workspace);
     return { output, sequence, bytes: bytes.length, ...made, warnings: workspace.warnings };
@@ -65,24 +84,24 @@ export async function hotfix(options: HotfixOptions): Promise<HotfixResult> {
 
 async function makeFix(
   artifacts: readonly [Artifact, Artifact],
+  shrunk: Artifact | undefined,
   options: HotfixOptions,
   sequence: number,
   workspace: Workspace,
 ): Promise<Made> {
   const { warnings } = workspace;
-  const [old, next] = artifacts;
+  const [old, next] = [shrunk ?? artifacts[0], artifacts[1]];
   if (next.released)
     throw fault('not-plain', 'methodhook has already prepared this build', {
       file: next.path,
       hint: 'Give the plain build.',
     });
   const leftOut = new LeftOut(options.leaveOut);
-  const { builds, changes, release, carried } = await compareCode(artifacts, options, leftOut);
-  checkSameRules(artifacts, changes);
-  const reasons = [
-    ...reasonsAgainst(carried.obstacles, builds[0], release),
-    ...changedItems(artifacts, leftOut).map(describeItemChange),
-  ];
+  const draft = shrunk
+    ? await (await import('./unshrunk.js')).draftFromUnshrunk(shrunk, artifacts, options, leftOut)
+    : await draftFromFinished(artifacts, options, leftOut);
+  const { builds, changes } = draft;
+  const reasons = [...draft.reasons, ...changedItems(artifacts, leftOut).map(describeItemChange)];
   if (reasons.length > 0)
     throw refusal(
       'cannot-carry',
@@ -94,10 +113,10 @@ async function makeFix(
     ...[...changes.fixed].map((each) => nameOfChanged(builds, each)),
     ...changes.dropped.map((each) => builds[0].nameOf(each)),
   ];
-  const ofEarlierFix = sequence > 1 ? carried.ownState.map((place): Caveat => ({ kind: 'earlierFix', place })) : [];
+  const ofEarlierFix = sequence > 1 ? draft.ownState.map((place): Caveat => ({ kind: 'earlierFix', place })) : [];
   warnings.push(
     ...unusedPatternWarnings(leftOut),
-    ...warningsOf([...carried.caveats, ...ofEarlierFix]),
+    ...warningsOf([...draft.caveats, ...ofEarlierFix]),
     ...moduleWarnings(old),
   );
   if (methods.length === 0)
@@ -119,10 +138,27 @@ async function makeFix(
     });
   return {
     magic: HOTFIX_MAGIC,
-    contents: await contentsOfFix(carried, old.layout.platform, old.released!.build, sequence, workspace),
+    contents: await contentsOfFix(draft.code(), old.layout.platform, old.released!.build, sequence, workspace),
     ...(leftOut.names.size > 0 && { leftOut: [...leftOut.names] }),
     methods,
-    addedClasses: carried.classes.map(({ name }) => builds[1].nameOf(builds[1].classes.get(name)!)),
+    addedClasses: draft.addedClasses.map((each) => builds[1].nameOf(each)),
+  };
+}
+
+async function draftFromFinished(
+  artifacts: readonly [Artifact, Artifact],
+  options: HotfixOptions,
+  leftOut: LeftOut,
+): Promise<Draft> {
+  const { builds, changes, release, carried } = await compareCode(artifacts, options, leftOut);
+  checkSameRules(artifacts, changes);
+  return {
+    ...carried,
+    builds,
+    changes,
+    reasons: reasonsAgainst(carried.obstacles, builds[0], release),
+    addedClasses: carried.classes.map(({ name }) => builds[1].classes.get(name)!),
+    code: () => codeOfCarried(carried, artifacts[0].layout.platform),
   };
 }
 

@@ -55,6 +55,10 @@ export interface HotfixOptions extends TwoBuilds, SigningOptions {
   sequence?: number;
   /** Makes an update, which brings the whole build at the next start. */
   atRestart?: boolean;
+  /** The old build without R8. `input` is then the new build without R8, and the change is taken from these two. */
+  baseUnshrunk?: string;
+  /** The d8 that dexes those two, if they are class files and the release is DEX. */
+  d8?: string;
 }
 
 export interface HotfixResult extends Outcome {

@@ -46,3 +46,8 @@ export function beforeDesugaring(method: SourceMethod): SourceName {
     takesThis,
   };
 }
+
+/** D8 reaches a private method of another class through `$r8$lambda$Xy3` or `-$$Nest$mload`. R8 needs neither. */
+export function isDexersAccessor(name: string): boolean {
+  return name.startsWith('$r8$lambda$') || name.startsWith('-$$Nest$m') || name.startsWith('-$$Nest$sm');
+}

@@ -14,7 +14,7 @@ export {
 export { type Caller, callersOf, partAt, writerAt, writersOf } from './callers.js';
 export { classesBehind, sourceClass } from './classes.js';
 export { impliedAnnotationsOf } from './compose.js';
-export { namesakeOf } from './d8.js';
+export { isDexersAccessor, namesakeOf } from './d8.js';
 export { accessOf, annotatedClasses, annotationsOf, hasAccessor, hasMovedCode } from './declarations.js';
 export { isEmulatedCall, javaName, javaTypes, standsInForCall, twinOf } from './desugared-library.js';
 export { type Forwarding, forwardingOf, isPlainForwarder, LONGEST_WAY } from './forwarders.js';
@@ -28,6 +28,8 @@ export {
   hostClassOf,
   isCompilersTable,
   isKotlinName,
+  isKotlinsLibrary,
+  isNullCheck,
   isOfValueClass,
   isSuspend,
   outerClassOf,
@@ -55,6 +57,7 @@ export {
 } from './methodhook.js';
 export { looksMinified, type MappingInput, openProgram } from './open.js';
 export type { InlinedCopy } from './r8-inlined.js';
+export { type Remnant, Remnants } from './r8-remnants.js';
 export type { Program } from './source.js';
 export { labelOf, resultOfSuspend } from './suspension.js';
 export { declarationOfField, namesOfUses, SHARED_HELPER, siteOfAccess, sitesIn, type UseSite, Uses } from './uses.js';

@@ -190,3 +190,13 @@ export function passesToOwnConstructor(caller: Written, callee: Written): boolea
 export function isCompilersTable(className: string): boolean {
   return /\$(?:When|Entries)Mappings$|(?:^|\/)ComposableSingletons\$[^$]+$/.test(className);
 }
+
+/** The functions on texts, collections and the like. Those for coroutines share state with the code that runs. */
+export function isKotlinsLibrary(className: string): boolean {
+  return className.startsWith('kotlin/') && !className.startsWith('kotlin/coroutines/');
+}
+
+/** kotlinc starts a public function with `checkNotNullParameter(name, "name")`, and R8 turns that into `name.getClass()`. */
+export function isNullCheck(methodName: string): boolean {
+  return /^(?:checkNotNullParameter|checkParameterIsNotNull|requireNonNull|getClass)$/.test(methodName);
+}

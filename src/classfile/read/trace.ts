@@ -39,6 +39,7 @@ export function traceCode(code: Code, incoming: readonly string[], assumptions: 
       execute(trace, code, at, op, slots);
       trace.flowTo(next, slots);
     } else if (flow === Flow.goto) trace.flowTo(code.target(at), slots);
+    else if (op >= Op.ireturn && op < Op.return) trace.returns?.set(at, slots.at(-POPS[op]!));
     else if (flow === Flow.jsr) {
       trace.flowTo(code.target(at), [...slots, undefined]);
       trace.flowTo(next, slots.fill(undefined));
@@ -59,7 +60,9 @@ function execute(trace: Trace, code: Code, at: number, op: number, slots: Known[
     slots.splice(-words - ((op - Op.dup) % 3), 0, ...slots.slice(-words));
   } else if (op >= Op.istore && op <= Op.astore) slots.splice(code.local(at), POPS[op]!, ...take(POPS[op]!));
   else if (op === Op.iinc) slots[code.local(at)] = undefined;
-  else if (op !== Op.checkcast) {
+  else if (op === Op.checkcast)
+    trace.casts?.set(at, { type: typeOfClass(code.pool.className(code.u16(at + 1))), of: slots.at(-1) });
+  else {
     const operands = take(op === Op.multianewarray ? code.u8(at + 3) : POPS[op]!);
     let value = constantAt(code, at);
     if (op >= Op.iload && op <= Op.aload) value = slots[code.local(at)];
@@ -78,16 +81,17 @@ function useMember(trace: Trace, { pool, bytes, base }: Code, at: number, op: nu
     const { parameters, returns } = signatureOf(pool.methodDescriptor(pool.descriptorIndex(index)));
     const types = op === Op.invokestatic || op === Op.invokedynamic ? parameters : [OBJECT, ...parameters];
     trace.calls.set(at, types.toReversed().map(take).reverse());
-    slots.push(...wordsFor(undefined, wordsOf(returns)));
+    slots.push(...wordsFor(trace.resultOf(at), wordsOf(returns)));
     return;
   }
   const field = pool.field(index);
   const value = op === Op.putstatic || op === Op.putfield ? take(field.descriptor) : undefined;
   if (op === Op.putfield) trace.writes.set(at, { field, of: slots.pop(), value });
-  else if (op !== Op.putstatic)
-    slots.push(
-      ...wordsFor(op === Op.getfield ? trace.read(at, field, slots.pop()) : undefined, wordsOf(field.descriptor)),
-    );
+  else if (op === Op.putstatic) trace.writeStatic(at, field, value);
+  else {
+    const read = op === Op.getfield ? trace.read(at, field, slots.pop()) : trace.resultOf(at);
+    slots.push(...wordsFor(read, wordsOf(field.descriptor)));
+  }
 }
 
 /** The number or the text that an instruction loads, if it loads one. */

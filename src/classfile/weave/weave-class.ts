@@ -107,7 +107,7 @@ function writeNew(context: ClassContext, edit: MethodEdit): void {
 
 /** Existing code refers to the constants of its class, so with an `origin` the new class starts from those. */
 export function writeNewClass(added: NewClass, version: number, refusals: Refusals): Buffer {
-  const { name, superName, access, methods, fields = [] } = added;
+  const { name, superName, access, methods, fields = [], interfaces = [] } = added;
   const origin = added.origin as ClassFile | undefined;
   const out = new ByteWriter(1024);
   if (origin) out.copy(origin.bytes, 0, origin.pool.end);
@@ -128,13 +128,14 @@ export function writeNewClass(added: NewClass, version: number, refusals: Refusa
     redirectLambda: (index, helper) => lambdas!.redirect(index, helper),
   };
   tail.length = 0;
-  // It has no interfaces, and its fields have no attributes.
   tail
-    .u16be(access | ACC_SUPER)
+    .u16be(has(added, Access.interface) ? access : access | ACC_SUPER)
     .u16be(thisIndex)
     .u16be(pool.class(superName))
-    .u16be(0)
-    .u16be(fields.length);
+    .u16be(interfaces.length);
+  for (const each of interfaces) tail.u16be(pool.class(each));
+  // Its fields have no attributes.
+  tail.u16be(fields.length);
   for (const field of fields)
     tail.u16be(field.access).u16be(pool.utf8(field.name)).u16be(pool.utf8(field.descriptor)).u16be(0);
   tail.u16be(methods.length);

@@ -193,7 +193,13 @@ class MethodWeaver {
   }
 
   private copyFrame({ at, locals, stack }: Frame, { before }: BodyShape): void {
-    this.assembler.frame(this.locals.inBody(locals, before?.has(at) ?? false), stack);
+    this.assembler.frame(this.locals.inBody(this.built(locals), before?.has(at) ?? false), this.built(stack));
+  }
+
+  /** A static copy of a constructor gets an object that is built already. */
+  private built(types: readonly FrameType[]): readonly FrameType[] {
+    if (!has(this.edit, Access.static) || !types.includes(VerificationTag.unbuiltThis)) return types;
+    return types.map((type) => (type === VerificationTag.unbuiltThis ? this.initial[0]! : type));
   }
 
   /** A trampoline has the frame of its target, so no frame has to be inferred. */
@@ -243,6 +249,10 @@ class MethodWeaver {
   private redirect(code: Code, { at, helper, passesThis, kind }: Redirect): void {
     const { assembler, values } = this;
     assembler.mark(at);
+    if (code.u8(at) === Op.invokedynamic && kind === 'creation') {
+      values.invoke('static', helper);
+      return;
+    }
     if (code.u8(at) === Op.invokedynamic) {
       const constant = this.context.redirectLambda(code.u16(at + 1), helper);
       assembler.out.u8(Op.invokedynamic).u16be(constant).u16be(0);

@@ -40,7 +40,10 @@ export function traceCode(code: CodeItem, incoming: readonly string[], assumptio
         op < Op.ifEqz ? [registers[(unit >> 8) & 0xf], registers[unit >> 12]] : [registers[unit >> 8], number(0)];
       trace.branch(at, (op - Op.ifEq) % 6, operands, registers, [next, code.target(at)]);
     } else {
-      const value = (assumptions.keepsTypes && typeAt(code, at, trace)) || execute(trace, code, at, registers);
+      const value =
+        (assumptions.keepsTypes && typeAt(code, at, trace)) ||
+        (assumptions.keepsOrigins && originAt(code, at, trace, registers)) ||
+        execute(trace, code, at, registers);
       const after = WRITES[op] === Writes.nothing ? registers : written(code, at, registers, value);
       for (const successor of code.successors(at)) trace.flowTo(successor, after);
     }
@@ -69,6 +72,18 @@ function typeAt(code: CodeItem, at: number, trace: Trace): Known {
   const call = at - INVOKE_UNITS;
   if (op < Op.moveResult || op >= Op.moveException || !trace.calls.has(call)) return undefined;
   return { kind: 'typed', type: signatureOf(dex.methodDescriptor(code.unit(call + 1))).returns };
+}
+
+function originAt(code: CodeItem, at: number, trace: Trace, registers: readonly Known[]): Known {
+  const { dex } = code;
+  const op = code.unit(at) & 0xff;
+  const first = registers[code.unit(at) >> 8];
+  if (op === Op.checkCast) trace.casts!.set(at, { type: dex.type(code.unit(at + 1)), of: first });
+  else if (op >= Op.return && op <= Op.returnObject) trace.returns!.set(at, first);
+  else if (op >= Op.sput && op < Op.invokeVirtual) trace.writeStatic(at, dex.field(code.unit(at + 1)), first);
+  else if (op >= Op.sget && op < Op.sput) return trace.resultOf(at);
+  const call = at - INVOKE_UNITS;
+  return op >= Op.moveResult && op < Op.moveException && trace.calls.has(call) ? trace.resultOf(call) : undefined;
 }
 
 function casesOf(code: CodeItem, at: number): Map<number, number> {

@@ -31,8 +31,9 @@ export interface MethodDraft {
 export interface ClassDraft {
   readonly def: ClassDef;
   readonly methods: readonly MethodDraft[];
-  /** The static fields of a new class. */
+  /** Only of a new class. */
   readonly fields?: readonly Member[];
+  readonly interfaces?: readonly number[];
   readonly opens?: boolean;
 }
 
@@ -96,7 +97,7 @@ export class DexDraft {
   }
 
   private draftNewClass(
-    { name, superName, access, methods, fields, origin }: NewClass,
+    { name, superName, interfaces, access, methods, fields, origin }: NewClass,
     refusals: Refusals,
   ): ClassDraft {
     const def: ClassDef = {
@@ -112,6 +113,7 @@ export class DexDraft {
     };
     return {
       def,
+      interfaces: interfaces?.map((each) => this.ids.type(typeOfClass(each))),
       methods: this.weaveAll(name, methods, refusals),
       fields: fields?.map((each) => ({
         index: this.ids.field({ ...each, owner: name }),

@@ -44,7 +44,7 @@ function ancestorsFirst(entries: readonly Entry[]): Entry[] {
     if (!entry) return;
     waiting.delete(type);
     const { superType, interfaces } = entry.draft.def;
-    for (const parent of [superType, ...entry.remap.dex.typeList(interfaces)]) {
+    for (const parent of [superType, ...(entry.draft.interfaces ?? entry.remap.dex.typeList(interfaces))]) {
       if (parent !== NO_INDEX) place(entry.remap.at(Ref.type, parent));
     }
     ordered.push(entry);

@@ -34,18 +34,22 @@ export class ClassWriter {
   }
 
   /** Returns the hidden-API flags, if the class has any. */
-  write({ def, methods, fields, opens }: ClassDraft): Buffer | undefined {
+  write({ def, methods, fields, interfaces, opens }: ClassDraft): Buffer | undefined {
     const { remap, out } = this;
     const optional = (ref: Ref, index: number): number => (index === NO_INDEX ? NO_INDEX : remap.at(ref, index));
     const members = readMembers(remap.dex, def);
     this.addMethods(members, methods);
-    if (fields) members[0] = fields.toSorted((a, b) => remap.at(Ref.field, a.index) - remap.at(Ref.field, b.index));
+    if (fields) {
+      const sorted = fields.toSorted((a, b) => remap.at(Ref.field, a.index) - remap.at(Ref.field, b.index));
+      members[0] = sorted.filter((each) => has(each, Access.static));
+      members[1] = sorted.filter((each) => !has(each, Access.static));
+    }
     out.classDefs.begin();
     out.classDefs
       .u32le(remap.at(Ref.type, def.type))
       .u32le(opens ? def.access | Access.public : def.access)
       .u32le(optional(Ref.type, def.superType))
-      .pointer(out.typeLists, this.typeLists.copy(def.interfaces))
+      .pointer(out.typeLists, interfaces ? this.typeLists.add(interfaces) : this.typeLists.copy(def.interfaces))
       .u32le(optional(Ref.string, def.sourceFile))
       .pointer(out.annotationDirectories, this.values.annotationDirectory(def.annotations, annotationsOf(methods)))
       .pointer(out.classData, this.writeClassData(members, methods, opens))
