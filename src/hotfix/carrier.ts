@@ -11,12 +11,14 @@ import { isCreation, perform, resultType } from '../emit/sites.js';
 import { invoke, objectArray, zeroOf } from '../emit/values.js';
 import { cached } from '../model/cached.js';
 import type { ClassEdit, MethodEdit, NewClass, Redirect, Value } from '../model/edit.js';
+import { FIX_ROUTE } from '../model/listing.js';
 import {
   type CallSite,
   type ClassInfo,
   type FieldRef,
   has,
   incomingTypes,
+  keyOfMember,
   keyOfSite,
   type MethodRef,
   type Platform,
@@ -26,6 +28,7 @@ import {
   Access,
   descriptorOf,
   elementClassOf,
+  OBJECT,
   renameTypes,
   signatureOf,
   slashed,
@@ -370,7 +373,9 @@ export class Carrier implements Carrying {
   private redirectAt(site: CallSite, method: Method, user: User): Redirect | undefined {
     const { target, dispatch, lambda } = site;
     const hooked = this.hookedWay(site, method);
-    const way = hooked?.way ?? this.reach.wayTo(site, user);
+    // A copy of released code has its guard, which would lead back into the fix.
+    const pastGuard = keyOfMember(target) === keyOfMember(FIX_ROUTE) ? () => zeroOf(OBJECT) : undefined;
+    const way = pastGuard ?? hooked?.way ?? this.reach.wayTo(site, user);
     const member = this.next.resolve(site.access?.field ?? target);
     if (!(member?.kind === 'method' && member.isLoose)) this.useType(typeOfClass(target.owner), !way);
     if (lambda?.serializable) throw new Misfit('it makes a serializable lambda');

@@ -126,6 +126,13 @@ export class Trace {
     return { at: made.at, slots: state.flatMap((each, slot) => (isSame(each, made) ? slot : [])) };
   }
 
+  /** The slots that hold `this` at a constructor's call of `super(…)`. */
+  copiesOfThis(call: number): { at: number; slots: number[] } | undefined {
+    const self = this.calls.get(call)?.[0];
+    if (self?.kind !== 'parameter') return undefined;
+    return { at: -1, slots: this.states.get(call)!.flatMap((each, slot) => (isSame(each, self) ? slot : [])) };
+  }
+
   parameter(index: number): Known {
     const { parameters } = this.assumptions;
     return parameters ? parameters[index] : { kind: 'parameter', index };

@@ -82,7 +82,7 @@ export class Redirector {
     const stillBuilt = new Set<number>();
     const replaced = new Set<number>();
     for (const { at, target } of method.code().calls) {
-      const made = target.name === '<init>' ? trace.copiesOfNew(at) : undefined;
+      const made = target.name === '<init>' ? (trace.copiesOfNew(at) ?? trace.copiesOfThis(at)) : undefined;
       if (this.redirects.get(at)?.kind !== 'creation') {
         if (made) stillBuilt.add(made.at);
         continue;
@@ -91,6 +91,6 @@ export class Redirector {
       this.copies.set(at, made.slots);
       replaced.add(made.at);
     }
-    for (const at of replaced) if (!stillBuilt.has(at)) this.addresses.add(at);
+    for (const at of replaced) if (at >= 0 && !stillBuilt.has(at)) this.addresses.add(at);
   }
 }

@@ -3,21 +3,26 @@
 import type { Class, Method } from '../../compare/build.js';
 import { Misfit } from '../../emit/misfit.js';
 import { isCreation, perform } from '../../emit/sites.js';
-import { zeroOf } from '../../emit/values.js';
+import { cast, int, invoke, zeroOf } from '../../emit/values.js';
 import type { Declared } from '../../hierarchy/hierarchy.js';
 import type { Value } from '../../model/edit.js';
 import { type CallSite, type ClassInfo, has, type MethodInfo } from '../../model/program.js';
 import { type Known, number } from '../../model/trace.js';
-import { Access, dotted, isReference, signatureOf, typeOfClass } from '../../model/types.js';
+import { Access, dotted, isReference, OBJECT, signatureOf, typeOfClass } from '../../model/types.js';
 import { isNullCheck } from '../../source/index.js';
 import { calling } from '../holders.js';
 import type { Way } from '../reach.js';
 import type { Shared } from './homes.js';
 import type { Linking } from './linking.js';
+import { isParameter } from './origins.js';
 
 const OBJECT_CONSTRUCTOR = { owner: 'java/lang/Object', name: '<init>', descriptor: '()V' };
 /** From this version on, ART lets a new object run the constructor of any superclass. */
 const FIRST_WITH_ANY_CONSTRUCTOR = 21;
+const LIST = 'Ljava/util/ArrayList;';
+const NEW_LIST = { ...OBJECT_CONSTRUCTOR, owner: 'java/util/ArrayList' };
+const ADD = { owner: NEW_LIST.owner, name: 'add', descriptor: `(I${OBJECT})V` };
+const GET = { owner: NEW_LIST.owner, name: 'get', descriptor: `(I)${OBJECT}` };
 const HARMLESS_OWNER =
   /^java\/(?:lang\/(?:Object|Integer|Long|Boolean)|util\/(?:concurrent\/)?(?:atomic\/\w+|\w*(?:List|Map|Set|Deque)))$/;
 
@@ -73,6 +78,7 @@ export class Constructors {
       shells.addConstructor(init);
       return start && ((args) => this.fix.inTurn(owner, [start], perform(site, args)));
     }
+    if (!this.canAllocate(owner) && this.allowsAnyConstructor()) return this.onPlatformClass(init);
     if (!this.canAllocate(owner)) {
       const asSeen = operands.map((each) => ({ ...each, isNew: false }));
       const way = mayCall && this.takesAll(init) ? calls.toReleased(init, asSeen) : undefined;
@@ -80,6 +86,61 @@ export class Constructors {
       throw new Misfit(`it needs ${this.fix.world.next.nameOf(init)}, which R8 has removed or changed`);
     }
     return this.allocating(init, home.kind === 'shared' ? home : undefined);
+  }
+
+  private allowsAnyConstructor(): boolean {
+    const { format, minSdk = Infinity } = this.fix.world.platform;
+    return format === 'dex' && minSdk >= FIRST_WITH_ANY_CONSTRUCTOR;
+  }
+
+  /**
+   * `class Failure(id: Int) : Exception("no $id")` computes before the platform's constructor, which alone can make the
+   * object. So its copy gets a list in the place of `this`, and its `super(…)` makes the object and leaves it there.
+   */
+  private onPlatformClass(init: Method): Way {
+    const { fix } = this;
+    const type = typeOfClass(init.owner.info.name);
+    const { parameters } = signatureOf(init.info.descriptor);
+    fix.types.use(type, true);
+    const copy = this.making(init, type);
+    const fill = fix.helper(init.owner, 'fill', [LIST, ...parameters], type, (args) =>
+      fix.inTurn(init.owner, [copy(args)], firstIn(args[0]!, type)),
+    );
+    return (args) => calling(fill)([{ kind: 'new', type: LIST, target: NEW_LIST, args: [] }, ...args]);
+  }
+
+  private making(init: Method, type: string): Way {
+    const { fix } = this;
+    const site = chainingCallOf(init.info)!;
+    if (
+      init.info
+        .code()
+        .fields.some(
+          ({ at, isStatic }) =>
+            !isStatic && at < site.at && isParameter(fix.world.origins.next.traceOf(init).writes.get(at)?.of, 0),
+        )
+    )
+      throw new Misfit(`it needs ${fix.world.next.nameOf(init)}, which R8 has removed or changed`);
+    const parent = fix.world.next.resolve(site.target) as Method | undefined;
+    if (parent) fix.novelty.pass(init, site, parent, fix.novelty.operandsAt(init, site, parent));
+    const home = fix.types.homeOf(fix.types.classOf(type)!);
+    const chain = fix.helper(
+      init.owner,
+      'super',
+      [...signatureOf(site.target.descriptor).parameters, LIST],
+      type,
+      (given) => {
+        const [args, list] = [given.slice(0, -1), given.at(-1)!];
+        if (parent) return fix.inTurn(init.owner, [this.making(parent, type)([list, ...args])], firstIn(list, type));
+        const added = invoke('virtual', ADD, [list, int(0), { kind: 'new', type, target: site.target, args }]);
+        const id =
+          home.kind === 'shared' && home.id !== undefined
+            ? [fix.releasedCode.settingId(home.info, firstIn(list, type), home.id)]
+            : [];
+        return fix.inTurn(init.owner, [added, ...id], firstIn(list, type));
+      },
+    );
+    return fix.copyWith(init, { at: site.at, helper: chain, passesThis: true, kind: 'creation' }, LIST);
   }
 
   /** As `class Failure(text: String) : Exception(text)` does, it only hands its parameters on. */
@@ -158,6 +219,10 @@ export class Constructors {
       !fields.some((each) => each.isStatic && each.writes)
     );
   }
+}
+
+function firstIn(list: Value, type: string): Value {
+  return cast(invoke('virtual', GET, [list, int(0)]), type);
 }
 
 export function zerosFor(descriptor: string): Value[] {

@@ -126,7 +126,7 @@ export class Homes {
     const lacksId = merged.id === undefined && this.world.released.source.classes.classIdOf(merged.info);
     const fields = lacksId ? undefined : mergedFieldsOf(this.world, owner, merged, (type) => this.releasedTypes(type));
     this.mergedFields.set(owner, fields ?? null);
-    if (fields) return { kind: 'shared', ...merged, isMerged: true };
+    if (fields) return { kind: 'shared', info: merged.info, id: merged.id, isMerged: true };
     // A fix can do without the released objects of a lambda, and warns of those.
     return owner.isNumbered || (lacksId && has(owner.info, Access.abstract)) ? OWN : { kind: 'lost' };
   }
@@ -138,19 +138,24 @@ export class Homes {
     const all = remnants.holdersOf(name).flatMap((holder) => remnants.in(holder));
     const isItsOwn = (root: Method | undefined): boolean => root?.owner === owner && !has(root.info, Access.static);
     const own = all.filter((each) => !has(each.method, Access.static) && this.rootsOf(each).some(isItsOwn));
-    const made = all.flatMap((each) => this.creationsIn(each, name));
-    const info = own[0]?.owner ?? made[0]?.info ?? named;
+    // A constructor may be all that is left of that of a subclass, and an override that of a superclass.
+    const isAbstract = has(owner.info, Access.abstract);
+    const made = isAbstract ? [] : all.flatMap((each) => this.creationsIn(each, name));
+    const holders = own.filter(({ method }) => !isAbstract || method.name !== '<init>').map((each) => each.owner);
+    const info =
+      named ?? made[0]?.info ?? holders.find((each) => has(each, Access.abstract) === isAbstract) ?? holders[0];
     if (!info) return undefined;
     const makers = released.source.classes.classIdOf(info) ? released.source.makers.of(info) : [];
     const isOfIt = ({ method, at }: (typeof makers)[number]): boolean =>
       made.some((each) => each.at === at && each.remnant.method.name === method.name);
     const clues = [
-      own.map(({ id }) => id),
+      own.filter((each) => each.owner === info).map(({ id }) => id),
       makers.filter(isOfIt).map(({ id }) => id),
       makers.filter(({ className }) => className === name).map(({ id }) => id),
       makers.filter((each) => this.isMadeOnlyAs(each, owner)).map(({ id }) => id),
     ].map((ids) => [...new Set(ids.filter((id) => typeof id === 'number'))]);
-    return { info, id: clues.find((ids) => ids.length === 1)?.[0] };
+    const maker = made[0] && { method: made[0].remnant.method, at: made[0].at };
+    return { info, id: clues.find((ids) => ids.length === 1)?.[0], maker };
   }
 
   /** Of all that the method before R8 makes, only this class can be the merged one. */

@@ -175,6 +175,10 @@ export class Linker implements Linking {
     return calling(this.addCopy(method, 'skipped'));
   }
 
+  copyWith(method: Method, chaining: Redirect, self: string): Way {
+    return calling(this.addCopy(method, chaining, self));
+  }
+
   bodyOf(method: Method, chaining: Chaining): MethodEdit['body'] {
     const { types, world } = this;
     const { references, isOpaque, handles } = method.info.listing();
@@ -196,11 +200,12 @@ export class Linker implements Linking {
     return this.wayAt(user, site) ?? ((operands) => perform(site, operands));
   }
 
-  private addCopy(method: Method, chaining: Chaining): MethodRef {
+  private addCopy(method: Method, chaining: Chaining, self?: string): MethodRef {
     const { owner, info, original } = method;
     if (this.copies.size > MOST_COPIES) throw new Misfit('it needs too much code that R8 has removed');
     const holder = this.holderOf(owner);
-    const descriptor = descriptorOf(incomingTypes(owner.info.name, info), signatureOf(info.descriptor).returns);
+    const parameters = incomingTypes(owner.info.name, info);
+    const descriptor = descriptorOf(self ? parameters.with(0, self) : parameters, signatureOf(info.descriptor).returns);
     // Two overloads may have the same types in the release.
     const isOverloaded = owner.info.methods().filter((each) => each.name === info.name).length > 1;
     const name =
@@ -240,6 +245,7 @@ export class Linker implements Linking {
   }
 
   private chain(user: Method, site: CallSite, chaining: Chaining): Redirect | undefined {
+    if (typeof chaining !== 'string') return chaining;
     if (chaining === 'kept') return undefined;
     const parent = chaining === 'copied' ? (this.world.next.resolve(site.target) as Method | undefined) : undefined;
     if (parent) this.novelty.pass(user, site, parent, this.novelty.operandsAt(user, site, parent));

@@ -2,7 +2,7 @@
 import type { Class, Entity, Method } from '../../compare/build.js';
 import type { Caveat } from '../../compare/caveats.js';
 import type { Declared } from '../../hierarchy/hierarchy.js';
-import type { Case, MethodEdit, Value } from '../../model/edit.js';
+import type { Case, MethodEdit, Redirect, Value } from '../../model/edit.js';
 import type { CallSite, MethodRef } from '../../model/program.js';
 import type { Holder } from '../holders.js';
 import type { FixParts } from '../parts.js';
@@ -19,8 +19,8 @@ import type { Statics } from './statics.js';
 import type { Types } from './types.js';
 import type { Findings, World } from './world.js';
 
-/** What becomes of a constructor's `super(…)`: it runs a copy of that constructor, or nothing, or stays as it is. */
-export type Chaining = 'copied' | 'skipped' | 'kept';
+/** What becomes of a constructor's `super(…)`: it runs a copy of that constructor, or nothing, or stays, or goes elsewhere. */
+export type Chaining = 'copied' | 'skipped' | 'kept' | Redirect;
 
 export interface Linking {
   readonly world: World;
@@ -40,6 +40,8 @@ export interface Linking {
   copy(method: Method): Way;
   /** The same for a constructor, without its call of `super(…)`. */
   copyPastSuper(method: Method): Way;
+  /** The same with this in the place of that call, and a `self` in the place of `this`. */
+  copyWith(method: Method, chaining: Redirect, self: string): Way;
   /** Its code, with each site led to what it means in the fix. */
   bodyOf(method: Method, chaining: Chaining): MethodEdit['body'];
   /** Does what the site does, from a helper. */
