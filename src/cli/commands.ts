@@ -91,6 +91,7 @@ function addFind(program: Command): void {
   withProgramOptions(command)
     .option('-c, --config <file>', 'list what its rules select (repeatable)', collect)
     .option('--resource <pattern>', 'list resources such as string/app_*, with their values (repeatable)', collect)
+    .option('--stable-ids', "print the resource ids in the form of aapt2's --stable-ids")
     .option('--json', 'print JSON')
     .optionsGroup('Selectors (as in a rule; all but the first two are repeatable):')
     .addHelpText(

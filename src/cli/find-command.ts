@@ -27,6 +27,7 @@ export async function runFind(input: string, flags: FindFlags): Promise<void> {
   });
   printDiagnostics('warning', result.warnings);
   if (flags.json) process.stdout.write(toJson(result));
+  else if (result.stableIds) print(result.stableIds.map(({ name, id }) => `${plain(name)} = ${id}`));
   else if (!result.methods && !result.resources) print(artifactLines(result.artifact));
   else
     print([...(result.resources ?? []).flatMap(resourceLines), ...(result.methods ? methodLines(result.methods) : [])]);

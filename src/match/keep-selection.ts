@@ -33,6 +33,20 @@ export function keepInPlace(selector: Selector, program: Program): string[] {
   return rules;
 }
 
+/**
+ * A hot fix is written against the classes before R8, so R8 may rename these, but not merge, unbox, inline or drop them.
+ * A selector that names no class or package gets no rule, which would turn R8's work off for all libraries too.
+ */
+export function keepForFixes(selector: Selector): string[] {
+  const members = '<init>(...); <fields>; !private <methods>;';
+  // With the fields of R kept, every resource would count as used.
+  const butResources = '!**.R,!**.R$*';
+  const everyClass = /(?:^|,)\*\*$/;
+  return classSpecs(selector, undefined, true)
+    .filter((spec) => !everyClass.test(spec))
+    .map((spec) => `-keep,allowobfuscation class ${butResources},${spec} { ${members} }`);
+}
+
 /** For methods that a rule names and the input lacks. R8 keeps them even if nothing calls them. */
 export function keepMethods(selector: Selector, methods: readonly MethodPattern[], program: Program): string[] {
   return classSpecs(selector, program, false).map((spec) => `-keep class ${spec} { ${methodSpecs(methods)} }`);
@@ -70,9 +84,9 @@ export function keepAnnotated(annotations: readonly Glob[], program: Program): s
 }
 
 /** `a.Outer$Inner` for `a.Outer.Inner`. Where the app does not tell, a name with a capital is taken for a class. */
-export function classPattern({ text, matchesAll }: Glob, { names }: Program): string {
+export function classPattern({ text, matchesAll }: Glob, program: Program | undefined): string {
   if (matchesAll) return ANY_CLASS;
-  const known = internalNames(text).find((name) => names.knowsClass(name));
+  const known = internalNames(text).find((name) => program?.names.knowsClass(name));
   if (known) return nameForR8(dotted(known));
   const parts = text.split('.').map(nameForR8);
   const outermost = parts.findIndex((part) => /^\p{Lu}/u.test(part));
@@ -81,7 +95,7 @@ export function classPattern({ text, matchesAll }: Glob, { names }: Program): st
 }
 
 /** Such as `!a.Left,a.** extends a.Base`. One rule of R8 takes only one ancestor. */
-function classSpecs(selector: Selector, program: Program, coversNested: boolean): string[] {
+function classSpecs(selector: Selector, program: Program | undefined, coversNested: boolean): string[] {
   const { exactClass, classes, packages, exclude = [], superClass, interfaces } = selector;
   const patternsOf = (globs: readonly Glob[]): string[] => globs.map((glob) => classPattern(glob, program));
   const named = exactClass ? [exactClass] : classes;

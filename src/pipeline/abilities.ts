@@ -11,8 +11,10 @@ export type Abilities = Pick<InstrumentOptions, 'updatable' | 'pluginHost'>;
 /** The class of ours at which the platform is to start, if any. */
 export function entryPointFor({ updatable, pluginHost }: Abilities, layout: Layout): string | undefined {
   const { root, platform } = layout;
-  const { updates } = traitsOf(layout);
-  if (updatable && (root.form !== 'zip' || !updates))
+  // Gradle gives the folder that holds its one APK, beside the listing and the profiles.
+  const holdsOneApk = root.form === 'folder' && traitsOf(layout).apks === 'several' && layout.dexHomes.length === 1;
+  const { updates } = traitsOf(holdsOneApk ? { kind: 'apk' } : layout);
+  if (updatable && !holdsOneApk && (root.form !== 'zip' || !updates))
     throw fault('unsupported', 'only an APK or a plain runnable JAR can be updatable', {
       file: root.zip.file,
       hint: 'An update is a delta from the very file that users have.',

@@ -43,6 +43,9 @@ export async function find(options: FindOptions): Promise<FindResult> {
   const selector = selectorFromOptions(options satisfies { [Key in SelectorName]?: FindOptions[Key] });
   const configs = [options.config ?? []].flat();
   if (selector && configs.length > 0) throw fault('usage', 'give either a config or selectors');
+  const patterns = [options.resource ?? []].flat();
+  if (options.stableIds && (selector || configs.length > 0 || patterns.length > 0))
+    throw fault('usage', '--stable-ids lists every resource, so it takes no selector, config or --resource');
   const ruleSet = configs.length > 0 ? readRules(configs) : undefined;
   return Workspace.during(options.signal, async (workspace) => {
     const { warnings } = workspace;
@@ -50,7 +53,10 @@ export async function find(options: FindOptions): Promise<FindResult> {
     const layout = recognise(openArchive(options.input, workspace));
     const code = await readCode(layout);
     const artifact = await summarize(layout, code);
-    const patterns = [options.resource ?? []].flat();
+    if (options.stableIds) {
+      const { stableIdsOf } = await import('../edits/stable-ids.js');
+      return { artifact, stableIds: stableIdsOf(layout, warnings), warnings };
+    }
     const found =
       patterns.length > 0 ? { resources: (await import('../edits/edits.js')).findResources(layout, patterns) } : {};
     if (found.resources?.length === 0)

@@ -107,6 +107,8 @@ export interface FindOptions extends SelectorOptions {
   config?: OneOrMore;
   /** Patterns such as `string/app_*`. */
   resource?: OneOrMore;
+  /** Lists the id of each resource, in place of all else. */
+  stableIds?: boolean;
   classpath?: readonly string[];
   mapping?: string;
   signal?: AbortSignal;
@@ -151,6 +153,8 @@ export interface FindResult {
   methods?: FoundMethod[];
   /** Absent without `resource`. */
   resources?: FoundResource[];
+  /** Absent without `stableIds`. Such as `org.example:string/title` and `0x7f010000`. */
+  stableIds?: { name: string; id: string }[];
   warnings: Diagnostic[];
 }
 
@@ -161,5 +165,9 @@ export interface LoadedRules {
   files: string[];
   /** What their rules name under `file` or `merge`. */
   namedFiles: string[];
+  /** A rule prepares the app for hot fixes. */
+  isPatchable: boolean;
+  /** The R8 rules that keep the classes of such rules in the shape that a fix expects. */
+  keepRules: string[];
   warnings: Diagnostic[];
 }

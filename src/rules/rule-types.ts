@@ -16,6 +16,8 @@ export interface RuleType {
   readonly needsKey?: true;
   /** It means the methods of the artifact, constructors too. So nothing is lost to it where R8 has inlined one. */
   readonly meansCompiledCode?: true;
+  /** A hot fix can replace the methods that it selects. */
+  readonly takesFixes?: true;
 }
 
 const NEEDS = {
@@ -25,7 +27,7 @@ const NEEDS = {
   record: { threadBound: 'recorded call', appliesOnce: 'records' },
   cover: {},
   hookable: { standsAlone: true },
-  patchable: { standsAlone: true, needsKey: true, meansCompiledCode: true },
+  patchable: { standsAlone: true, needsKey: true, meansCompiledCode: true, takesFixes: true },
 } as const;
 
 export type RuleTypeName = keyof typeof NEEDS;

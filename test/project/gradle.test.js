@@ -1,10 +1,12 @@
 // Java projects, with the oldest and the newest Gradle.
-import { appendFileSync, cpSync, readFileSync, writeFileSync } from 'node:fs';
+import { appendFileSync, cpSync, existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, expect, test } from 'vitest';
 import { debianDescribe, JVM } from '../tools/back-ends.js';
 import { codeBlocks } from '../tools/docs.js';
+import { fixturePath, readFolder } from '../tools/files.js';
 import { APPLY, copyInto, GRADLE, OLD_GRADLE, projectWith, stopOldGradle } from '../tools/gradle.js';
+import { commonKey, STORE_PASSWORD } from '../tools/keys.js';
 import { ROOT } from '../tools/machine.js';
 import { SAMPLE_JAR_CONFIG } from '../tools/product.js';
 
@@ -24,6 +26,7 @@ debianDescribe.each([OLD_GRADLE, GRADLE])('$name', ({ build }) => {
     for (const jar of ['libs/app.jar', 'outputs/methodhook/app.jar'])
       expect(await linesFrom(project, jar)).toHaveLength(3);
     expect(await build(project, 'methodhookJar')).toContain(':jar UP-TO-DATE');
+    expect(existsSync(join(project, 'build/outputs/methodhook/jar'))).toBe(false);
   });
 });
 
@@ -62,6 +65,33 @@ debianDescribe('Gradle 4', () => {
     expect(await isUpToDate()).toBe(false);
     appendFileSync(join(root, 'samples/jvm/src/org/example/Main.java'), 'class Added {}');
     expect(await isUpToDate()).toBe(false);
+  });
+
+  test('a released JAR takes the hot fix and the update of the next build', async () => {
+    const project = projectWith({
+      ...readFolder(fixturePath('gradle-fixes')),
+      'password.txt': STORE_PASSWORD,
+      'build.gradle': `apply plugin: 'java'\n${APPLY}
+        jar.manifest.attributes('Main-Class': 'org.example.Main')
+        androidMethodHook { configs { jar {
+          addConfig('patchable.conf'); addHooks('Fixes.java')
+          args('--updatable', '--ks=${(await commonKey()).options.ks}', '--ks-pass', 'file:password.txt')
+          released = file('kept'); sequence = 3
+        } } }`,
+    });
+    const at = (path) => join(project, path);
+    await build(project, 'methodhookJar');
+    cpSync(at('build/outputs/methodhook/jar'), at('kept'), { recursive: true });
+    const cart = at('src/main/java/org/example/Cart.java');
+    writeFileSync(cart, readFileSync(cart, 'utf8').replace('price + 1', 'twice() + 2'));
+    appendFileSync(at('Fixes.java'), 'class Added {}');
+    const log = await build(project, 'methodhookHotfixJar', 'methodhookUpdateJar');
+    expect(log).toContain('warning: the configs or the hooks have changed since the release');
+
+    const start = (...args) => JVM.run([], '-jar', at('kept/app.jar'), ...args);
+    expect(await start(at('build/outputs/methodhook/app.hotfix'))).toEqual(['fix 3', 'total 42']);
+    expect(await start(at('build/outputs/methodhook/app.update'))).toEqual(['total 21']);
+    expect(await start()).toEqual(['total 42']);
   });
 
   test('configs for a name that does not exist fail the build', async () => {

@@ -13,6 +13,7 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import java.util.zip.ZipEntry;
@@ -30,7 +31,16 @@ public final class GatheredClasses {
 
   /** The sources are JARs and folders. */
   public static void gather(Iterable<File> sources, File jar) throws IOException {
-    try (Jar out = new Jar(jar)) {
+    gather(sources, jar, name -> true);
+  }
+
+  /** Leaves out the other files of the libraries, of which the build packs only some. */
+  public static void gatherCode(Iterable<File> sources, File jar) throws IOException {
+    gather(sources, jar, GatheredClasses::isCode);
+  }
+
+  private static void gather(Iterable<File> sources, File jar, Predicate<String> isWanted) throws IOException {
+    try (Jar out = new Jar(jar, isWanted)) {
       for (File source : sources) {
         if (source.isDirectory()) out.addFolder(source.toPath());
         else if (source.isFile()) out.addJar(source);
@@ -52,7 +62,7 @@ public final class GatheredClasses {
     outputs.add(base);
     try (ZipFile zip = new ZipFile(hooked)) {
       for (File output : outputs) {
-        try (Jar out = new Jar(output)) {
+        try (Jar out = new Jar(output, name -> true)) {
           for (ZipEntry entry : Collections.list(zip.entries())) {
             if (homeOf(entry.getName(), homes, base).equals(output)) out.add(entry.getName(), zip.getInputStream(entry));
           }
@@ -74,8 +84,10 @@ public final class GatheredClasses {
   private static final class Jar implements AutoCloseable {
     private final Set<String> seen = new HashSet<>();
     private final ZipOutputStream zip;
+    private final Predicate<String> isWanted;
 
-    Jar(File file) throws IOException {
+    Jar(File file, Predicate<String> isWanted) throws IOException {
+      this.isWanted = isWanted;
       Files.createDirectories(file.toPath().getParent());
       OutputStream bytes = new BufferedOutputStream(Files.newOutputStream(file.toPath()));
       zip = new ZipOutputStream(bytes);
@@ -101,7 +113,7 @@ public final class GatheredClasses {
         boolean isNew = seen.add(name);
         // D8 would refuse these, and which of the two is kept would be chance.
         if (!isNew && isCode(name)) throw new GradleException("The app has " + name + " twice.");
-        if (!isNew || name.endsWith("/") || name.matches(SIGNATURE)) return;
+        if (!isNew || !isWanted.test(name) || name.endsWith("/") || name.matches(SIGNATURE)) return;
         ZipEntry entry = new ZipEntry(name);
         entry.setTime(ENTRY_TIME);
         zip.putNextEntry(entry);

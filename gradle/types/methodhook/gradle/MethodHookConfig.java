@@ -11,6 +11,9 @@ public class MethodHookConfig {
   private final List<Object> hooks = new ArrayList<>();
   private final List<Object> classpath = new ArrayList<>();
   private final List<String> arguments = new ArrayList<>();
+  private final List<String> leftOut = new ArrayList<>();
+  private Object released;
+  private Integer sequence;
   private Object mapping;
   private Object signingConfig;
   private boolean replaceOutput;
@@ -47,4 +50,16 @@ public class MethodHookConfig {
   /** Hooks the classes before D8 or R8 sees them. */
   public boolean getBeforeShrinking() { return beforeShrinking; }
   public void setBeforeShrinking(boolean value) { beforeShrinking = value; }
+
+  /** A copy of the folder that the task wrote for the released build. */
+  public Object getReleased() { return released; }
+  public void setReleased(Object folder) { released = folder; }
+
+  /** Higher than that of each earlier fix or update. */
+  public Integer getSequence() { return sequence; }
+  public void setSequence(Integer value) { sequence = value; }
+
+  /** Classes, resources or entries whose changes a hot fix does not bring. */
+  public void leaveOut(String... patterns) { Collections.addAll(leftOut, patterns); }
+  public List<String> getLeftOut() { return leftOut; }
 }
