@@ -1,5 +1,5 @@
 // A release and its fixes, with the real Android Gradle Plugin under the configuration cache. Three builds serve all tests.
-import { cpSync, existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { cpSync, existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { ANDROID, ANDROID_ROOT, WITH_PLUGIN } from '../tools/android-project.js';
@@ -65,7 +65,10 @@ gradle9Describe('a patchable Android app', () => {
     ),
   );
   const withNewResources = once(async () => {
-    await withNewCode();
+    const { at } = await withNewCode();
+    // From here on, the release is the bundle.
+    rmSync(at('kept/release/app-release.apk'));
+    cpSync(at('kept/releaseBundle'), at('kept/release'), { recursive: true });
     return buildWith(
       'src/main/res/values/strings.xml',
       '<string',

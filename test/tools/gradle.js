@@ -62,6 +62,6 @@ export const APPLY = 'apply from: "$rootDir/node_modules/methodhook/gradle/metho
 export function projectWith(files) {
   const project = folderWith({ 'settings.gradle': "rootProject.name = 'app'", ...files });
   copyInto(join(project, 'node_modules/methodhook'), 'bin', 'dist', 'data', 'gradle', 'package.json');
-  for (const name of ['picocolors', 'fastest-levenshtein']) copyInto(project, `node_modules/${name}`);
+  for (const name of ['picocolors', 'fastest-levenshtein', 'pako']) copyInto(project, `node_modules/${name}`);
   return project;
 }
