@@ -3,18 +3,19 @@
 import type { Layout } from '../artifact/layout.js';
 import type { Diagnostic } from '../errors/diagnostic.js';
 import { cached } from '../model/cached.js';
-import { partsOfId } from '../resources/model.js';
+import { APP_PACKAGE, partsOfId } from '../resources/model.js';
 import { App } from './app.js';
 
 /** In the order of the ids. Each name is like `org.example:string/title`. */
 export function stableIdsOf(layout: Layout, warnings: Diagnostic[]): { name: string; id: string }[] {
   const idsByName = new Map<string, Set<number>>();
-  for (const part of new App(layout).parts) {
-    const packages = part.table.packages();
-    for (const { id, type, name } of part.resources) {
-      const [packageId] = partsOfId(id);
-      cached(idsByName, `${packages.get(packageId)}:${type}/${name}`, () => new Set()).add(id);
-    }
+  const app = new App(layout);
+  // aapt2 links one package, and fails on the id of another, such as that of a dynamic feature.
+  const packages = app.bases[0]!.table.packages();
+  const own = packages.has(APP_PACKAGE) ? APP_PACKAGE : [...packages.keys()][0];
+  for (const { id, type, name } of app.parts.flatMap(({ resources }) => resources)) {
+    const [packageId] = partsOfId(id);
+    if (packageId === own) cached(idsByName, `${packages.get(own)}:${type}/${name}`, () => new Set()).add(id);
   }
   // `aapt2 optimize --collapse-resource-names` calls every resource 0_resource_name_obfuscated.
   const shared = [...idsByName].find(([, ids]) => ids.size > 1);

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { debianDescribe } from '../tools/back-ends.js';
 import { scratch } from '../tools/files.js';
-import { faultOf, find, methodhook, SAMPLE_JAR } from '../tools/product.js';
+import { faultOf, find, hook, methodhook, SAMPLE_JAR } from '../tools/product.js';
 import { APP_CLASSES, aapt2, link, resourceApp, resourceBundle } from '../tools/resources.js';
 
 const idsOf = async (apk) => (await aapt2('dump', 'resources', apk)).match(/(?<=resource )0x\w+ \S+/g);
@@ -22,6 +22,15 @@ debianDescribe('find --stable-ids', () => {
     expect(await linked()).not.toEqual(expect.arrayContaining(before));
     const { stableIds } = JSON.parse((await methodhook(['find', await input(), '--stable-ids', '--json'])).stdout);
     expect(stableIds.map(({ name, id }) => `${id} ${name.split(':')[1]}`)).toEqual(before);
+  });
+
+  test('the ids of another package are left out, since aapt2 would refuse them', async () => {
+    const flags = ['--package-id', '0x64', '--allow-reserved-package-id'];
+    const module = [await link('module', { flags, classes: ['org.tools.Panel'] })];
+    const { output } = await hook(await resourceApp(), 'm { type = manifest, debuggable = true }', { module });
+    expect(await idsOf(output)).toContainEqual(expect.stringMatching(/^0x64/));
+    const listed = async (input) => (await find({ input, stableIds: true })).stableIds;
+    expect(await listed(output)).toEqual(await listed(await resourceApp()));
   });
 
   test('obfuscated names are left out, with a warning', async () => {

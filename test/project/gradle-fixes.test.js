@@ -66,6 +66,8 @@ gradle9Describe('a patchable Android app', () => {
   );
   const withNewResources = once(async () => {
     const { at } = await withNewCode();
+    // The plugin would keep the ids of its own last debug build.
+    rmSync(at('build/intermediates/stable_resource_ids_file'), { recursive: true });
     // From here on, the release is the bundle.
     rmSync(at('kept/release/app-release.apk'));
     cpSync(at('kept/releaseBundle'), at('kept/release'), { recursive: true });
