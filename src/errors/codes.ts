@@ -13,7 +13,7 @@ export const CODES = {
     unsupported: 'The input is of a kind or a version that this job does not take.',
     limit: 'Something is past one of the [size limits](limits.md#size-limits).',
     'no-code': 'The input holds no DEX or class files.',
-    mapping: 'The mapping is not one, or is from another build.',
+    mapping: 'The mapping is not one, is cut off, or is from another build.',
     strict: 'There is a warning, and `--strict` lets it fail the run.',
     interrupted: 'A signal stopped the run.',
     internal: 'It is a fault in methodhook.',

@@ -8,6 +8,7 @@
 //
 // Frames with one range are a position, and the positions with one name after the arrow are a run. A Compose app has
 // ten frames for each method that they name, so each signature gets a number, and no member becomes a string here.
+import { hash } from 'node:crypto';
 import { IntList } from '../bytes/int-list.js';
 import { Interner } from '../bytes/interner.js';
 import { fault } from '../errors/diagnostic.js';
@@ -51,6 +52,8 @@ const CLASS_ID_BYTES = Buffer.from(CLASS_ID);
 const LONGEST_LINE = 1 << 17;
 const HIGHEST_NUMBER = 2 ** 31 - 1;
 
+const HASH_LINE = /^# pg_map_hash: SHA-256 (\w{64})\r?\n/m;
+const LONGEST_HEADER = 4096;
 const CLASS_LINE = /^(\S+) -> (\S+):\s*$/;
 const RESIDUAL_SIGNATURE = /residualsignature.*"signature":"(\([^"]+)"/;
 const SYNTHESIZED = /"com\.android\.tools\.r8\.synthesized(?:V2)?"/;
@@ -104,6 +107,16 @@ export class MappingIndex {
 
   text(start: number, end: number): string {
     return this.bytes.toString('utf8', start, Math.min(end, start + LONGEST_LINE));
+  }
+
+  /** Whether the text below the line `# pg_map_hash: SHA-256 …` is not what R8 wrote. It reads the whole file. */
+  differsFromItsHash(): boolean {
+    const found = HASH_LINE.exec(this.bytes.toString('latin1', 0, LONGEST_HEADER));
+    return found !== null && hash('sha256', this.bytes.subarray(found.index + found[0].length)) !== found[1];
+  }
+
+  get endsInsideLine(): boolean {
+    return this.bytes.at(-1) !== NEWLINE;
   }
 
   /** `org.example.Item.price`, or just `total`. */

@@ -92,6 +92,15 @@ export class Mapping {
     return this.index.id;
   }
 
+  /**
+   * Tools may add to a mapping or change its line ends, so a wrong hash alone is no fault. It also takes time, so it is
+   * asked only if the file ends inside a line, or if the artifact has a class such as `p01` that the file lacks.
+   */
+  isCutOff(minifiedClasses: readonly string[]): boolean {
+    const lacksSome = this.index.endsInsideLine || minifiedClasses.some((name) => !this.blocks.has(name));
+    return lacksSome && this.index.differsFromItsHash();
+  }
+
   /** In the order of the file. */
   allMentions(): Mention[] {
     return this.mentions.map((_, number) => this.mention(number));

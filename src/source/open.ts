@@ -50,7 +50,10 @@ function checkId({ id }: Mapping, { input }: Hierarchy, file: string): void {
   throw fault('mapping', message, { file, hint: HINT });
 }
 
-function doubtAbout({ blocks, isFromR8 }: Mapping, hierarchy: Hierarchy): string | undefined {
+function doubtAbout(mapping: Mapping, hierarchy: Hierarchy): string | undefined {
+  const { blocks, isFromR8 } = mapping;
+  if (mapping.isCutOff(hierarchy.input.map(({ name }) => name).filter(isShort)))
+    return 'the mapping is cut off or has lost classes, so rules miss what it lacks';
   // R8 maps no class only where it has changed nothing, and then says that it wrote the file.
   if (blocks.size === 0 && !isFromR8) return 'the mapping maps no class';
   const renamed = [...blocks.values()].filter(
@@ -62,8 +65,12 @@ function doubtAbout({ blocks, isFromR8 }: Mapping, hierarchy: Hierarchy): string
     : undefined;
 }
 
-/** Whether more than a fifth of the classes have names such as `a` or `p01`, as R8 gives them. */
+/** A name such as `a` or `p01`, as R8 gives them. */
+function isShort(className: string): boolean {
+  return /(?:^|[/.])(?:[^/.]{1,2}|[a-z][a-z\d]{2})$/.test(className);
+}
+
+/** Whether more than a fifth of the classes have R8's names. */
 export function looksMinified(classNames: readonly string[]): boolean {
-  const isShort = (name: string): boolean => /(?:^|[/.])(?:[^/.]{1,2}|[a-z][a-z\d]{2})$/.test(name);
   return classNames.filter(isShort).length * 5 > classNames.length;
 }

@@ -116,6 +116,18 @@ onBackEnds('--mapping', (backEnd) => {
       line: 1,
     });
   });
+
+  test('a mapping that is cut off warns, and one that a tool has only added to does not', async () => {
+    const { input, mapping } = await minified();
+    const text = readFileSync(mapping, 'utf8');
+    const rules = 'r { exactClass = shop.Cart, methods = add, type = log }';
+    const warningsWith = async (content) =>
+      (await hook(input, rules, { mapping: scratch('mapping.txt', content) })).warnings.map(({ message }) => message);
+    const cutOff = [expect.stringContaining('the mapping is cut off')];
+    expect(await warningsWith(text.slice(0, text.indexOf('\nshop.Item ->') + 1))).toEqual(cutOff);
+    expect(await warningsWith(text.slice(0, -3))).toEqual(cutOff);
+    expect(await warningsWith(`${text}# uploaded\n`.replaceAll('\n', '\r\n'))).toEqual([]);
+  });
 });
 
 test("a real stack trace retraces to the right lines with the app's own mapping", async () => {
