@@ -1,4 +1,5 @@
 // Runs the simulated device by hand: node test/tools/device/run.js app.apk launch texts
+import { existsSync } from 'node:fs';
 import { parseArgs } from 'node:util';
 import { startOnDevice } from '../device.js';
 import { STEPS } from '../setup.js';
@@ -10,6 +11,10 @@ const { values, positionals } = parseArgs({
 const [apk, ...steps] = positionals;
 if (!apk) {
   console.error('usage: node test/tools/device/run.js [--data FOLDER] [--keep-going] APP.apk [STEP...]');
+  process.exit(2);
+}
+if (!existsSync(apk)) {
+  console.error(`${apk}: no such file`);
   process.exit(2);
 }
 await STEPS.device();
