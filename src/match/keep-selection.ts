@@ -5,7 +5,7 @@ import { dotted, slashed } from '../model/types.js';
 import type { Glob } from '../rules/glob.js';
 import { type CallPattern, internalNames, type MethodPattern } from '../rules/patterns.js';
 import type { Selector } from '../rules/rule.js';
-import { keepClass, methodSpec, nameForR8, PROPERTY_ANNOTATIONS, type Program } from '../source/index.js';
+import { keepClass, nameForR8, PROPERTY_ANNOTATIONS, type Program, sourceMethodSpecs } from '../source/index.js';
 
 /** R8 may still remove what nothing uses, and rename the rest. It may not inline, merge or reshape it. */
 const KEEP_IN_PLACE = '-keep,allowshrinking,allowobfuscation';
@@ -25,7 +25,7 @@ export function keepInPlace(selector: Selector, program: Program): string[] {
   const meansAll = calls.length === 0 && !selector.codeFilters;
   if (annotatedWith) rules.push(...keepAnnotated(annotatedWith, program));
   else if (isNarrow || meansAll) {
-    const members = methodSpecs(methods);
+    const members = methodSpecs(methods, program);
     const ancestors = [superClass ?? [], interfaces].flat().filter((glob) => !isOfPlatform(glob));
     for (const spec of [...classes, ...ancestors.map((glob) => classPattern(glob, program))])
       rules.push(`${KEEP_IN_PLACE} class ${spec} { ${members} }`);
@@ -35,7 +35,7 @@ export function keepInPlace(selector: Selector, program: Program): string[] {
 
 /** For methods that a rule names and the input lacks. R8 keeps them even if nothing calls them. */
 export function keepMethods(selector: Selector, methods: readonly MethodPattern[], program: Program): string[] {
-  return classSpecs(selector, program, false).map((spec) => `-keep class ${spec} { ${methodSpecs(methods)} }`);
+  return classSpecs(selector, program, false).map((spec) => `-keep class ${spec} { ${methodSpecs(methods, program)} }`);
 }
 
 export function keepWholeClass(glob: Glob, program: Program): string {
@@ -45,7 +45,8 @@ export function keepWholeClass(glob: Glob, program: Program): string {
 export function keepCallee({ key, owner, method }: CallPattern, program: Program, keep = '-keep'): string[] {
   const isAnything = (owner?.matchesAll ?? true) && method.name.matchesAll;
   if (isAnything) return [];
-  const member = key === 'reads' || key === 'writes' ? `*** ${nameForR8(method.name.text)};` : methodSpecs([method]);
+  const member =
+    key === 'reads' || key === 'writes' ? `*** ${nameForR8(method.name.text)};` : methodSpecs([method], program);
   if (!owner) return [`${keep.replace('-keep', '-keepclassmembers')} class ${ANY_CLASS} { ${member} }`];
   // A pattern stands for the subclasses too. R8 does not change the platform, but it merges two subclasses of Thread.
   const pattern = classPattern(owner, program);
@@ -96,12 +97,12 @@ function classSpecs(selector: Selector, program: Program, coversNested: boolean)
   return ancestors ? patternsOf(ancestors).map((ancestor) => `${list} extends ${ancestor}`) : [list];
 }
 
-function methodSpecs(methods: readonly MethodPattern[] | undefined): string {
+function methodSpecs(methods: readonly MethodPattern[] | undefined, program: Program): string {
   if (!methods || methods.some(({ name }) => name.matchesAll)) return '<methods>;';
   const names = new Set(methods.map(({ name }) => name.text.replace(/\*+/g, '*')));
   // It stays with its class.
   names.delete('<clinit>');
-  return [...names].map((name) => methodSpec(name)).join(' ');
+  return [...names].flatMap((name) => sourceMethodSpecs(name, program.names)).join(' ');
 }
 
 /** True also where R8 has left too little to tell. */

@@ -184,12 +184,10 @@ export class Classes {
 
   isValueClass(original: string): boolean {
     const { mapping } = this.names;
-    if (!mapping)
-      return (
-        this.find(original)
-          ?.methods()
-          .some(({ name }) => name === 'box-impl') ?? false
-      );
-    return mapping.mentionsOf(original).some(({ name }) => name.endsWith('-impl'));
+    const methods = this.find(original)?.methods() ?? [];
+    if (!mapping) return methods.some(({ name }) => name === 'box-impl');
+    // The mapping leaves out a method that has kept its name and its lines.
+    const isImpl = ({ name }: { name: string }): boolean => name.endsWith('-impl');
+    return mapping.mentionsOf(original).some(isImpl) || methods.some(isImpl);
   }
 }

@@ -20,7 +20,7 @@ export { isEmulatedCall, javaName, javaTypes, standsInForCall, twinOf } from './
 export { type Forwarding, forwardingOf, isPlainForwarder, LONGEST_WAY } from './forwarders.js';
 export { holdersOfCode, holdersOfNames } from './holders.js';
 export { isAccessor, isLambdaBody, withRepeated } from './javac.js';
-export { keepClass, keepField, keepRule, methodSpec, nameForR8 } from './keep-rules.js';
+export { keepClass, keepField, keepRule, methodSpec, nameForR8, sourceMethodSpecs } from './keep-rules.js';
 export {
   CONTINUATION,
   CONTINUATION_IMPL,

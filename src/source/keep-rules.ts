@@ -2,6 +2,8 @@
 import { cached } from '../model/cached.js';
 import { dotted, signatureOf, typeName } from '../model/types.js';
 import { COMPANION_SUFFIX } from './d8.js';
+import { VALUE_CONSTRUCTOR } from './kotlinc.js';
+import type { Names } from './names.js';
 import type { SourceMethod, Written } from './written.js';
 
 /** Without a descriptor, all overloads. */
@@ -32,6 +34,16 @@ export function methodSpec(name: string, descriptor?: string): string {
   const signature = descriptor === undefined ? undefined : signatureOf(descriptor);
   const head = name === '<init>' ? name : `${signature ? typeForR8(signature.returns) : '***'} ${nameForR8(name)}`;
   return `${head}(${signature?.parameters.map(typeForR8) ?? '...'});`;
+}
+
+/**
+ * All overloads of a name of the source, under each name that kotlinc may give them. `internal fun total()` becomes
+ * `total$app_release`, and one that takes a value class `total-7Ub7lqk`. The mapping cannot tell which, if R8 left no trace.
+ */
+export function sourceMethodSpecs(name: string, { hasKotlin }: Names): string[] {
+  if (!hasKotlin || name.endsWith('*')) return [methodSpec(name)];
+  const mangled = name === '<init>' ? [VALUE_CONSTRUCTOR] : [`${name}-*`, `${name}$*`];
+  return [name, ...mangled].map((each) => methodSpec(each));
 }
 
 /**

@@ -9,6 +9,8 @@ const NO_POSITIONS: readonly Position[] = [];
 
 export class Names {
   readonly isMapped: boolean;
+  /** Whether the mapping shows a class that kotlinc compiled. */
+  readonly hasKotlin: boolean;
   /** Only for the files of this folder. */
   readonly mapping: Mapping | undefined;
   private readonly residuals = new Map<string, string>();
@@ -20,6 +22,9 @@ export class Names {
   constructor(mapping?: Mapping) {
     this.isMapped = mapping !== undefined;
     this.mapping = mapping;
+    this.hasKotlin = [...(mapping?.blocks.values() ?? [])].some(
+      ({ original, sourceFile }) => original.startsWith('kotlin/') || sourceFile?.endsWith('.kt'),
+    );
     for (const [residual, { original }] of mapping?.blocks ?? []) this.residuals.set(original, residual);
   }
 

@@ -1,10 +1,11 @@
 // Kotlin's own helpers, once R8 has inlined the source's code into them.
+import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { onBackEnds } from '../tools/back-ends.js';
 import { BUILDS, keepMain } from '../tools/builds.js';
 import { compileJar, KOTLIN, kotlinc } from '../tools/compile.js';
-import { once } from '../tools/files.js';
-import { hook } from '../tools/product.js';
+import { once, scratch } from '../tools/files.js';
+import { faultsOf, hook } from '../tools/product.js';
 
 const WORK =
   'for (step in 0..times) if (System.nanoTime() == 42L) System.out.println(route + step + System.nanoTime())';
@@ -18,6 +19,12 @@ const jars = once(async () => [
           ${WORK}
           return inner.go(route, times) + inner.go("!", times)
         }
+      }
+      @JvmInline value class Cents(val amount: Int) { fun doubled() = amount * 2 }
+      object Till {
+        internal fun round(amount: Int) = amount + 1
+        fun tax(price: Cents) = price.amount + 2
+        @JvmStatic fun main(args: Array<String>) = System.out.println(round(tax(Cents(args.size))) + Cents(args.size).doubled())
       }
       object Main {
         fun order(): Comparator<String> =
@@ -53,5 +60,26 @@ onBackEnds('after R8', (backEnd) => {
     expect((await hook(input, 'r { class = app.Main, methods = order, type = log }', { mapping })).warnings).toEqual(
       [],
     );
+  });
+
+  test('one more build keeps what left no trace and has a mangled name', async () => {
+    const buildTill = async (rules) =>
+      BUILDS[backEnd.isDex ? 'R8 9, minSdk 21' : 'R8 9, class files'](
+        await jars(),
+        `${keepMain('app.Till')}\n${rules}`,
+      );
+    const rules = `own { exactClass = app.Till, methods = [round, tax], type = log }
+      made { exactClass = app.Cents, methods = "<init>", type = log }
+      called { calls = app.Cents.doubled, type = log }`;
+    const [first, keepRules] = [await buildTill(''), scratch('keep.pro')];
+    await faultsOf(hook(first.input, rules, { mapping: first.mapping, keepRules, strict: true }));
+    const next = await buildTill(readFileSync(keepRules, 'utf8'));
+    const { hooked } = await hook(next.input, rules, { mapping: next.mapping, strict: true });
+    expect(hooked.map(({ rule, method }) => `${rule} ${method}`).sort()).toEqual([
+      'called main(String[])->void',
+      'made <init>(int)->void',
+      'own round(int)->int',
+      'own tax(int)->int',
+    ]);
   });
 });
