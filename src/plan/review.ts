@@ -33,7 +33,7 @@ export interface Tally {
 type Warn = (code: DiagnosticCode, message: string, remedy?: Remedy) => void;
 
 const INTERFACE_CODE_LEVEL = 24;
-const MOVED_FIRST = `Below minSdk ${INTERFACE_CODE_LEVEL}, R8 inlines a static method of an interface in spite of any rule. For that, raise minSdk.`;
+const MOVED_FIRST = `Below minSdk ${INTERFACE_CODE_LEVEL}, R8 may inline a static or default method of an interface in spite of any rule. For that, raise minSdk.`;
 const BEFORE_SHRINKING = "Or hook the classes before R8 sees them, which Gradle's beforeShrinking does.";
 
 /** Adds what R8 inlined to the tally's skipped methods, and what is no fault to `notes`. */
