@@ -104,8 +104,17 @@ function isMarkedFor(
   const isOwn = call.target.owner === owner.name;
   if (written.name === '<init>') return target.name === '<init>' && isOwn && !method.hasThisAt(call.at);
   if (target.name === written.name)
-    return has(method, Access.bridge) || (call.dispatch === 'static' && !has(method, Access.static));
+    return (
+      has(method, Access.bridge) ||
+      (!has(method, Access.static) && (call.dispatch === 'static' || (isOwn && wasValueBridge(written, target))))
+    );
   return has(method, Access.bridge) && isOwn && calls === 1 && parameterCount(call.target) === parameterCount(method);
+}
+
+/** `join(Object)` unboxes its argument for `join-7Ub7lqk(String)`. When R8 inlines the unboxing, it drops the bridge's flag. */
+function wasValueBridge(written: Written, target: Written): boolean {
+  const [outer, inner] = [compiledOf(written), compiledOf(target)];
+  return inner.name.startsWith(`${outer.name}-`) && parameterCount(inner) === parameterCount(outer);
 }
 
 function isKotlinsFor(
