@@ -2,7 +2,7 @@
 import type { Class, Method } from '../../compare/build.js';
 import { Misfit } from '../../emit/misfit.js';
 import { cast, constantFrom, invoke, zeroOf } from '../../emit/values.js';
-import type { Case, Condition, Value } from '../../model/edit.js';
+import type { Case, Value } from '../../model/edit.js';
 import { type CallSite, has, incomingTypes, keyOfMethod } from '../../model/program.js';
 import { Access, isReference, signatureOf, typeOfClass } from '../../model/types.js';
 import { isKotlinsLibrary } from '../../source/index.js';
@@ -13,9 +13,7 @@ import type { Linking } from './linking.js';
 import type { Operand } from './novelty.js';
 import { type Constant, isConstant, isParameter, testsForNull, textOfConstant } from './origins.js';
 import { dropsResult, type Residual } from './residuals.js';
-
-/** More classes than this are not asked for one by one. */
-const MOST_CASES = 60;
+import { classesWithObjects, MOST_CASES, testFor } from './type-tests.js';
 
 export class Calls {
   private readonly fix: Linking;
@@ -34,7 +32,7 @@ export class Calls {
     if (released) return released;
     if (!callee.info.hasCode) throw new Misfit(`it needs ${world.next.nameOf(callee)}, which R8 has removed`);
     novelty.pass(user, site, callee, operands);
-    const copy = this.fix.copy(callee);
+    const copy = this.fix.copy(callee, { method: user, site });
     if (has(callee.info, Access.static)) {
       const start = this.fix.statics.starting(callee.owner, user);
       return start ? (args) => this.fix.inTurn(callee.owner, [start], copy(args)) : copy;
@@ -52,8 +50,7 @@ export class Calls {
     const isMisled = staleness.misled.has(keyOfMethod(declared.info));
     const operands = novelty.operandsAt(user, site, declared);
     const virtual = isMisled ? undefined : this.toVirtual(declared, operands);
-    const released = virtual ? [] : this.releasedClassesBelow(receiver);
-    const classes = [...own, ...released].flatMap((owner) => {
+    const classes = (virtual ? own : classesWithObjects(this.fix, receiver)).flatMap((owner) => {
       const found = next.implementationIn(owner, declared.info);
       return found?.info.hasCode ? { owner, found } : [];
     });
@@ -78,7 +75,10 @@ export class Calls {
     const sorted = classes.toSorted((a, b) => depthOf(b) - depthOf(a));
     this.checkApart(sorted);
     const content = (args: Value[]): Case[] => [
-      ...sorted.map(({ owner, found }) => ({ when: this.testFor(owner, args[0]!), value: wayFor(owner, found)(args) })),
+      ...sorted.map(({ owner, found }) => ({
+        when: testFor(this.fix, owner, args[0]!),
+        value: wayFor(owner, found)(args),
+      })),
       { when: [], value: (virtual ?? this.toNothing(declared))(args) },
     ];
     const parameters = [typeOfClass(receiver.info.name), ...signatureOf(declared.info.descriptor).parameters];
@@ -109,26 +109,10 @@ export class Calls {
     return undefined;
   }
 
-  private releasedClassesBelow(owner: Class): Class[] {
-    const { world, homes, types } = this.fix;
-    const { classes, program } = world.next;
-    const all = [owner, ...program.hierarchy.descendants(owner.info.name).flatMap((name) => classes.get(name) ?? [])];
-    return all.filter((each) => each.partner && types.homeOf(each).kind !== 'own' && homes.hasObjects(each.partner));
-  }
-
   /** No object has the method, so the receiver is null. */
   private toNothing({ owner, info }: Method): Way {
     const fails = invoke('static', FixRuntime.notNull, [zeroOf(typeOfClass(owner.info.name))]);
     return () => this.fix.inTurn(owner, [fails], zeroOf(signatureOf(info.descriptor).returns));
-  }
-
-  private testFor(owner: Class, object: Value): Condition[] {
-    const tested = typeOfClass(owner.info.name);
-    this.fix.types.use(tested, true);
-    const home = this.fix.types.homeOf(owner);
-    const isOfClass: Condition = { value: { kind: 'instanceOf', type: 'Z', of: object, tested }, is: '!=', to: 0 };
-    if (home.kind !== 'shared' || home.id === undefined) return [isOfClass];
-    return [isOfClass, { value: this.fix.releasedCode.idOf(home.info, object), is: '==', to: home.id }];
   }
 
   private checkApart(classes: readonly { owner: Class; found: Method }[]): void {

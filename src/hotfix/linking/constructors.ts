@@ -15,6 +15,7 @@ import type { Way } from '../reach.js';
 import type { Shared } from './homes.js';
 import type { Linking } from './linking.js';
 import { isParameter } from './origins.js';
+import type { Usage } from './users.js';
 
 const OBJECT_CONSTRUCTOR = { owner: 'java/lang/Object', name: '<init>', descriptor: '()V' };
 /** From this version on, ART lets a new object run the constructor of any superclass. */
@@ -49,6 +50,16 @@ export class Constructors {
     return root === OBJECT_CONSTRUCTOR.owner && (platform.minSdk ?? Infinity) >= FIRST_WITH_ANY_CONSTRUCTOR;
   }
 
+  /** On a JVM that takes a constructor which does no harm. */
+  canMakeEmpty(owner: Class): boolean {
+    const home = this.fix.types.homeOf(owner);
+    if (!this.canAllocate(owner)) return false;
+    if (this.fix.world.platform.format === 'dex' || home.kind !== 'shared') return true;
+    return home.info
+      .methods()
+      .some((each) => each.name === '<init>' && (this.isHarmless(each, 'zeros') || this.isHarmless(each, 'any')));
+  }
+
   /** The fix brings it and all its superclasses but the platform's, so its constructors can stay as they are. */
   isAllOwn(owner: Class): boolean {
     const { next } = this.fix.world;
@@ -71,7 +82,7 @@ export class Constructors {
     const isStale = staleness.causes.has(init);
     const mayCall = home.kind === 'shared' && home.id === undefined && (!isStale || staleness.isEntered(init));
     const released = mayCall ? calls.toReleased(init, operands) : undefined;
-    if (released && !(isStale && this.canAllocate(owner))) return released;
+    if (released && !(isStale && this.canMakeEmpty(owner))) return released;
     novelty.pass(user, site, init, operands);
     const start = this.fix.statics.starting(owner, user);
     if (this.isAllOwn(owner)) {
@@ -79,13 +90,13 @@ export class Constructors {
       return start && ((args) => this.fix.inTurn(owner, [start], perform(site, args)));
     }
     if (!this.canAllocate(owner) && this.allowsAnyConstructor()) return this.onPlatformClass(init);
-    if (!this.canAllocate(owner)) {
+    if (!this.canMakeEmpty(owner)) {
       const asSeen = operands.map((each) => ({ ...each, isNew: false }));
       const way = mayCall && this.takesAll(init) ? calls.toReleased(init, asSeen) : undefined;
       if (way) return way;
       throw new Misfit(`it needs ${this.fix.world.next.nameOf(init)}, which R8 has removed or changed`);
     }
-    return this.allocating(init, home.kind === 'shared' ? home : undefined);
+    return this.allocating({ method: user, site }, init, home.kind === 'shared' ? home : undefined);
   }
 
   private allowsAnyConstructor(): boolean {
@@ -149,13 +160,13 @@ export class Constructors {
     return residual?.types.length === signatureOf(info.descriptor).parameters.length + 1 && !info.code().computes;
   }
 
-  private allocating(init: Method, home: Shared | undefined): Way {
+  private allocating(from: Usage, init: Method, home: Shared | undefined): Way {
     const { fix } = this;
     const { owner, info } = init;
     const type = typeOfClass(owner.info.name);
     const { parameters } = signatureOf(info.descriptor);
     fix.types.use(type, true);
-    const copy = fix.copy(init);
+    const copy = fix.copy(init, from.site.at < 0 ? undefined : from);
     const fill = fix.helper(owner, 'fill', [type, ...parameters], type, (args) => {
       const id = home?.id === undefined ? [] : [fix.releasedCode.settingId(home.info, args[0]!, home.id)];
       return fix.inTurn(owner, [...id, copy(args)], args[0]!);

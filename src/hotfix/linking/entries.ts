@@ -54,7 +54,7 @@ export function entryFor(fix: Linking, method: Method, residual: Residual): Entr
 function isPastSuperIn(fix: Linking, method: Method, { remnant }: Residual): boolean | undefined {
   const { world, residuals } = fix;
   const before = method.partner!;
-  const isMadeByCode = world.users.of(before).length > 0 && fix.constructors.canAllocate(method.owner);
+  const isMadeByCode = world.users.of(before).length > 0 && fix.constructors.canMakeEmpty(method.owner);
   // On a JVM, the fix needs the released constructor as it is, to make an object for the new one.
   if (isMadeByCode && world.platform.format === 'class') return undefined;
   const called = chainingCallOf(remnant.method)?.target;

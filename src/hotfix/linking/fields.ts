@@ -69,6 +69,7 @@ export class Fields {
   private releasedFor(field: Field): FieldRef | undefined {
     const { types, homes, findings } = this.fix;
     const { owner, partner, info } = field;
+    if (types.homeOf(owner).kind === 'lost' && !has(info, Access.static)) throw types.mergedAway(owner);
     if (!partner || field.isRenewed || findings.givenUp.has(owner)) return undefined;
     const released = homes.fieldFor(partner);
     if (released && !has(info, Access.static) && types.homeOf(owner).kind === 'erased' && types.hasOwnBelow(owner))
@@ -168,7 +169,8 @@ export class Fields {
       const first =
         constant ??
         (isSetLater ? undefined : firstValueOf(fix.world.next, field, (maker, site) => fix.performing(maker, site)));
-      if (!first) fix.warn('noFirstValue', field);
+      // A suspend function saves its variables for the debugger, and never uses what it reads back from these.
+      if (!first && !(field.partner && field.owner.isNumbered && isSetLater)) fix.warn('noFirstValue', field);
       return first ?? zeroOf(descriptor);
     };
     return calling(

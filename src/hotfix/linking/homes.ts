@@ -51,6 +51,23 @@ export class Homes {
     return home.kind === 'lost' || (home.kind === 'shared' && !has(home.info, Access.abstract));
   }
 
+  /** Whether R8 has merged another class with objects into its class. */
+  sharesItsClass(owner: Class): boolean {
+    const home = this.of(owner);
+    if (home.kind !== 'shared') return false;
+    const { old, remnants } = this.world;
+    const isOfOther = (root: Method | undefined): boolean =>
+      root !== undefined &&
+      root.owner !== owner &&
+      !has(root.info, Access.static) &&
+      !old.isBelow(owner, root.owner) &&
+      !old.isBelow(root.owner, owner);
+    return (
+      home.isMerged ||
+      remnants.in(home.info).some((each) => !has(each.method, Access.static) && this.rootsOf(each).some(isOfOther))
+    );
+  }
+
   fieldFor(field: Field): FieldRef | undefined {
     const { owner, info } = field;
     const home = has(info, Access.static) ? undefined : this.of(owner);

@@ -24,12 +24,15 @@ import { constructorOfLambda } from './lambda-classes.js';
 import type { Chaining, Linking } from './linking.js';
 import { Novelty } from './novelty.js';
 import { wayOutside } from './outside.js';
+import { Reachable } from './reachable.js';
 import { ReleasedCode } from './released-code.js';
 import type { Residuals } from './residuals.js';
 import { Shells } from './shells.js';
 import { Staleness } from './staleness.js';
 import { Statics } from './statics.js';
+import { redirectsOfTypeTests } from './type-tests.js';
 import { Types } from './types.js';
+import type { Usage } from './users.js';
 import type { Findings, World } from './world.js';
 
 /** What stays the same from one attempt to the next. */
@@ -57,6 +60,7 @@ export class Linker implements Linking {
   readonly constructors = new Constructors(this);
   readonly statics = new Statics(this);
   readonly shells = new Shells(this);
+  readonly reachable: Reachable;
   readonly releasedCode: ReleasedCode;
   readonly obstacles: Obstacle[] = [];
   readonly caveats: Caveat[] = [];
@@ -75,6 +79,7 @@ export class Linker implements Linking {
     this.findings = findings;
     this.homes = homes;
     this.residuals = residuals;
+    this.reachable = new Reachable(findings);
     this.fields = new Fields(this, mayBeNull);
     this.releasedCode = new ReleasedCode(this);
   }
@@ -150,7 +155,8 @@ export class Linker implements Linking {
     return invoke('static', pass, [...steps, last]);
   }
 
-  copy(method: Method): Way {
+  copy(method: Method, from?: Usage): Way {
+    this.reachable.noteCall(method, from && this.reachable.operandsAt(from.method, from.site));
     const target = cached(this.copies, method, () => this.addCopy(method, 'copied'));
     if (this.world.platform.format === 'dex' || !has(method.info, Access.synchronized)) return calling(target);
     // The code of a class file does not take the lock itself.
@@ -181,19 +187,20 @@ export class Linker implements Linking {
 
   bodyOf(method: Method, chaining: Chaining): MethodEdit['body'] {
     const { types, world } = this;
-    const { references, isOpaque, handles } = method.info.listing();
+    const listing = method.info.listing();
+    const { references, isOpaque, handles } = listing;
     if (isOpaque || handles.some((each) => world.next.meaningOf(each).member))
       throw new Misfit('it uses invoke-custom or a method handle');
-    for (const each of references) {
-      if (each.kind === 'type') types.use(each.type, true);
+    for (const [index, each] of references.entries()) {
+      if (each.kind === 'type')
+        types.use(each.type, this.reachable.has(method, listing.addressOf(listing.positions[index]! - 1)));
       else if (each.kind !== 'text') types.use(each.member.descriptor, false);
     }
-    this.checkTypeTests(method);
     const chained = chainingCallOf(method.info);
     const redirects = [...world.origins.next.sitesOf(method).values()].flatMap(
       (site) => (site.at === chained?.at ? this.chain(method, site, chaining) : this.redirectAt(method, site)) ?? [],
     );
-    return { kind: 'code', method: method.info, redirects };
+    return { kind: 'code', method: method.info, redirects: [...redirects, ...redirectsOfTypeTests(this, method)] };
   }
 
   performing(user: Method, site: CallSite): Way {
@@ -202,6 +209,7 @@ export class Linker implements Linking {
 
   private addCopy(method: Method, chaining: Chaining, self?: string): MethodRef {
     const { owner, info, original } = method;
+    if (chaining !== 'copied') this.reachable.noteCall(method);
     if (this.copies.size > MOST_COPIES) throw new Misfit('it needs too much code that R8 has removed');
     const holder = this.holderOf(owner);
     const parameters = incomingTypes(owner.info.name, info);
@@ -225,37 +233,28 @@ export class Linker implements Linking {
     return { owner: holder.name, name, descriptor };
   }
 
-  /** An `instanceof` stays as it is, so the release must have a class for just these objects. */
-  private checkTypeTests(method: Method): void {
-    const { types, world } = this;
-    const { typeTests, creations } = world.origins.next.traceOf(method);
-    const named = method.info.code().types;
-    const isCaught = (type: string): boolean =>
-      world.next.program.hierarchy.isAssignable(type, 'Ljava/lang/Throwable;') &&
-      named.filter((each) => each === type).length > [...creations.values()].filter((each) => each === type).length;
-    for (const type of [...[...typeTests.values()].map((each) => each.type), ...named.filter(isCaught)]) {
-      const owner = types.classOf(type);
-      const home = owner && types.homeOf(owner);
-      const isBlurred =
-        home?.kind === 'shared'
-          ? home.id !== undefined
-          : home?.kind === 'erased' && (home.below.length > 1 || types.hasOwnBelow(owner!));
-      if (isBlurred) throw types.mergedAway(owner!);
-    }
-  }
-
   private chain(user: Method, site: CallSite, chaining: Chaining): Redirect | undefined {
     if (typeof chaining !== 'string') return chaining;
     if (chaining === 'kept') return undefined;
-    const parent = chaining === 'copied' ? (this.world.next.resolve(site.target) as Method | undefined) : undefined;
+    const parent =
+      chaining === 'copied' && this.reachable.has(user, site.at)
+        ? (this.world.next.resolve(site.target) as Method | undefined)
+        : undefined;
     if (parent) this.novelty.pass(user, site, parent, this.novelty.operandsAt(user, site, parent));
     const types = [typeOfClass(user.owner.info.name), ...signatureOf(site.target.descriptor).parameters];
-    const helper = this.helper(user.owner, 'super', types, 'V', parent ? this.copy(parent) : () => zeroOf('V'));
+    const helper = this.helper(
+      user.owner,
+      'super',
+      types,
+      'V',
+      parent ? this.copy(parent, { method: user, site }) : () => zeroOf('V'),
+    );
     return { at: site.at, helper, passesThis: false };
   }
 
   private redirectAt(user: Method, site: CallSite): Redirect | undefined {
     const { target, dispatch, lambda, at } = site;
+    const isDead = !this.reachable.has(user, at);
     if (lambda) {
       const made = constructorOfLambda(this.world.next, user, site);
       const creation: CallSite = {
@@ -272,7 +271,8 @@ export class Linker implements Linking {
       );
       return { at, helper, passesThis: false, kind: 'creation' };
     }
-    const way = this.wayAt(user, site);
+    const isOfPlatform = !this.world.next.classes.has(target.owner);
+    const way = isDead && !isOfPlatform ? () => zeroOf(resultType(site)) : this.wayAt(user, site);
     if (!way) {
       this.types.use(typeOfClass(target.owner), true);
       return undefined;

@@ -11,12 +11,14 @@ import type { Calls } from './calls.js';
 import type { Constructors } from './constructors.js';
 import type { Homes } from './homes.js';
 import type { Novelty } from './novelty.js';
+import type { Reachable } from './reachable.js';
 import type { ReleasedCode } from './released-code.js';
 import type { Residuals } from './residuals.js';
 import type { Shells } from './shells.js';
 import type { Staleness } from './staleness.js';
 import type { Statics } from './statics.js';
 import type { Types } from './types.js';
+import type { Usage } from './users.js';
 import type { Findings, World } from './world.js';
 
 /** What becomes of a constructor's `super(…)`: it runs a copy of that constructor, or nothing, or stays, or goes elsewhere. */
@@ -29,6 +31,7 @@ export interface Linking {
   readonly residuals: Residuals;
   readonly types: Types;
   readonly novelty: Novelty;
+  readonly reachable: Reachable;
   readonly staleness: Staleness;
   readonly calls: Calls;
   readonly constructors: Constructors;
@@ -36,8 +39,8 @@ export interface Linking {
   readonly shells: Shells;
   readonly releasedCode: ReleasedCode;
   readonly parts: FixParts;
-  /** Runs a static copy of the method, whatever the receiver's class is. */
-  copy(method: Method): Way;
+  /** Runs a static copy of the method, whatever the receiver's class is. Without a site, it may get any values. */
+  copy(method: Method, from?: Usage): Way;
   /** The same for a constructor, without its call of `super(…)`. */
   copyPastSuper(method: Method): Way;
   /** The same with this in the place of that call, and a `self` in the place of `this`. */

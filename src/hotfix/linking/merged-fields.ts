@@ -165,7 +165,8 @@ function settingsInRelease(
 function castsOfFields({ remnants }: World, owner: Class, { info, id }: MergedClass): Map<string, string[]> {
   const casts = new Map<string, string[]>();
   for (const remnant of remnants.in(info)) {
-    const isOfClass = remnant.id === undefined ? remnant.roots.some((each) => each.owner === owner.info.name) : remnant.id === id;
+    const isOfClass =
+      remnant.id === undefined ? remnant.roots.some((each) => each.owner === owner.info.name) : remnant.id === id;
     if (!isOfClass || !remnant.method.hasCode || has(remnant.method, Access.static)) continue;
     const trace = remnants.traceOf(remnant);
     const isSeen = new Set<number>();

@@ -13,6 +13,7 @@ import type { Way } from '../reach.js';
 import { chainingCallOf, zerosFor } from './constructors.js';
 import type { Linking } from './linking.js';
 import type { Residual } from './residuals.js';
+import { classesWithObjects } from './type-tests.js';
 
 interface Shell {
   readonly fields: Set<Field>;
@@ -153,16 +154,12 @@ export class Shells {
 
   /** Whether each object of this type that can exist is of a type of the release. */
   allFit(type: string, released: string): boolean {
-    const { world, types, homes, findings } = this.fix;
+    const { types } = this.fix;
     const owner = types.classOf(type);
-    if (!owner) return false;
-    const { classes, program } = world.next;
-    const below = [owner, ...program.hierarchy.descendants(owner.info.name).flatMap((name) => classes.get(name) ?? [])];
-    const all = [
-      ...below.filter((each) => each.partner && homes.hasObjects(each.partner)),
-      ...[...findings.created].filter((each) => each === owner || world.next.isBelow(each, owner)),
-    ];
-    return all.every(({ info }) => types.isAssignable(typeOfClass(info.name), released));
+    return (
+      owner !== undefined &&
+      classesWithObjects(this.fix, owner).every(({ info }) => types.isAssignable(typeOfClass(info.name), released))
+    );
   }
 
   classes(): NewClass[] {

@@ -70,7 +70,9 @@ export class Staleness {
     const callers = isOfLambda
       ? world.users.of(before)
       : residuals.callersOf(before, isEntered ? world.isOwnCode : undefined);
-    for (const { method: caller } of callers) {
+    for (const { method: caller, site } of callers) {
+      // R8 leaves the target of an `invokedynamic` as it is.
+      if (site.lambda && isEntered) continue;
       if (!caller.partner || (!isAssumed && residuals.stillCalls(caller, before))) continue;
       // R8 has removed most of a library, with its calls.
       if (!world.isOwnCode(caller.owner) && method.overrides && residuals.remnantsOf(caller).length === 0) continue;

@@ -83,7 +83,6 @@ export class Types implements Renaming {
       const known = this.fix.world.next.classes.get(name);
       const home = known && this.homeOf(known);
       if (home?.kind === 'own') this.fix.shells.declare(known!);
-      else if (home?.kind === 'lost') throw this.mergedAway(known!);
       else if (known && isNamed) this.checkPublic(typeOfClass(this.class(name)));
       return name;
     });

@@ -4,7 +4,7 @@ import type { CodeChanges } from '../../compare/code-changes.js';
 import type { Platform } from '../../model/program.js';
 import type { Program, Remnants } from '../../source/index.js';
 import type { Release } from '../release.js';
-import type { Origins } from './origins.js';
+import type { Constant, Origins } from './origins.js';
 import type { Users } from './users.js';
 
 export interface World {
@@ -45,11 +45,14 @@ export class Findings {
   readonly moved = new Set<Field>();
   /** The fields that may hold values which R8 has not seen there. */
   readonly widened = new Set<Field>();
+  /** For each parameter of a copy, the constant that all calls pass, if they do. */
+  readonly constants = new Map<Method, (Constant | undefined)[]>();
 
   count(): number {
     const inputs = [...this.newInputs.values()];
     const { stale, novel, unseen, declared, created, givenUp, moved, widened } = this;
     const all = [stale, novel, unseen, declared, created, givenUp, moved, widened, ...inputs];
-    return all.reduce((sum, { size }) => sum + size, 0);
+    const varying = [...this.constants.values()].flat().filter((each) => !each);
+    return all.reduce((sum, { size }) => sum + size, varying.length);
   }
 }
