@@ -1,4 +1,5 @@
-// npm run edits [-- [JVM|ART] [EDIT|EDIT+EDIT|SEED]...]: hot fixes of everyday Kotlin edits, for a release that went through R8.
+// npm run edits [-- [JVM|ART] [--without-r8] [--in-a-row] [EDIT|EDIT+EDIT|SEED]...]: hot fixes of everyday Kotlin edits.
+// With --in-a-row, a fix of a case's first edit comes before the fix of all its edits.
 import { BACK_END_NAMES, compileAll, EDITS, editsOfSeed, judge } from './kotlin-edits.js';
 import { setup } from './setup.js';
 
@@ -6,7 +7,8 @@ const USUAL_SEEDS = Array.from({ length: 12 }, (_, index) => String(index + 1));
 
 const words = process.argv.slice(2);
 const named = BACK_END_NAMES.filter((name) => words.includes(name));
-const chosen = words.filter((word) => !named.includes(word));
+const [isShrunk, isInARow] = [!words.includes('--without-r8'), words.includes('--in-a-row')];
+const chosen = words.filter((word) => ![...named, '--without-r8', '--in-a-row'].includes(word));
 const cases = (chosen.length > 0 ? chosen : [...EDITS, ...USUAL_SEEDS]).map((word) => {
   if (!/^\d+$/.test(word)) return { title: word, edits: word.split('+') };
   const edits = editsOfSeed(Number(word));
@@ -18,7 +20,10 @@ await compileAll(cases.map(({ edits }) => edits));
 for (const backEnd of named.length > 0 ? named : BACK_END_NAMES) {
   const totals = { right: 0, warned: 0, refused: 0, WRONG: 0 };
   for (const { title, edits } of cases) {
-    const { outcome, details } = await judge(backEnd, edits);
+    const { outcome, details } = await judge(backEnd, edits, {
+      isShrunk,
+      earlier: isInARow ? edits.slice(0, 1) : undefined,
+    });
     totals[outcome]++;
     // A run of all cases keeps to one line for each.
     const shown =

@@ -87,7 +87,8 @@ async function libraryWith(library, entries, name) {
   return scratch(name, await zip.generateAsync({ type: 'nodebuffer', compression: 'DEFLATE' }));
 }
 
-const dexed = (jar, classpath) =>
+/** A ZIP of DEX files, from the cache. */
+export const dexed = (jar, classpath) =>
   cached(`${nameOf('dex', digestOf(jar), D8)}.zip`, () => dex(jar, { ...D8, classpath }));
 
 /** The driver starts `Main`, and the program's own `main` is in its package. */
@@ -147,7 +148,8 @@ function differenceOf(runs, expected) {
   const at = [...lines, undefined].findIndex((line, index) => line !== wanted[index]);
   if (at < 0) return undefined;
   const crash = lines.slice(at + 1).find((line) => line.startsWith('ended with')) ?? '';
-  return `printed "${lines[at]}" in place of "${wanted[at]}" ${crash}`.trim().slice(0, 900);
+  const run = runs.findLastIndex((_, index) => runs.slice(0, index).flat().length <= at) + 1;
+  return `run ${run} printed "${lines[at]}" in place of "${wanted[at]}" ${crash}`.trim().slice(0, 900);
 }
 
 async function makeRelease(backEnd) {
@@ -163,14 +165,22 @@ async function makeRelease(backEnd) {
   const { output: base } = await hook(tool(name, 'app.zip'), PATCHABLE, { mapping: baseMapping });
   const { runs } = await runsOf(backEnd, base, 'run', 'run', 'run');
   const difference = differenceOf(runs, await expectedRuns(backEnd, []));
-  if (difference) throw new Error(`the release ${difference}`);
+  if (difference) throw new Error(`in the release, ${difference}`);
   return { base, baseMapping, baseUnshrunk: await unshrunkBuild(backEnd, []) };
 }
 
-const releases = new Map(BACK_END_NAMES.map((backEnd) => [backEnd, once(() => makeRelease(backEnd))]));
+async function makePlainRelease(backEnd) {
+  return { base: (await hook(await unshrunkBuild(backEnd, []), PATCHABLE)).output };
+}
+
+const releases = new Map();
 
 /** The options of `hotfix` that stand for the released build. */
-export const releaseOn = (backEnd) => releases.get(backEnd)();
+export function releaseOn(backEnd, isShrunk = true) {
+  const key = `${backEnd} ${isShrunk}`;
+  if (!releases.has(key)) releases.set(key, isShrunk ? makeRelease(backEnd) : makePlainRelease(backEnd));
+  return releases.get(key);
+}
 
 /**
  * Makes the fix and tries it, on 'JVM' or 'ART'. Gives `{ outcome, details }`, where the outcome is one of these:
@@ -178,33 +188,34 @@ export const releaseOn = (backEnd) => releases.get(backEnd)();
  * - 'warned': it comes with an `existing-state` warning, and is right when it is applied at the start.
  * - 'refused': the details are the reasons.
  * - 'WRONG': anything else, also a crash of `hotfix`.
+ * With `earlier`, a fix of those edits serves the second run, and this one takes its place for the third.
  */
-export async function judge(backEnd, edits) {
+export async function judge(backEnd, edits, { isShrunk = true, earlier } = {}) {
   const [old, next] = [await expectedRuns(backEnd, []), await expectedRuns(backEnd, edits)];
   if (!differenceOf([next[1]], [old[1]])) throw new Error(`[${edits}] does not change the second run`);
-  const release = await releaseOn(backEnd);
-  const [input, output] = [await unshrunkBuild(backEnd, edits), scratch('fix.hotfix')];
-  let warnings;
-  try {
-    ({ warnings } = await hotfix({ ...release, input, output }));
-  } catch (error) {
-    if (!(error instanceof MethodhookError)) return { outcome: 'WRONG', details: [error.stack] };
-    return { outcome: 'refused', details: error.diagnostics.map(({ message }) => message) };
+  const release = await releaseOn(backEnd, isShrunk);
+  const fixes = [];
+  for (const each of earlier ? [earlier, edits] : [edits]) {
+    const options = { input: await unshrunkBuild(backEnd, each), output: scratch('fix.hotfix') };
+    try {
+      fixes.push(await hotfix({ ...release, ...options, sequence: fixes.length + 1 }));
+    } catch (error) {
+      if (!(error instanceof MethodhookError)) return { outcome: 'WRONG', details: [error.stack] };
+      return { outcome: 'refused', details: error.diagnostics.map(({ message }) => message) };
+    }
   }
+  const applies = fixes.map(({ output }) => `apply=${output}`);
   const [atStart, later] = await Promise.all([
-    runsOf(backEnd, release.base, `apply=${output}`, 'run', 'run'),
-    runsOf(backEnd, release.base, 'run', `apply=${output}`, 'run', 'revert', 'run'),
+    runsOf(backEnd, release.base, applies.at(-1), 'run', 'run'),
+    runsOf(backEnd, release.base, 'run', applies[0], 'run', applies[1] ?? 'revert', 'run'),
   ]);
+  const warnings = fixes.flatMap((fix) => fix.warnings);
   const said = warnings.map(({ code, message }) => `${code}: ${message}`);
   const wrongAtStart = differenceOf(atStart.runs, [next[0], next[1]]);
-  if (wrongAtStart) return { outcome: 'WRONG', details: [`applied at the start, it ${wrongAtStart}`, ...said] };
-  const wrongLater = differenceOf(later.runs, [old[0], next[1], old[2]]);
-  if (warnings.some(({ code }) => code === 'existing-state'))
-    return {
-      outcome: 'warned',
-      details: [wrongLater ? `applied later, it ${wrongLater}` : 'right later too', ...said],
-    };
-  if (!wrongLater) return { outcome: 'right', details: said };
-  const step = differenceOf(later.runs.slice(0, 2), [old[0], next[1]]) ? 'applied later' : 'reverted';
-  return { outcome: 'WRONG', details: [`${step}, it ${wrongLater}`, ...said] };
+  if (wrongAtStart) return { outcome: 'WRONG', details: [`applied at the start, ${wrongAtStart}`, ...said] };
+  const expected = earlier ? [old[0], (await expectedRuns(backEnd, earlier))[1], next[2]] : [old[0], next[1], old[2]];
+  const wrongLater = differenceOf(later.runs, expected);
+  const details = wrongLater ? [`applied after run 1, ${wrongLater}`, ...said] : said;
+  if (warnings.some(({ code }) => code === 'existing-state')) return { outcome: 'warned', details };
+  return { outcome: wrongLater ? 'WRONG' : 'right', details };
 }

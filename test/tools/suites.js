@@ -44,8 +44,9 @@ export const SUITES = {
 };
 
 /** A fix has another class loader, so `patchable` makes classes public. This test asserts that one is not. */
-const SEES_PUBLIC_CLASS = 'lang3.CharRangeTest]/[method:testClass()';
+export const SEES_PUBLIC_CLASS = /lang3\.CharRangeTest\]\/\[(?:method|test):testClass\(/;
 
+const JUNIT = 'org.junit.platform.console.ConsoleLauncher';
 const OPENED = ['java.lang', 'java.lang.reflect', 'java.util', 'java.time', 'java.time.chrono'];
 
 function jarsOf(name) {
@@ -62,9 +63,11 @@ function jarsOf(name) {
   };
 }
 
-/** The tests that passed. Some read their data from the project's folder, so that is laid out for them. */
-async function passedWith(name, library, only) {
-  const { tests, others } = jarsOf(name);
+/**
+ * The tests that passed. Some read their data from the project's folder, so that is laid out for them. `launch` is a
+ * main class that leads to JUnit's, with its arguments.
+ */
+export async function runTests({ tests, others, library, only, slow = 'Performance', launch = [JUNIT] }) {
   const entries = Object.entries(await unzip(tests)).filter(([path]) => !path.endsWith('.class'));
   const cwd = folderWith(Object.fromEntries(entries.map(([path, bytes]) => [`src/test/resources/${path}`, bytes])));
   const launcher = mavenTool('org.junit.platform:junit-platform-console-standalone:1.11.4', 'junit-console.jar');
@@ -73,10 +76,10 @@ async function passedWith(name, library, only) {
     [
       ...['-Xverify:all', '-XX:+UseSerialGC', '-XX:TieredStopAtLevel=1', `-Djava.io.tmpdir=${cwd}`],
       ...OPENED.map((each) => `--add-opens=java.base/${each}=ALL-UNNAMED`),
-      ...['-cp', [launcher, library, tests, ...others].join(delimiter), 'org.junit.platform.console.ConsoleLauncher'],
+      ...['-cp', [launcher, library, tests, ...others].join(delimiter), ...launch],
       ...['execute', '--scan-class-path', tests, '--details=none', '--reports-dir=reports'],
       ...(only ? ['--include-classname', `.*(?:${only}).*Test`] : []),
-      ...['--exclude-classname', `.*(?:${SUITES[name].slow ?? 'Performance'}).*`],
+      ...['--exclude-classname', `.*(?:${slow}).*`],
     ],
     { cwd, timeout: 20 * 60_000 },
   );
@@ -97,6 +100,8 @@ async function passedWith(name, library, only) {
   return { passed, failures };
 }
 
+const passedWith = (name, library, only) => runTests({ ...jarsOf(name), library, only, slow: SUITES[name].slow });
+
 const plainRuns = new Map();
 
 /** Gives how many tests pass on the plain library, and those of them that do not pass under the action. */
@@ -108,7 +113,7 @@ export async function newlyFailing(name, action, only) {
   const { output, hooked } = await hook(library, `all { ${PASSING_ON[action]} }`, { hooks: [await hooksJar()] });
   const { passed, failures } = await passedWith(name, output, only);
   const failing = [...plain.passed]
-    .filter((id) => !passed.has(id) && !(action === 'patchable' && id.includes(SEES_PUBLIC_CLASS)))
+    .filter((id) => !passed.has(id) && !(action === 'patchable' && SEES_PUBLIC_CLASS.test(id)))
     .map((id) => `${id}\n${failures.get(id) ?? 'did not run'}`);
   return { tests: plain.passed.size, hooked: hooked.length, failing };
 }
