@@ -27,6 +27,16 @@ const CAVEATS = {
     text: 'a static initialiser calls this method, and if that has run before the fix, it keeps what the released code gave it',
     hint: AT_START,
   },
+  constructed: {
+    code: 'existing-state',
+    text: 'an object that was made before the fix keeps what the released constructor gave it',
+    hint: AT_START,
+  },
+  lazyValue: {
+    code: 'existing-state',
+    text: 'a lazy value that was read before the fix keeps what the released code gave it',
+    hint: AT_START,
+  },
   remembered: {
     code: 'existing-state',
     text: 'Compose remembers by position, so where this function is on the screen it may get the value of another `remember`',

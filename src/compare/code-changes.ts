@@ -22,7 +22,7 @@ import { nameOfChanged } from './merged-parts.js';
 import { inheritedBefore, overridesReleased, superCallersOf } from './overrides.js';
 import { mergedIdsOf, pairBuilds } from './pairing.js';
 import { reflectedOf, remainderOf } from './reflected.js';
-import { fixedButRunAtStart } from './run-at-start.js';
+import { fixedButRunAtStart, fixedConstructors, fixedLazyValues } from './run-at-start.js';
 import { initialiserOf, type StaticChange, staticChangeOf, withOtherConstant } from './static-state.js';
 
 /** Why a change cannot be a hot fix. */
@@ -101,6 +101,8 @@ class ChangeFinder {
     for (const each of next.classes.values()) this.unlessLeftOut(each, () => this.inNewClass(each));
     for (const each of old.classes.values()) if (!each.partner) this.unlessLeftOut(each, () => this.inGoneClass(each));
     for (const method of fixedButRunAtStart(next, this.changes)) this.warn('computedAtStart', method);
+    for (const method of fixedConstructors(this.builds, this.changes)) this.warn('constructed', method);
+    for (const method of fixedLazyValues(next, this.changes)) this.warn('lazyValue', method);
     return this.changes;
   }
 

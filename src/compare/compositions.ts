@@ -1,4 +1,5 @@
 // Compose keeps what a function remembers by position, so a composition that exists fits only code that asks in the same order.
+import type { CallSite } from '../model/program.js';
 import type { Build, Method } from './build.js';
 import type { Caveat } from './caveats.js';
 import type { CodeChanges } from './code-changes.js';
@@ -15,7 +16,7 @@ export function compositionCaveats([old, next]: readonly [Build, Build], { fixed
 function slotsOf(build: Build, { info }: Method): string {
   const calls = info.listing().references.filter(({ kind }) => kind === 'method');
   const texts = calls.map((each) => build.meaningOf(each).text).filter((text) => COMPOSER.test(text));
-  return [...texts, ...rememberedIn(build, info)].join();
+  return [...texts, ...rememberedIn(build, info), ...numbersRememberedIn(build, info)].join();
 }
 
 /** What is computed between a look at the slot and its update. Two `remember`s that change places differ only in that. */
@@ -26,4 +27,23 @@ function rememberedIn(build: Build, info: Method['info']): string[] {
       ? texts.slice(Math.max(0, index - 2), index)
       : [],
   );
+}
+
+/** The 5 of `remember { mutableStateOf(5) }`, which is no reference. */
+function numbersRememberedIn(build: Build, info: Method['info']): string[] {
+  const { calls } = info.code();
+  const callsOf = (names: RegExp): CallSite[] =>
+    calls.filter(
+      ({ target }) =>
+        COMPOSER.test(build.program.names.originalClass(target.owner)) &&
+        names.test(build.resolve(target)?.original ?? target.name),
+    );
+  const looks = callsOf(/^rememberedValue$/);
+  return callsOf(/^update(?:Remembered)?Value$/).flatMap((update) => {
+    const from = looks.findLast(({ at }) => at < update.at)?.at ?? update.at;
+    return calls
+      .filter(({ at }) => from < at && at < update.at)
+      .flatMap(({ at }) => info.trace().calls.get(at) ?? [])
+      .flatMap((known) => (known?.kind === 'number' ? String(known.bits) : []));
+  });
 }

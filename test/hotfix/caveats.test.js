@@ -14,7 +14,10 @@ const app = once(() =>
       static [[int||long]] total;
       static final List<String> SEEN = new ArrayList<>([[1||2]]);
       static final int RATE = twice();
-      static int twice() { return 2 * rate(); }
+      static int twice() { return 2 * rate() + Rates.all(); }
+      static class Rates { static int all() { return reduced(); } static int reduced() { return [[5||7]]; } }
+      static class Limit { int most = [[10||12]]; [[||int least = 1;]] }
+      static class Gains { int kept = 3; [[||int more = 4;]] }
       static int rate() { return [[1||2]]; }
       List<[[String||Long]]> ids;
       [[||Object late; Object late() { return late; }]]
@@ -47,7 +50,12 @@ onBackEnds('hotfix', (backEnd) => {
       /^(?=.*Main\.started)(?=.*Main\.late).*: in an object that was made before/,
     ],
     ['a new field of a stored class', /Main\$Stored\.more: reflection does not find/],
-    ['what an initialiser has computed', /^Main\.rate\(\)->int: a static initialiser calls/],
+    ['what an initialiser has computed', /Main\.rate\(\)->int.*: a static initialiser calls/],
+    ['what it has computed through another class', /Main\$Rates\.reduced\(\)->int.*: a static initialiser calls/],
+    [
+      'a constructor that does more than set new fields',
+      /^Main\$Limit\.<init>\(\)->void: an object that was made before/,
+    ],
     ['a type argument', /^Main\.ids: .* released type arguments/],
     ['a modifier', /^Main\.load\(\)->void: .* released modifiers/],
     ['throws', /^Main\.load\(\)->void: .* released `throws`/],
