@@ -24,6 +24,8 @@ export interface Assumptions {
   readonly keepsTypes?: boolean;
   /** What the method is called with, its receiver first. By default, each parameter stands for itself. */
   readonly parameters?: readonly Known[];
+  /** Whether each object of a type is a `tested`. With it, a `typed` parameter is not null, and decides such a test. */
+  readonly isA?: (type: string, tested: string) => boolean;
   /** The value of one field of the receiver. */
   readonly field?: { readonly name: string; readonly value: number };
 }
@@ -157,6 +159,11 @@ export class Trace {
     if (of?.kind !== 'parameter') return this.resultOf(at);
     if (of.index === 0 && field.name === assumed?.name) return number(assumed.value);
     return this.resultOf(at) ?? { kind: 'field', field, of };
+  }
+
+  test(at: number, type: string, of: Known): Known {
+    this.typeTests.set(at, { type, of });
+    return of?.kind === 'typed' && this.assumptions.isA?.(of.type, type) ? number(1) : undefined;
   }
 
   resultOf(at: number): Known {

@@ -69,7 +69,7 @@ function execute(trace: Trace, code: Code, at: number, op: number, slots: Known[
     else if (op === Op.iand) value = bitwiseAnd(operands[0], operands[1]);
     else if (op === Op.new) value = trace.create(at, typeOfClass(code.pool.className(code.u16(at + 1))));
     else if (op === Op.instanceof)
-      trace.typeTests.set(at, { type: typeOfClass(code.pool.className(code.u16(at + 1))), of: operands[0] });
+      value = trace.test(at, typeOfClass(code.pool.className(code.u16(at + 1))), operands[0]);
     slots.push(...wordsFor(value, PUSHES[op]!));
   }
 }

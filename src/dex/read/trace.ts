@@ -125,8 +125,7 @@ function execute(trace: Trace, code: CodeItem, at: number, registers: readonly K
     case Op.newInstance:
       return trace.create(at, dex.type(second));
     case Op.instanceOf:
-      trace.typeTests.set(at, { type: dex.type(second), of: high });
-      return undefined;
+      return trace.test(at, dex.type(second), high);
     case Op.andInt:
       return bitwiseAnd(registers[second & 0xff], registers[second >> 8]);
     case Op.andInt2addr:

@@ -3,7 +3,7 @@ import type { Class, Method } from '../../compare/build.js';
 import { Misfit } from '../../emit/misfit.js';
 import { cast, constantFrom, invoke, zeroOf } from '../../emit/values.js';
 import type { Case, Value } from '../../model/edit.js';
-import { type CallSite, has, incomingTypes, keyOfMethod } from '../../model/program.js';
+import { type CallSite, type ClassInfo, has, incomingTypes, keyOfMethod } from '../../model/program.js';
 import { Access, isReference, signatureOf, typeOfClass } from '../../model/types.js';
 import { isKotlinsLibrary } from '../../source/index.js';
 import { FixRuntime } from '../fix-runtime.js';
@@ -54,6 +54,7 @@ export class Calls {
       const found = next.implementationIn(owner, declared.info);
       return found?.info.hasCode ? { owner, found } : [];
     });
+    const otherwise = virtual ?? this.toUnknownClasses(receiver, declared, operands, classes);
     const implementations = new Set(classes.map(({ found }) => found));
     if (implementations.size > MOST_CASES)
       throw new Misfit(`it needs ${next.nameOf(declared)} in a form that R8 has not left`);
@@ -67,9 +68,9 @@ export class Calls {
       types.use(type, true);
       return ([self, ...rest]) => ways.get(found)!([cast(self!, type), ...rest]);
     };
-    if (classes.length === 0) return virtual ?? this.toNothing(declared);
+    if (classes.length === 0) return otherwise ?? this.toNothing(declared);
     const last = classes.at(-1)!;
-    if (!virtual && implementations.size === 1) return wayFor(last.owner, last.found);
+    if (!otherwise && implementations.size === 1) return wayFor(last.owner, last.found);
     // A class comes before its superclasses.
     const depthOf = ({ owner }: { owner: Class }): number => next.program.hierarchy.ancestors(owner.info.name).size;
     const sorted = classes.toSorted((a, b) => depthOf(b) - depthOf(a));
@@ -79,7 +80,7 @@ export class Calls {
         when: testFor(this.fix, owner, args[0]!),
         value: wayFor(owner, found)(args),
       })),
-      { when: [], value: (virtual ?? this.toNothing(declared))(args) },
+      { when: [], value: (otherwise ?? this.toNothing(declared))(args) },
     ];
     const parameters = [typeOfClass(receiver.info.name), ...signatureOf(declared.info.descriptor).parameters];
     return calling(
@@ -113,6 +114,35 @@ export class Calls {
   private toNothing({ owner, info }: Method): Way {
     const fails = invoke('static', FixRuntime.notNull, [zeroOf(typeOfClass(owner.info.name))]);
     return () => this.fix.inTurn(owner, [fails], zeroOf(signatureOf(info.descriptor).returns));
+  }
+
+  /** The release may have objects that no class of the old build is known to have become: those of lambdas. */
+  private toUnknownClasses(
+    receiver: Class,
+    declared: Method,
+    operands: readonly Operand[],
+    classes: readonly { owner: Class }[],
+  ): Way | undefined {
+    const { types, world, residuals } = this.fix;
+    const home = types.homeOf(receiver);
+    if (home.kind !== 'shared' || !has(home.info, Access.interface)) return undefined;
+    const { hierarchy, source } = world.released;
+    const known = classes.map(({ owner }) => types.homeOf(owner)).filter((each) => each.kind === 'shared');
+    const isKnown = (info: ClassInfo): boolean => {
+      const ids = source.classes.classIdOf(info) ? source.makers.of(info).map(({ id }) => id) : [undefined];
+      return (
+        has(info, Access.abstract) ||
+        ids.every((id) => known.some((each) => each.info === info && (each.id === id || id === undefined)))
+      );
+    };
+    const isComplete = hierarchy.descendants(home.info.name).every((name) => isKnown(hierarchy.find(name)!));
+    // An `invokedynamic` has no class at all.
+    if (isComplete && world.platform.format === 'dex') return undefined;
+    const [residual] = declared.partner ? residuals.of(declared.partner) : [];
+    const asSeen = operands.map((each) => ({ ...each, isNew: false }));
+    const way = residual?.types.length === operands.length ? this.toReleased(declared, asSeen, true) : undefined;
+    if (!way && !isComplete) throw types.mergedAway(receiver);
+    return way;
   }
 
   private checkApart(classes: readonly { owner: Class; found: Method }[]): void {

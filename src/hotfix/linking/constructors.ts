@@ -24,8 +24,11 @@ const LIST = 'Ljava/util/ArrayList;';
 const NEW_LIST = { ...OBJECT_CONSTRUCTOR, owner: 'java/util/ArrayList' };
 const ADD = { owner: NEW_LIST.owner, name: 'add', descriptor: `(I${OBJECT})V` };
 const GET = { owner: NEW_LIST.owner, name: 'get', descriptor: `(I)${OBJECT}` };
+/** These classes hold no state, or only that of a new object. */
 const HARMLESS_OWNER =
-  /^java\/(?:lang\/(?:Object|Integer|Long|Boolean)|util\/(?:concurrent\/)?(?:atomic\/\w+|\w*(?:List|Map|Set|Deque)))$/;
+  /^java\/(?:lang\/(?:Object|Integer|Long|Boolean|Math|String\w*)|util\/(?:concurrent\/)?(?:atomic\/\w+|\w*(?:List|Map|Set|Deque)))$/;
+const ONLY_LOOKS =
+  /^java\/(?:lang\/(?:Math|String\w*)\.\w+|lang\/\w+\.valueOf|(?:lang|util)\/\w+\.(?:iterator|hasNext|next|size|isEmpty))$/;
 
 /** A constructor's call of `super(…)` or `this(…)`. */
 export function chainingCallOf(method: MethodInfo): CallSite | undefined {
@@ -214,18 +217,26 @@ export class Constructors {
     const parameters = given === 'any' ? undefined : given === 'zeros' ? zeros : given;
     const trace = method.trace({ parameters });
     const { calls, fields } = method.code();
-    const isHarmlessCall = ({ at, target }: CallSite): boolean => {
+    const isHarmlessCall = ({ at, target, dispatch, lambda }: CallSite): boolean => {
       const operands = trace.calls.get(at);
-      if (!operands || target.owner.startsWith('methodhook/')) return true;
+      if (!operands || lambda || target.owner.startsWith('methodhook/')) return true;
       if (isNullCheck(target.name)) return operands[0]?.kind !== 'number';
       const callee = hierarchy.resolve(target);
-      if (!callee) return HARMLESS_OWNER.test(target.owner) && /^(?:<init>|valueOf)$/.test(target.name);
+      const isOnNew = target.name === '<init>' || operands[0]?.kind === 'new';
+      const mayBeNull = given === 'zeros' || (dispatch !== 'static' && operands[0]?.kind === 'number');
+      if (!callee)
+        return (
+          (isOnNew && HARMLESS_OWNER.test(target.owner)) ||
+          (ONLY_LOOKS.test(`${target.owner}.${target.name}`) && (!mayBeNull || target.name === 'valueOf'))
+        );
       return depth < 8 && this.isHarmless(callee.method, operands, depth + 1);
     };
+    const setsOthers = [...trace.writes.values()].some(({ of }) => of?.kind !== 'new' && !isParameter(of, 0));
     const readsNull = [...trace.reads.values()].some(({ of }) => of?.kind === 'number');
     return (
       method.hasCode &&
       !readsNull &&
+      !setsOthers &&
       calls.every(isHarmlessCall) &&
       !fields.some((each) => each.isStatic && each.writes)
     );

@@ -1,5 +1,5 @@
 // Leads a read or a write to the released field. Where R8 has removed that, the fix has its constant, or keeps its values.
-import type { Field, Method } from '../../compare/build.js';
+import type { Class, Field, Method } from '../../compare/build.js';
 import { staticMethod } from '../../emit/members.js';
 import { Misfit } from '../../emit/misfit.js';
 import { fromObject, Runtime } from '../../emit/runtime-calls.js';
@@ -47,6 +47,8 @@ export class Fields {
       const onOwner = (args: readonly Value[]): Value[] =>
         isStatic ? [] : [types.toReleased(args[0]!, typeOfClass(released.owner))];
       if (writes) return (args) => way([...onOwner(args), types.toReleased(args.at(-1)!, released.descriptor)]);
+      if (isReference(released.descriptor) && !types.canConvert(field.info.descriptor, released.descriptor))
+        throw types.otherType(field.info.descriptor);
       return (args) => types.fromReleased(way(onOwner(args)), field.info.descriptor);
     }
     const isConstantStill =
@@ -56,6 +58,8 @@ export class Fields {
       : undefined;
     const known = writes ? undefined : (constant ?? this.fix.statics.enumConstant(field));
     if (known) return () => known;
+    const byOrdinal = isConstantStill && !writes ? this.fix.statics.enumProperty(field) : undefined;
+    if (byOrdinal) return byOrdinal;
     if (!writes) this.move(field);
     // No code of the fix reads it.
     if (!findings.moved.has(field)) return () => zeroOf('V');
@@ -103,6 +107,10 @@ export class Fields {
       const constant = fix.residuals.constantOfField(field.partner);
       if (constant && isConstant(value.known) && textOfConstant(constant) === textOfConstant(value.known)) return;
     } else if (this.isTooWide(field, value, released)) {
+      if (this.isHidden(field.owner)) {
+        fix.findings.givenUp.add(field.owner);
+        return;
+      }
       if (!fix.world.isOwnCode(field.owner) || has(field.info, Access.static))
         throw new Misfit(`it stores a value in ${fix.world.next.nameOf(field)}, whose type R8 has narrowed`);
       this.move(field);
@@ -115,9 +123,29 @@ export class Fields {
     }
   }
 
-  private isTooWide({ info }: Field, { known, madeType }: Operand, { descriptor }: FieldRef): boolean {
+  /** A library's class that code only makes, and then uses through an interface. The fix can have its own. */
+  private isHidden(owner: Class): boolean {
+    const { world } = this.fix;
+    const type = typeOfClass(owner.partner!.info.name);
+    const asksForIt = (method: Method): boolean => {
+      const { casts, typeTests } = world.origins.old.traceOf(method);
+      return [...casts!.values(), ...typeTests.values()].some((each) => each.type === type);
+    };
+    return (
+      !world.isOwnCode(owner) && has(owner.info, Access.final) && !world.users.naming(owner.partner!).some(asksForIt)
+    );
+  }
+
+  private isTooWide({ info }: Field, { known, madeType, bound }: Operand, { descriptor }: FieldRef): boolean {
     const { types, shells } = this.fix;
+    // R8 keeps a number that is only ever 0 or 1 in a boolean.
+    if (!isReference(info.descriptor))
+      return (
+        info.descriptor !== descriptor &&
+        !(known?.kind === 'number' && known.bits >= 0n && known.bits <= (descriptor === 'Z' ? 1n : 127n))
+      );
     if (known?.kind === 'number' || !types.isNarrowed(madeType ?? info.descriptor, descriptor)) return false;
+    if (bound !== undefined && !types.isNarrowed(bound, descriptor)) return false;
     return madeType !== undefined || !shells.allFit(info.descriptor, descriptor);
   }
 

@@ -79,7 +79,7 @@ export class Linker implements Linking {
     this.findings = findings;
     this.homes = homes;
     this.residuals = residuals;
-    this.reachable = new Reachable(findings);
+    this.reachable = new Reachable(findings, world.origins.next);
     this.fields = new Fields(this, mayBeNull);
     this.releasedCode = new ReleasedCode(this);
   }
@@ -156,7 +156,7 @@ export class Linker implements Linking {
   }
 
   copy(method: Method, from?: Usage): Way {
-    this.reachable.noteCall(method, from && this.reachable.operandsAt(from.method, from.site));
+    this.reachable.noteCall(method, from);
     const target = cached(this.copies, method, () => this.addCopy(method, 'copied'));
     if (this.world.platform.format === 'dex' || !has(method.info, Access.synchronized)) return calling(target);
     // The code of a class file does not take the lock itself.

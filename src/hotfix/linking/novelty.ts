@@ -15,6 +15,8 @@ export interface Operand {
   readonly isNew: boolean;
   /** For an object that is made in this method. */
   readonly madeType: string | undefined;
+  /** A type that the value is known to have. */
+  readonly bound: string | undefined;
 }
 
 const DEEPEST = 4;
@@ -38,7 +40,7 @@ export class Novelty {
       const made = madeType === undefined ? undefined : types.classOf(madeType);
       const isOfFix = made !== undefined && types.homeOf(made).kind === 'own';
       const isNew = !isSeen || isOfFix || !this.isAsBefore(user, site, index) || this.hasNewOrigin(user, known, 0);
-      return { known, isNew, madeType };
+      return { known, isNew, madeType, bound: this.fix.reachable.typeOf(user, known) };
     });
   }
 

@@ -17,6 +17,9 @@ export function wayOutside(fix: Linking, user: Method, written: CallSite): Way |
   const reflective = reflectiveWay(written, () => parts.classNamed(types.class(user.owner.info.name)));
   if (reflective && types.homeOf(user.owner).kind === 'shared') return reflective;
   const site = onPlatformClass(fix, written);
+  // kotlinc calls `clone` on an array as that of Object. The verifier allows that for an array, also in another class.
+  if (site.target.name === 'clone' && user.info.name === 'values' && has(user.owner.info, Access.enum))
+    return undefined;
   if (site.dispatch === 'super' || needsBridge(written, user.owner.info, { hierarchy, platform: world.platform }))
     return throughClass(fix, user, written, site);
   const { access, target } = site;

@@ -2,43 +2,94 @@
 //
 //   indexOf(text, last = false)       the branch for `last` makes an IntProgression, of which the release may have none
 import type { Method } from '../../compare/build.js';
+import type { Hierarchy } from '../../hierarchy/hierarchy.js';
 import { cached } from '../../model/cached.js';
-import { type CallSite, incomingTypes, type MethodInfo } from '../../model/program.js';
+import { incomingTypes, type MethodInfo } from '../../model/program.js';
 import type { Known, Trace } from '../../model/trace.js';
-import { isConstant, operandsIn, textOfConstant } from './origins.js';
+import { classOfType, signatureOf, typeOfClass } from '../../model/types.js';
+import { isConstant, type Origins, operandsIn, textOfConstant } from './origins.js';
+import type { Usage } from './users.js';
 import type { Findings } from './world.js';
 
 export class Reachable {
   private readonly findings: Findings;
+  private readonly hierarchy: Hierarchy;
+  private readonly origins: Origins;
   private readonly traces = new Map<MethodInfo, Trace>();
 
-  constructor(findings: Findings) {
+  constructor(findings: Findings, origins: Origins) {
+    this.origins = origins;
     this.findings = findings;
+    this.hierarchy = origins.build.program.hierarchy;
   }
 
   has(method: Method, address: number): boolean {
     return this.traceOf(method).reaches(address);
   }
 
-  operandsAt(user: Method, site: CallSite): readonly Known[] {
-    return operandsIn(this.traceOf(user), site);
+  /** Notes one call of a copy. Without a site, it may pass anything. */
+  noteCall(method: Method, from?: Usage): void {
+    const trace = from && this.traceOf(from.method);
+    const operands = trace ? operandsIn(trace, from.site) : [];
+    const given = incomingTypes('', method.info).map((_, index): Known => {
+      const each = operands[index];
+      if (each?.kind === 'new') return { kind: 'typed', type: trace!.creations.get(each.at)! };
+      return isConstant(each) || each?.kind === 'typed' ? each : undefined;
+    });
+    const origins = from ? this.origins.operandsAt(from.method, from.site) : [];
+    const bounds = given.map((_, index): Known => {
+      const type = from && this.typeOf(from.method, origins[index]);
+      return type === undefined ? undefined : { kind: 'typed', type };
+    });
+    this.join(
+      cached(this.findings.passed, method, () => given),
+      given,
+    );
+    this.join(
+      cached(this.findings.bounds, method, () => bounds),
+      bounds,
+    );
   }
 
-  /** Notes one call of a copy. Without `operands`, they may be anything. */
-  noteCall(method: Method, operands: readonly Known[] = []): void {
-    const given = incomingTypes('', method.info).map((_, index) =>
-      isConstant(operands[index]) ? operands[index] : undefined,
-    );
-    const known = cached(this.findings.constants, method, () => given);
+  /** The narrowest type that an operand is known to have. */
+  typeOf(user: Method, known: Known): string | undefined {
+    if (known?.kind === 'new') return this.origins.traceOf(user).creations.get(known.at);
+    const site = known?.kind === 'result' ? this.origins.sitesOf(user).get(known.at) : undefined;
+    if (known?.kind !== 'parameter')
+      return site && !site.lambda ? signatureOf(site.target.descriptor).returns : undefined;
+    const declared = incomingTypes(user.owner.info.name, user.info)[known.index]!;
+    const bound = this.findings.bounds.get(user)?.[known.index];
+    return bound?.kind === 'typed' && this.hierarchy.isAssignable(bound.type, declared) ? bound.type : declared;
+  }
+
+  private join(known: Known[], given: readonly Known[]): void {
     for (const [index, each] of known.entries()) {
-      const other = given[index];
-      if (each && (!other || textOfConstant(each) !== textOfConstant(other))) known[index] = undefined;
+      const common = this.commonOf(each, given[index]);
+      if (common !== each) this.findings.losses++;
+      known[index] = common;
     }
   }
 
+  /** Gives `one` itself where that covers both. */
+  private commonOf(one: Known, other: Known): Known {
+    if (isConstant(one)) return isConstant(other) && textOfConstant(one) === textOfConstant(other) ? one : undefined;
+    if (one?.kind !== 'typed' || other?.kind !== 'typed') return undefined;
+    const { hierarchy } = this;
+    if (hierarchy.isAssignable(other.type, one.type)) return one;
+    const start = hierarchy.outline(classOfType(one.type));
+    const type =
+      start &&
+      hierarchy
+        .superclasses(start)
+        .map(typeOfClass)
+        .find((each) => hierarchy.isAssignable(other.type, each));
+    return type === undefined ? undefined : { kind: 'typed', type };
+  }
+
   private traceOf(method: Method): Trace {
+    const isA = (type: string, tested: string): boolean => this.hierarchy.isAssignable(type, tested);
     return cached(this.traces, method.info, () =>
-      method.info.trace({ parameters: this.findings.constants.get(method) ?? [] }),
+      method.info.trace({ parameters: this.findings.passed.get(method) ?? [], isA }),
     );
   }
 }

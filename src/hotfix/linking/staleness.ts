@@ -6,6 +6,7 @@
 //
 // A stale method gets an entry where its guard can lead to the fix. If it cannot, its callers are stale.
 import type { Class, Method } from '../../compare/build.js';
+import { addNew } from '../../model/cached.js';
 import { has, keyOfMethod } from '../../model/program.js';
 import { Access, isReference, signatureOf } from '../../model/types.js';
 import { type Entry, entryFor } from './entries.js';
@@ -35,8 +36,17 @@ export class Staleness {
     for (const [method, cause] of findings.stale) this.mark(method, cause);
     for (const method of [...overrides.values()].flat()) this.redispatch(method, method);
     for (const method of dropped) this.dropOverride(method);
-    // The map grows on the way.
-    for (const [method, cause] of this.causes) if (method.partner) this.replace(method, method.partner, cause);
+    const done = new Set<Method>();
+    for (let known = 0; known < this.causes.size; ) {
+      // The map grows on the way.
+      for (const [method, cause] of this.causes)
+        if (addNew(done, method) && method.partner && !isInitialiser(method))
+          this.replace(method, method.partner, cause);
+      known = this.causes.size;
+      // Which of its statements are stale depends on all that it calls.
+      for (const [method, cause] of [...this.causes])
+        if (isInitialiser(method)) this.replaceInitialiser(method.owner, cause);
+    }
   }
 
   private mark(method: Method | undefined, cause: Method): void {
@@ -45,10 +55,6 @@ export class Staleness {
 
   private replace(method: Method, before: Method, cause: Method): void {
     const { world, findings, residuals, homes } = this.fix;
-    if (method.info.name === '<clinit>') {
-      this.replaceInitialiser(method.owner, cause);
-      return;
-    }
     let isEntered = residuals.of(before).length > 0;
     for (const remnant of residuals.remnantsOf(before)) {
       const roots = homes.rootsOf(remnant);
@@ -199,4 +205,8 @@ export class Staleness {
   isEntered(method: Method): boolean {
     return this.entered.has(method);
   }
+}
+
+function isInitialiser({ info }: Method): boolean {
+  return info.name === '<clinit>';
 }

@@ -1,17 +1,20 @@
 // The static fields that a fix keeps itself, with those statements of the static initialiser that give them their values.
 import type { Class, Field, Method } from '../../compare/build.js';
 import { type Effect, effectsOf, initialiserOf } from '../../compare/static-state.js';
-import { staticMethod } from '../../emit/members.js';
+import { byNumber, staticMethod } from '../../emit/members.js';
 import { Misfit } from '../../emit/misfit.js';
 import { Runtime } from '../../emit/runtime-calls.js';
 import { constantFrom, invoke } from '../../emit/values.js';
 import { cached } from '../../model/cached.js';
-import type { MethodEdit, Value } from '../../model/edit.js';
+import type { Case, MethodEdit, Value } from '../../model/edit.js';
 import { type FieldRef, has } from '../../model/program.js';
 import { isInRanges } from '../../model/statements.js';
 import { Access, isReference, typeOfClass } from '../../model/types.js';
 import { FixRuntime } from '../fix-runtime.js';
+import { calling } from '../holders.js';
+import type { Way } from '../reach.js';
 import type { Linking } from './linking.js';
+import { ORDINAL } from './types.js';
 
 const PUBLIC_STATIC = Access.public | Access.static;
 /** A field has `volatile` where a method has `bridge`. */
@@ -58,6 +61,30 @@ export class Statics {
     return { kind: 'element', type: info.descriptor, of, index: Number(ordinal.bits) };
   }
 
+  /** For `GOLD("gold")`, where R8 has dropped the title since nothing read it. */
+  enumProperty(field: Field): Way | undefined {
+    const { next, origins } = this.fix.world;
+    const { owner, info } = field;
+    if (!has(owner.info, Access.enum) || has(info, Access.static) || !has(info, Access.final)) return undefined;
+    const initialiser = initialiserOf(next, owner)!;
+    const made = [...origins.next.sitesOf(initialiser).values()].filter(
+      ({ target }) => target.name === '<init>' && target.owner === owner.info.name,
+    );
+    const values = made.map((site, ordinal) => {
+      const operands = origins.next.operandsAt(initialiser, site);
+      const writes = [...origins.next.traceOf(origins.next.memberAt(site) as Method).writes.values()];
+      const [only, second] = writes.filter((each) => each.field.name === info.name);
+      const isInOrder = operands[2]?.kind === 'number' && Number(operands[2].bits) === ordinal;
+      return isInOrder && !second && only?.value?.kind === 'parameter'
+        ? constantFrom(operands[only.value.index], info.descriptor)
+        : undefined;
+    });
+    const count = owner.info.fields().filter((each) => has(each, Access.enum)).length;
+    if (values.length !== count || !values.every((each) => each !== undefined)) return undefined;
+    const content = ([constant]: Value[]): Case[] => byNumber(invoke('virtual', ORDINAL, [constant!]), values);
+    return calling(this.fix.helper(owner, info.name, [typeOfClass(owner.info.name)], info.descriptor, content));
+  }
+
   /** The fields that get their values from such code. Nothing where it does more than that, or makes a singleton. */
   setWithStaleCode(owner: Class, isStale: (method: Method) => boolean): Field[] | undefined {
     const { next, origins } = this.fix.world;
@@ -67,10 +94,14 @@ export class Statics {
         return !site.access!.writes && this.fix.findings.widened.has(member) && member.owner !== owner;
       return member !== undefined && (isStale(member) || this.fix.findings.givenUp.has(member.owner));
     });
-    const effects = effectsOf(next, owner).filter(({ statement }) =>
-      sites.some(({ at }) => isInRanges([statement], at)),
-    );
-    const fields = effects.flatMap(({ writes }) => writes);
+    const fields: Field[] = [];
+    // `screen = Screen(cart)` has to follow `cart = Cart()`.
+    const effects = effectsOf(next, owner).filter(({ statement, reads, writes }) => {
+      const runsAgain =
+        sites.some(({ at }) => isInRanges([statement], at)) || reads.some((each) => fields.includes(each));
+      if (runsAgain) fields.push(...writes);
+      return runsAgain;
+    });
     const isSingleton = ({ info }: Field): boolean =>
       info.descriptor === typeOfClass(owner.info.name) && this.fix.types.homeOf(owner).kind !== 'own';
     const isSimple = effects.every(({ writes, writesElsewhere }) => writes.length > 0 && !writesElsewhere);

@@ -58,7 +58,12 @@ export function redirectsOfTypeTests(fix: Linking, method: Method): Redirect[] {
       return home.kind === 'shared' && home.id === undefined && fix.homes.sharesItsClass(each.partner!);
     };
     const home = types.homeOf(owner);
-    if (home.kind === 'erased' && home.below.length === 1 && !types.hasOwnBelow(owner) && !world.isOwnCode(owner))
+    if (
+      home.kind === 'erased' &&
+      home.below.length === 1 &&
+      !types.hasOwnBelow(owner, fix.findings.declared) &&
+      !world.isOwnCode(owner)
+    )
       return [];
     if (all.length > MOST_CASES || all.some(isHopeless)) throw types.mergedAway(owner);
     const cases = ([object]: Value[]): Case[] => [

@@ -16,7 +16,7 @@ import type { Linking } from './linking.js';
 
 const RELEASED_PREFIX = 'methodhook/released/';
 const OBJECT_CLASS = classOfType(OBJECT);
-const ORDINAL: MethodRef = { owner: 'java/lang/Enum', name: 'ordinal', descriptor: '()I' };
+export const ORDINAL: MethodRef = { owner: 'java/lang/Enum', name: 'ordinal', descriptor: '()I' };
 const INTEGERS = 'ZBSCI';
 
 export class Types implements Renaming {
@@ -55,7 +55,8 @@ export class Types implements Renaming {
     const home = this.homeOf(known);
     if (home.kind === 'shared') return home.info.name;
     if (home.kind === 'own') return release.hasClass(name) ? `${name}$fix` : name;
-    if (home.kind === 'erased' && home.below.length === 1 && !this.hasOwnBelow(known)) return home.below[0]!.name;
+    if (home.kind === 'erased' && home.below.length === 1 && !this.hasOwnBelow(known, this.fix.findings.declared))
+      return home.below[0]!.name;
     return has(known.info, Access.interface) ? OBJECT_CLASS : this.class(known.info.superName ?? OBJECT_CLASS);
   }
 
@@ -71,10 +72,9 @@ export class Types implements Renaming {
     return renameTypes(descriptor, (name) => this.class(name));
   }
 
-  /** Whether the fix declares a subclass of it. */
-  hasOwnBelow(owner: Class): boolean {
-    const { findings, world } = this.fix;
-    return [...findings.declared].some((each) => world.next.isBelow(each, owner));
+  /** Whether the fix makes objects of a subclass of its own. */
+  hasOwnBelow(owner: Class, among: ReadonlySet<Class> = this.fix.findings.created): boolean {
+    return [...among].some((each) => this.fix.world.next.isBelow(each, owner));
   }
 
   /** Declares the classes in it that the fix has to bring. `isNamed` where an instruction names them. */
@@ -154,17 +154,20 @@ export class Types implements Renaming {
     const given = this.atRunTime(value.type);
     if (!isReference(given) || (type.startsWith('[') && given.startsWith('[') && given !== this.atRunTime(type)))
       throw this.otherType(type);
-    if (this.fix.world.released.hierarchy.isAssignable(given, this.atRunTime(type))) return { ...value };
+    if (this.fix.world.released.hierarchy.isAssignable(given, this.atRunTime(type))) return value;
     this.use(type, true);
     return { kind: 'cast', type, of: value };
   }
 
   private samePrimitive(value: Value, type: string): Value {
-    if (value.type === type || (INTEGERS.includes(value.type) && INTEGERS.includes(type))) return value;
-    throw this.otherType(value.type);
+    if (value.type === type) return value;
+    if (!INTEGERS.includes(value.type) || !INTEGERS.includes(type)) throw this.otherType(value.type);
+    // The machine has one type for them all, but reflection needs the right box.
+    const [anyClass] = this.fix.staleness.causes.keys();
+    return calling(this.fix.helper(anyClass!.owner, 'convert', [value.type], type, ([number]) => number!))([value]);
   }
 
-  private otherType(type: string): Misfit {
+  otherType(type: string): Misfit {
     const name = this.classOf(type.replace(/^\[+/, ''))?.original;
     return new Misfit(`it needs a value${name ? ` of ${dotted(name)}` : ''} that R8 keeps in another form`);
   }

@@ -2,9 +2,10 @@
 import type { Build, Class, Field, Method } from '../../compare/build.js';
 import type { CodeChanges } from '../../compare/code-changes.js';
 import type { Platform } from '../../model/program.js';
+import type { Known } from '../../model/trace.js';
 import type { Program, Remnants } from '../../source/index.js';
 import type { Release } from '../release.js';
-import type { Constant, Origins } from './origins.js';
+import type { Origins } from './origins.js';
 import type { Users } from './users.js';
 
 export interface World {
@@ -45,14 +46,17 @@ export class Findings {
   readonly moved = new Set<Field>();
   /** The fields that may hold values which R8 has not seen there. */
   readonly widened = new Set<Field>();
-  /** For each parameter of a copy, the constant that all calls pass, if they do. */
-  readonly constants = new Map<Method, (Constant | undefined)[]>();
+  /** For each parameter of a copy, what all calls agree in: a constant, or the type of an object. */
+  readonly passed = new Map<Method, Known[]>();
+  /** The same for the types alone, of values that may be null too. */
+  readonly bounds = new Map<Method, Known[]>();
+  /** How often one of those has been given up. */
+  losses = 0;
 
   count(): number {
     const inputs = [...this.newInputs.values()];
     const { stale, novel, unseen, declared, created, givenUp, moved, widened } = this;
     const all = [stale, novel, unseen, declared, created, givenUp, moved, widened, ...inputs];
-    const varying = [...this.constants.values()].flat().filter((each) => !each);
-    return all.reduce((sum, { size }) => sum + size, varying.length);
+    return all.reduce((sum, { size }) => sum + size, this.losses);
   }
 }
