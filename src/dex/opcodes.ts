@@ -32,6 +32,7 @@ export enum Op {
   constWideHigh16 = 0x19,
   constString = 0x1a,
   constStringJumbo = 0x1b,
+  constClass = 0x1c,
   monitorEnter = 0x1d,
   monitorExit = 0x1e,
   checkCast = 0x1f,

@@ -15,6 +15,8 @@ export type Known =
   | { readonly kind: 'typed'; readonly type: string }
   /** What the call or the field's read at this address gives. Only with `keepsOrigins`. */
   | { readonly kind: 'result'; readonly at: number }
+  /** `Cart.class`. Only with `keepsOrigins`. */
+  | { readonly kind: 'class'; readonly type: string }
   | undefined;
 
 export interface Assumptions {
@@ -60,7 +62,8 @@ function isSame(one: Known, other: Known): boolean {
     case 'text':
       return other.kind === 'text' && one.text === other.text;
     case 'typed':
-      return other.kind === 'typed' && one.type === other.type;
+    case 'class':
+      return other.kind === one.kind && one.type === other.type;
     case 'new':
     case 'result':
       return other.kind === one.kind && one.at === other.at;

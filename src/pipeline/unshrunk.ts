@@ -41,13 +41,13 @@ export async function draftFromUnshrunk(
       return new Build(program, classes[side]!, platform.format === 'dex');
     }),
   )) as [Build, Build];
-  checkSameBuild(released, old, unshrunk[0].path);
   const changes = codeChangesOf([old, next], {
     isPatchable: () => true,
     isOpened: false,
     leftOut,
     replacesMakers: true,
   });
+  checkSameBuild(released, old, unshrunk[0].path);
   const hooked = new Map(shrunk.classes.map((each) => [each.name, each]));
   const linked = link(
     { old, next, changes },
@@ -92,17 +92,22 @@ function checkInputs(shrunk: Artifact, released: Build, [old]: readonly [Artifac
     );
 }
 
-/** The linker takes what it lacks to be a class of the platform. */
+/** Another variant, or other source, has other classes or methods than the mapping names. */
 function checkSameBuild(released: Build, old: Build, file: string): void {
-  const { source } = released.program;
+  const { source, names } = released.program;
   const written = [...released.classes.values()].filter(
     ({ info, original }) => !source.classes.isSynthetic(info) && javaName(original) === original,
   );
-  const missing = written.filter(({ original }) => !old.classes.has(original)).map(({ original }) => dotted(original));
+  const missing = written.flatMap(({ original }) => {
+    const owner = old.classes.get(original);
+    if (!owner) return dotted(original);
+    const has = new Set(owner.info.methods().map(({ name }) => name));
+    return names.ownMethodNamesOf(original).flatMap((name) => (has.has(name) ? [] : `${dotted(original)}.${name}`));
+  });
   if (missing.length === 0) return;
-  throw fault('mapping', `the released build has classes that this one lacks: ${listOf(missing, 3)}`, {
+  throw fault('mapping', `the released build has code that this one lacks: ${listOf(missing, 3)}`, {
     file,
-    hint: 'Give --base-unshrunk all that R8 was given for the released build, with the libraries.',
+    hint: 'Give --base-unshrunk all that R8 was given for the released build: the same source and variant, with the libraries.',
   });
 }
 

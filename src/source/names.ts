@@ -58,6 +58,16 @@ export class Names {
     return this.mapping?.mentionsOf(original).flatMap((each) => this.mapping!.methodOf(each) ?? []) ?? [];
   }
 
+  /** The names of the methods that R8 was given in this class, and has left there. */
+  ownMethodNamesOf(original: string): string[] {
+    const { synthesized } = this.mapping?.blocks.get(this.residualClass(original)) ?? {};
+    const own = this.mapping
+      ?.mentionsOf(original)
+      .filter(({ isElsewhere, number }) => !isElsewhere && !synthesized?.has(number));
+    // R8 and D8 each move the code of lambdas and interfaces in their own way.
+    return [...new Set(own?.map(({ name }) => name))].filter((name) => !/^(?:lambda\$|<|\$)/.test(name));
+  }
+
   /** The classes of the artifact into which R8 has moved a field with this name. */
   holdersOfField(owner: string, name: string): string[] {
     return this.mapping?.movedFieldsOf(owner).flatMap((each) => (each.name === name ? each.holder : [])) ?? [];

@@ -1,5 +1,5 @@
 // The builds of samples/shop, made by the real Gradle and Android plugin. The benchmark uses this too, so no vitest here.
-import { cpSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { cpSync, existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { keyedName, provideAsync, tool } from './cache.js';
 import { folderWith, readFolder } from './files.js';
@@ -62,7 +62,8 @@ async function runGradle(work, { files, rules, patch, appScript, dataScript, wit
   const env = { ANDROID_HOME: tool(SHOP_SDK), ANDROID_SDK_ROOT: undefined, ANDROID_USER_HOME };
   await succeed(tool('gradle-9/bin/gradle'), args, { cwd, env, timeout: 20 * 60_000 });
   for (const [name, path] of Object.entries(OUTPUTS)) {
-    if (withDebug || name !== 'debug.apk') cpSync(join(cwd, 'app/build/outputs', path), join(work, 'built', name));
+    const output = join(cwd, 'app/build/outputs', path);
+    if (existsSync(output)) cpSync(output, join(work, 'built', name));
   }
   return join(work, 'built');
 }
@@ -91,3 +92,8 @@ export const { debug: SHOP_DEBUG, release: SHOP_RELEASE, mapping: SHOP_MAPPING }
 
 /** The debug key that the plugin has made, which signs every build. Its password is `android`. */
 export const SHOP_KEYSTORE = join(ANDROID_USER_HOME, 'debug.keystore');
+
+const WITHOUT_R8 = 'android.buildTypes.release { minifyEnabled = false; shrinkResources = false }';
+
+/** The release variant as R8 gets it. Another variant would have other names for what is `internal` in Kotlin. */
+export const buildUnshrunkShop = async (patch) => (await buildShop({ patch, appScript: WITHOUT_R8 })).release;

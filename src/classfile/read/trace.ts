@@ -64,7 +64,7 @@ function execute(trace: Trace, code: Code, at: number, op: number, slots: Known[
     trace.casts?.set(at, { type: typeOfClass(code.pool.className(code.u16(at + 1))), of: slots.at(-1) });
   else {
     const operands = take(op === Op.multianewarray ? code.u8(at + 3) : POPS[op]!);
-    let value = constantAt(code, at);
+    let value = constantAt(code, at) ?? (trace.casts && classAt(code, at));
     if (op >= Op.iload && op <= Op.aload) value = slots[code.local(at)];
     else if (op === Op.iand) value = bitwiseAnd(operands[0], operands[1]);
     else if (op === Op.new) value = trace.create(at, typeOfClass(code.pool.className(code.u16(at + 1))));
@@ -92,6 +92,14 @@ function useMember(trace: Trace, { pool, bytes, base }: Code, at: number, op: nu
     const read = op === Op.getfield ? trace.read(at, field, slots.pop()) : trace.resultOf(at);
     slots.push(...wordsFor(read, wordsOf(field.descriptor)));
   }
+}
+
+function classAt(code: Code, at: number): Known {
+  const op = code.u8(at);
+  const index = op === Op.ldc ? code.u8(at + 1) : op === Op.ldcW ? code.u16(at + 1) : 0;
+  return index > 0 && code.pool.tagOf(index) === Tag.class
+    ? { kind: 'class', type: typeOfClass(code.pool.className(index)) }
+    : undefined;
 }
 
 /** The number or the text that an instruction loads, if it loads one. */

@@ -82,6 +82,7 @@ function originAt(code: CodeItem, at: number, trace: Trace, registers: readonly 
   else if (op >= Op.return && op <= Op.returnObject) trace.returns!.set(at, first);
   else if (op >= Op.sput && op < Op.invokeVirtual) trace.writeStatic(at, dex.field(code.unit(at + 1)), first);
   else if (op >= Op.sget && op < Op.sput) return trace.resultOf(at);
+  else if (op === Op.constClass) return { kind: 'class', type: dex.type(code.unit(at + 1)) };
   const call = at - INVOKE_UNITS;
   return op >= Op.moveResult && op < Op.moveException && trace.calls.has(call) ? trace.resultOf(call) : undefined;
 }

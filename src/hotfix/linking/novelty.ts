@@ -110,7 +110,7 @@ export class Novelty {
 
   private hasNewOrigin(user: Method, known: Known, depth: number): boolean {
     const { findings, world } = this.fix;
-    if (isConstant(known) || known?.kind === 'new') return false;
+    if (isConstant(known) || known?.kind === 'new' || known?.kind === 'class') return false;
     if (known?.kind === 'parameter') return findings.newInputs.get(user)?.has(known.index) ?? false;
     const origins = world.origins.next;
     const site = known?.kind === 'result' && depth < DEEPEST ? origins.sitesOf(user).get(known.at) : undefined;

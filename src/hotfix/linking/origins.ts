@@ -73,6 +73,7 @@ export class Origins {
   textOf(method: Method, known: Known, depth = 0): string | undefined {
     if (isConstant(known)) return textOfConstant(known);
     if (known?.kind === 'parameter') return `parameter ${known.index}`;
+    if (known?.kind === 'class') return `class ${this.build.meaningOfTypes(known.type).text}`;
     if (known?.kind === 'new') return this.build.meaningOfTypes(this.traceOf(method).creations.get(known.at)!).text;
     const site = known?.kind === 'result' ? this.sitesOf(method).get(known.at) : undefined;
     if (!site) return undefined;

@@ -68,7 +68,15 @@ export class Residuals {
   /** Whether each call that the caller has before R8 is a call of the callee in the release too. */
   stillCalls(caller: Method, callee: Method): boolean {
     const sites = [...this.world.origins.old.sitesOf(caller).values()];
-    const count = sites.filter(({ target }) => keyOfMethod(target) === keyOfMethod(callee.info)).length;
+    const mayReach = (site: CallSite): boolean => {
+      const named =
+        keyOfMethod(site.target) === keyOfMethod(callee.info) ? this.world.origins.old.memberAt(site) : undefined;
+      return (
+        named === callee ||
+        (named !== undefined && callee.overrides && this.world.old.isBelow(callee.owner, named.owner))
+      );
+    };
+    const count = sites.filter(mayReach).length;
     const remnants = this.remnantsOf(caller);
     return (
       remnants.length > 0 && remnants.every((each) => this.callsIn(each, caller, callee).length >= Math.max(1, count))
