@@ -116,7 +116,7 @@ export class Calls {
     return () => this.fix.inTurn(owner, [fails], zeroOf(signatureOf(info.descriptor).returns));
   }
 
-  /** The release may have objects that no class of the old build is known to have become: those of lambdas. */
+  /** The release may have objects that no class of the old build is known to have become: lambdas, and Retrofit's proxies. */
   private toUnknownClasses(
     receiver: Class,
     declared: Method,
@@ -136,8 +136,6 @@ export class Calls {
       );
     };
     const isComplete = hierarchy.descendants(home.info.name).every((name) => isKnown(hierarchy.find(name)!));
-    // An `invokedynamic` has no class at all.
-    if (isComplete && world.platform.format === 'dex') return undefined;
     const [residual] = declared.partner ? residuals.of(declared.partner) : [];
     const asSeen = operands.map((each) => ({ ...each, isNew: false }));
     const way = residual?.types.length === operands.length ? this.toReleased(declared, asSeen, true) : undefined;

@@ -77,18 +77,21 @@ export function mergedFieldsOf(
   const candidates = fields.map((field) => {
     const fitting = slots.flatMap((slot, index) => (fits(field, slot) ? index : []));
     const alike = fitting.filter((at) => kindOf(slots[at]!.name, after) === kindOf(field.info.name, before));
-    return alike.length > 0 ? alike : fitting;
+    return alike.length > 0 || fields.length > slots.length ? alike : fitting;
   });
   // R8 sorts parameters by their types, but computes values in the order of the source.
   const groups = fields.map(({ info }) =>
     kindOf(info.name, before) === 'computed' ? '' : kindOf(info.name, before) + info.descriptor,
   );
   const chosen = narrowDown(candidates, groups);
-  if (chosen.some((each) => each.length !== 1)) return undefined;
+  // Where all places are taken, R8 has dropped the other fields.
+  const isFull = chosen.flat().length === slots.length;
+  if (chosen.some((each) => each.length > 1 || (each.length === 0 && !isFull))) return undefined;
   return new Map(
-    fields.map((field, index) => {
+    fields.flatMap((field, index) => {
+      if (chosen[index]!.length === 0) return [];
       const { name, descriptor } = slots[chosen[index]![0]!]!;
-      return [field, { owner: merged.info.name, name, descriptor }];
+      return [[field, { owner: merged.info.name, name, descriptor }] as const];
     }),
   );
 }

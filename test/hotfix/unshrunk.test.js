@@ -1,0 +1,86 @@
+// Fixes from the builds before R8, for a release that went through R8 9. `npm run edits` tries all edits.
+import { expect, test } from 'vitest';
+import { onBackEnds } from '../tools/back-ends.js';
+import { compileJar } from '../tools/compile.js';
+import { once, scratch } from '../tools/files.js';
+import { buildOf, drive, PATCHABLE, release, versionsOf } from '../tools/fixes.js';
+import { compileAll, editsOfSeed, judge } from '../tools/kotlin-edits.js';
+import { hotfix, MethodhookError } from '../tools/product.js';
+import { tool } from '../tools/setup.js';
+
+const STORED = ['stored-listener', 'stored-object', 'stored-lambda', 'referenced-function', 'new-catch', 'text'];
+const SEEDED = [editsOfSeed(1), editsOfSeed(2)];
+const NEW_TYPES = ['new-implementation', 'new-override', 'data-class-property', 'other-property', 'new-private-fun'];
+const compiled = once(() => compileAll([STORED, ...SEEDED, NEW_TYPES, ['new-collection']]));
+
+onBackEnds('a Kotlin release', ({ isDex }) => {
+  async function verdictOn(edits, options) {
+    await compiled();
+    return judge(isDex ? 'ART' : 'JVM', edits, options);
+  }
+  const carried = { outcome: expect.stringMatching(/^(?:right|warned)$/) };
+
+  test('its lambdas that exist run the new code', async () => {
+    expect(await verdictOn(STORED)).toMatchObject({ outcome: 'right' });
+  });
+
+  test('takes new classes, overrides and properties', async () => {
+    expect(await verdictOn(NEW_TYPES)).toMatchObject(carried);
+  });
+
+  test('takes two seeded fixes in a row', async () => {
+    expect(await verdictOn(SEEDED[1], { earlier: SEEDED[0] })).toMatchObject(carried);
+  });
+
+  test("a refusal is one line, with the user's method and what it needs", async () => {
+    const details = [expect.stringMatching(/store\.AppKt\.browse\(Catalog\)->void: it needs the class kotlin\./)];
+    expect(await verdictOn(['new-collection'])).toEqual({ outcome: 'refused', details });
+  });
+});
+
+const FOLDED = `public class Main {
+  enum Size { SMALL, LARGE }
+  static class Box { final Size size; final int margin = [[2||3]]; Box(Size size) { this.size = size; } }
+  static Box kept;
+  static int rate() { return [[5||7]]; }
+  static String note(boolean isLoud) { return isLoud ? "LOUD" : "quiet"; }
+  static String owner(int id) { return [[||id > 0 ? null : ]]"nobody" + id; }
+  public static void main(String[] args) {
+    kept = new Box(args.length == 0 ? Size.[[SMALL||LARGE]] : Size.[[LARGE||SMALL]]);
+    String owner = owner(args.length + 1);
+    System.out.println(rate() + " " + note([[false||true]]) + " " + (owner == null ? "none" : owner));
+    System.out.println((kept.size == Size.LARGE ? 100 : 10) + kept.margin);
+  }
+}`;
+
+const folded = once(() => Promise.all(versionsOf(FOLDED).map((text) => compileJar({ 'Main.java': text }))));
+
+onBackEnds('a Java release, with class files as the builds before R8', (backEnd) => {
+  const released = once(async () => {
+    const [old, next] = await folded();
+    const built = await buildOf(backEnd.isDex ? 'R8 9, minSdk 21' : 'R8 9, class files', [old]);
+    const { released: base } = await release(built, PATCHABLE);
+    return { base, baseMapping: built.mapping, baseUnshrunk: old, input: next, d8: tool('r8-9.jar') };
+  });
+  const fixWith = async (more) => hotfix({ ...(await released()), output: scratch('fix.hotfix'), ...more });
+
+  test('a constant, a flag, a null and an enum that R8 has folded all change', async () => {
+    const { output } = await fixWith();
+    const printed = await drive(backEnd, (await released()).base, 'run', `apply=${output}`, 'run');
+    expect(printed).toEqual(['5 quiet nobody1', '12', '7 LOUD none', '103']);
+  });
+
+  test.each([
+    ['no mapping', async () => ({ baseMapping: undefined }), /needs --base-mapping/],
+    ['a mapping of the new build', async () => ({ mapping: 'mapping.txt' }), /goes without --mapping/],
+    [
+      'the build of another app',
+      async () => ({ baseUnshrunk: await compileJar({ 'A.java': 'class A {}' }) }),
+      /this one lacks: Main/,
+    ],
+  ])('%s is an error', async (_, more, message) => {
+    const failure = await fixWith(await more()).catch((error) => error);
+    expect(failure).toBeInstanceOf(MethodhookError);
+    expect(failure.diagnostics[0].message).toMatch(message);
+  });
+});
