@@ -67,6 +67,16 @@ const CAVEATS = {
     text: 'MethodHandles.lookup() gives the rights of a class of the fix here, and so reaches nothing that is not public',
     hint: AS_UPDATE,
   },
+  droppedField: {
+    code: 'existing-state',
+    text: 'R8 has removed this field, so the fix lacks the value that the running app would have in it',
+    hint: AT_START,
+  },
+  mergedClass: {
+    code: 'differs-from-build',
+    text: 'the new code asks for a class, and R8 may have merged several into that one',
+    hint: AS_UPDATE,
+  },
   lostHooks: {
     code: 'differs-from-build',
     text: 'the fix has its own copy of this method, in which the other rules of the released build do not run',

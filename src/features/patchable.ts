@@ -87,9 +87,13 @@ class Guards implements Feature, Rewrite {
       this.addBridge(builder, site, method);
   }
 
-  /** A fix can name only public classes and constructors. */
+  /** A fix can name only public classes and constructors. After R8 it may bring a library's code, which names those of that library. */
   touches(owner: ClassInfo): boolean {
-    if (!this.packages.has(packageOf(owner.name))) return false;
+    if (
+      !this.packages.has(packageOf(owner.name)) &&
+      !(this.context.names.isMapped && this.packages.size > 0 && !has(owner, Access.public))
+    )
+      return false;
     const isClosed =
       !has(owner, Access.public) ||
       (!has(owner, Access.final) &&

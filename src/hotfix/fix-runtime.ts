@@ -13,6 +13,7 @@ export const FixRuntime = {
   get: method('FieldTable', 'get', [OBJECT, OBJECT], OBJECT),
   set: method('FieldTable', 'set', [OBJECT, OBJECT], 'V'),
   notNull: method('Checks', 'notNull', [OBJECT], 'V'),
+  missingField: method('Checks', 'missingField', [], OBJECT),
   initialise: method('Checks', 'initialise', [OBJECT], 'V'),
   seenBy: (type: string): MethodRef => method('Reflection', 'seenBy', [type, OBJECT], type),
   writableBy: (type: string): MethodRef => method('Reflection', 'writableBy', [type, OBJECT], type),

@@ -107,7 +107,7 @@ async function makeFix(
       'cannot-carry',
       reasons.map((each) => `a hot fix cannot carry this: ${each}`),
       next.path,
-      'Take these changes back or name them with --leave-out, or deliver the whole build, as --at-restart does.',
+      `Take these changes back or name them with --leave-out, or deliver the whole build, as --at-restart does.${adviceAfterR8(options)}`,
     );
   const methods = [
     ...[...changes.fixed].map((each) => nameOfChanged(builds, each)),
@@ -143,6 +143,13 @@ async function makeFix(
     methods,
     addedClasses: draft.addedClasses.map((each) => builds[1].nameOf(each)),
   };
+}
+
+function adviceAfterR8({ baseMapping, baseUnshrunk }: HotfixOptions): string {
+  if (baseMapping === undefined) return '';
+  return baseUnshrunk === undefined
+    ? '\nMore can be carried from the builds before R8, with --base-unshrunk.'
+    : '\nIn a later release, a keep rule for the class that is named lets a fix use it.';
 }
 
 async function draftFromFinished(

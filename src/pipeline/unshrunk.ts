@@ -4,6 +4,7 @@ import { classesOfBytes } from '../artifact/loose-code.js';
 import type { ClassFile } from '../classfile/read/class-file.js';
 import { Build } from '../compare/build.js';
 import { codeChangesOf, type Obstacle } from '../compare/code-changes.js';
+import { differsOnlyInKeys } from '../compare/compose-keys.js';
 import { compositionCaveats } from '../compare/compositions.js';
 import type { LeftOut } from '../compare/left-out.js';
 import { fault } from '../errors/diagnostic.js';
@@ -47,6 +48,7 @@ export async function draftFromUnshrunk(
     leftOut,
     replacesMakers: true,
   });
+  for (const method of changes.fixed) if (differsOnlyInKeys([old, next], method)) changes.fixed.delete(method);
   checkSameBuild(released, old, unshrunk[0].path);
   const hooked = new Map(shrunk.classes.map((each) => [each.name, each]));
   const linked = link(
@@ -70,9 +72,15 @@ export async function draftFromUnshrunk(
   };
 }
 
-function checkInputs(shrunk: Artifact, released: Build, [old]: readonly [Artifact, Artifact]): void {
+function checkInputs(shrunk: Artifact, released: Build, [old, next]: readonly [Artifact, Artifact]): void {
   if (!released.program.names.isMapped)
     throw fault('usage', '--base-unshrunk needs --base-mapping, the mapping.txt of the released build');
+  const shrunkOne = [old, next].find(({ classes }) => classes.every((each) => each.r8Markers().length > 0));
+  if (shrunkOne)
+    throw fault('usage', 'R8 has shrunk this build', {
+      file: shrunkOne.path,
+      hint: 'With --base-unshrunk, give both builds without R8.',
+    });
   if (old.released)
     throw fault('not-plain', 'methodhook has already prepared this build', {
       file: old.path,

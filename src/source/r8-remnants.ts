@@ -52,7 +52,7 @@ export class Remnants {
   }
 
   /** The methods whose code is at this address, innermost first. */
-  stackAt({ owner, method }: Declared, at: number): readonly SourceMethod[] {
+  stackAt({ owner, method }: Declared, at: number): readonly (SourceMethod & { readonly line: number })[] {
     return this.program.source.frames.at(owner, method, at);
   }
 

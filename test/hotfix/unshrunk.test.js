@@ -53,6 +53,25 @@ const FOLDED = `public class Main {
   }
 }`;
 
+/** Each method that main calls shows one thing that R8 has concluded from the old code. */
+const CONCLUDED = `public class Main {
+  interface Probe { boolean on(int n); }
+  static class A implements Probe { public boolean on(int n) { System.out.print("a"); return false; } }
+  static class B implements Probe { public boolean on(int n) { System.out.print("b"); return [[false||n > 0]]; } }
+  static class Conf { final int id; Conf(int n) { id = n[[|| + 1]]; } }
+  static Conf kept;
+  static int pure(int n) { [[||System.out.print("effect ");]] return n * n + n % 7; }
+  static int middle(int n) { return pure(n) + pure(n + 1); }
+  public static void dropped(int n) { middle(n); System.out.println("dropped"); }
+  public static void used(int n) { System.out.println(middle(n) + middle(n + 1) > 0); }
+  public static void forwarded(int n) { Conf made = new Conf(n); kept = made; System.out.println(made.id); }
+  public static void constant(int n) { for (Probe each : new Probe[] { new A(), new B() }) System.out.println(each.on(n)); }
+  public static void main(String[] args) {
+    dropped(args.length + 1); used(args.length + 1); forwarded(args.length + 1); constant(args.length + 1);
+    System.out.println(kept.id);
+  }
+}`;
+const concluded = once(() => Promise.all(versionsOf(CONCLUDED).map((text) => compileJar({ 'Main.java': text }))));
 const folded = once(() => Promise.all(versionsOf(FOLDED).map((text) => compileJar({ 'Main.java': text }))));
 
 onBackEnds('a Java release, with class files as the builds before R8', (backEnd) => {
@@ -68,6 +87,19 @@ onBackEnds('a Java release, with class files as the builds before R8', (backEnd)
     const { output } = await fixWith();
     const printed = await drive(backEnd, (await released()).base, 'run', `apply=${output}`, 'run');
     expect(printed).toEqual(['5 quiet nobody1', '12', '7 LOUD none', '103']);
+  });
+
+  test('a dropped call, a forwarded field and a result that was always false all change', async () => {
+    const [old, next] = await concluded();
+    const built = await buildOf(
+      backEnd.isDex ? 'R8 9, minSdk 21' : 'R8 9, class files',
+      [old],
+      '-keep class Main { public static *; }',
+    );
+    const { released: base } = await release(built, PATCHABLE);
+    const [baseUnshrunk, input] = await Promise.all([old, next].map((jar) => backEnd.build(jar)));
+    const { output } = await fixWith({ base, baseMapping: built.mapping, baseUnshrunk, input });
+    expect(await drive(backEnd, base, `apply=${output}`, 'run')).toEqual(await backEnd.run(input, 'Main'));
   });
 
   test.each([

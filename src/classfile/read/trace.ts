@@ -11,6 +11,7 @@ const SMALL_CONSTANTS = [0, -1, 0, 1, 2, 3, 4, 5, 0, 1].map(BigInt).concat(
   [0, 1, 2].map((value) => BigInt(bitsOf('F', value)[0])),
   [0, 1].map((value) => BigInt(bitsOf('D', value)[1]) << 32n),
 );
+const WIDE_RETURNS = [173, 175];
 const DIVISIONS = [108, 109, 112, 113];
 
 export function traceCode(code: Code, incoming: readonly string[], assumptions: Assumptions): Trace {
@@ -39,7 +40,7 @@ export function traceCode(code: Code, incoming: readonly string[], assumptions: 
       execute(trace, code, at, op, slots);
       trace.flowTo(next, slots);
     } else if (flow === Flow.goto) trace.flowTo(code.target(at), slots);
-    else if (op >= Op.ireturn && op < Op.return) trace.returns?.set(at, slots.at(-POPS[op]!));
+    else if (op >= Op.ireturn && op < Op.return) trace.returns?.set(at, slots.at(WIDE_RETURNS.includes(op) ? -2 : -1));
     else if (flow === Flow.jsr) {
       trace.flowTo(code.target(at), [...slots, undefined]);
       trace.flowTo(next, slots.fill(undefined));

@@ -5,7 +5,6 @@ import { cast, constantFrom, invoke, zeroOf } from '../../emit/values.js';
 import type { Case, Value } from '../../model/edit.js';
 import { type CallSite, type ClassInfo, has, incomingTypes, keyOfMethod } from '../../model/program.js';
 import { Access, isReference, signatureOf, typeOfClass } from '../../model/types.js';
-import { isKotlinsLibrary } from '../../source/index.js';
 import { FixRuntime } from '../fix-runtime.js';
 import { calling } from '../holders.js';
 import type { Way } from '../reach.js';
@@ -168,7 +167,7 @@ export class Calls {
       const isHome = home.kind === 'shared' ? home.info === remnant.owner : home.kind === 'erased' && !isVirtual;
       if (isStatic ? isVirtual : !isHome || (home.kind === 'erased' && types.hasOwnBelow(callee.owner))) continue;
       const given = signatureOf(remnant.method.descriptor).returns;
-      const kept = dropsResult(callee, residual) ? this.returnedParameter(before!) : 'result';
+      const kept = dropsResult(callee, residual) ? this.returnedParameter(before!, isVirtual) : 'result';
       if (kept === undefined || (kept === 'result' && returns !== 'V' && !types.canConvert(returns, given))) continue;
       const isKnown = (own: readonly number[], position: number): boolean =>
         own.length === 1
@@ -192,7 +191,8 @@ export class Calls {
   }
 
   /** R8 drops a result that is always one of the parameters, or one constant. */
-  private returnedParameter(method: Method): number | Value | undefined {
+  private returnedParameter(method: Method, isVirtual: boolean): number | Value | undefined {
+    if (isVirtual && !has(method.info, Access.final) && !has(method.owner.info, Access.final)) return undefined;
     const [first, ...others] = method.info.hasCode ? this.fix.world.origins.old.traceOf(method).returns!.values() : [];
     if (first?.kind === 'parameter')
       return others.every((each) => isParameter(each, first.index)) ? first.index : undefined;
@@ -201,8 +201,8 @@ export class Calls {
     return isAlways ? constantFrom(first, signatureOf(method.info.descriptor).returns) : undefined;
   }
 
-  private fits(callee: Method, residual: Residual, index: number, { known, isNew, madeType }: Operand): boolean {
-    const { world, residuals, types } = this.fix;
+  private fits(callee: Method, residual: Residual, index: number, { known, isNew, madeType, bound }: Operand): boolean {
+    const { residuals, shells } = this.fix;
     const isReceiver = index === 0 && !has(callee.info, Access.static);
     if (!isNew || (isReceiver && !has(callee.owner.info, Access.enum))) return true;
     const before = callee.partner!;
@@ -212,18 +212,12 @@ export class Calls {
     const wasPassed = (): boolean =>
       isConstant(known) && passed().some((each) => each && textOfConstant(each) === textOfConstant(known));
     if (position < 0) return wasPassed();
-    // A copy is always right, and these have no deep roots.
-    const isStatic = has(callee.info, Access.static);
-    if (world.isOwnCode(callee.owner) || (isStatic && isKotlinsLibrary(callee.owner.original))) return wasPassed();
+    if (this.fix.novelty.isAlwaysCopied(callee)) return wasPassed();
     const released = residual.types[position]!;
     if (!isReference(released)) return released !== 'I' || hasKnownBits(known, passed());
     if (known?.kind === 'number')
       return !before.info.hasCode || wasPassed() || this.isOpenToNull(before, residual, index, position);
-    if (
-      types.isNarrowed(madeType ?? type, released) &&
-      !(madeType === undefined && this.fix.shells.allFit(type, released))
-    )
-      return false;
+    if (shells.mayNotFit([type, bound], madeType, released)) return false;
     return (
       madeType !== undefined ||
       known?.kind === 'text' ||

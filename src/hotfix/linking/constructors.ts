@@ -1,6 +1,7 @@
 // Makes objects. R8 inlines and merges constructors, so as a rule the fix makes an empty object, and runs static copies of
 // the new build's constructors on it.
 import type { Class, Method } from '../../compare/build.js';
+import { declarerOf } from '../../emit/bridges.js';
 import { Misfit } from '../../emit/misfit.js';
 import { isCreation, perform } from '../../emit/sites.js';
 import { cast, int, invoke, zeroOf } from '../../emit/values.js';
@@ -8,7 +9,7 @@ import type { Declared } from '../../hierarchy/hierarchy.js';
 import type { Value } from '../../model/edit.js';
 import { type CallSite, type ClassInfo, has, type MethodInfo } from '../../model/program.js';
 import { type Known, number } from '../../model/trace.js';
-import { Access, dotted, isReference, OBJECT, signatureOf, typeOfClass } from '../../model/types.js';
+import { Access, dotted, isReference, OBJECT, signatureOf, THROWABLE, typeOfClass } from '../../model/types.js';
 import { isNullCheck } from '../../source/index.js';
 import { calling } from '../holders.js';
 import type { Way } from '../reach.js';
@@ -92,7 +93,8 @@ export class Constructors {
       shells.addConstructor(init);
       return start && ((args) => this.fix.inTurn(owner, [start], perform(site, args)));
     }
-    if (!this.canAllocate(owner) && this.allowsAnyConstructor()) return this.onPlatformClass(init);
+    if (!this.canAllocate(owner) && this.allowsAnyConstructor())
+      return this.onPlatformClass({ method: user, site }, init);
     if (!this.canMakeEmpty(owner)) {
       const asSeen = operands.map((each) => ({ ...each, isNew: false }));
       const way = mayCall && this.takesAll(init) ? calls.toReleased(init, asSeen) : undefined;
@@ -111,19 +113,19 @@ export class Constructors {
    * `class Failure(id: Int) : Exception("no $id")` computes before the platform's constructor, which alone can make the
    * object. So its copy gets a list in the place of `this`, and its `super(…)` makes the object and leaves it there.
    */
-  private onPlatformClass(init: Method): Way {
+  private onPlatformClass(from: Usage, init: Method): Way {
     const { fix } = this;
     const type = typeOfClass(init.owner.info.name);
     const { parameters } = signatureOf(init.info.descriptor);
     fix.types.use(type, true);
-    const copy = this.making(init, type);
+    const copy = this.making(from, init, type);
     const fill = fix.helper(init.owner, 'fill', [LIST, ...parameters], type, (args) =>
       fix.inTurn(init.owner, [copy(args)], firstIn(args[0]!, type)),
     );
     return (args) => calling(fill)([{ kind: 'new', type: LIST, target: NEW_LIST, args: [] }, ...args]);
   }
 
-  private making(init: Method, type: string): Way {
+  private making(from: Usage, init: Method, type: string): Way {
     const { fix } = this;
     const site = chainingCallOf(init.info)!;
     if (
@@ -136,6 +138,11 @@ export class Constructors {
     )
       throw new Misfit(`it needs ${fix.world.next.nameOf(init)}, which R8 has removed or changed`);
     const parent = fix.world.next.resolve(site.target) as Method | undefined;
+    // A protected constructor is only for the class itself.
+    const isOpen =
+      parent ?? has(declarerOf(site, fix.world.next.program.hierarchy)?.method ?? { access: 0 }, Access.public);
+    if (!isOpen && !fix.world.next.program.hierarchy.isAssignable(type, THROWABLE))
+      throw new Misfit(`it needs ${fix.world.next.nameOf(init)}, which R8 has removed or changed`);
     if (parent) fix.novelty.pass(init, site, parent, fix.novelty.operandsAt(init, site, parent));
     const home = fix.types.homeOf(fix.types.classOf(type)!);
     const chain = fix.helper(
@@ -145,7 +152,12 @@ export class Constructors {
       type,
       (given) => {
         const [args, list] = [given.slice(0, -1), given.at(-1)!];
-        if (parent) return fix.inTurn(init.owner, [this.making(parent, type)([list, ...args])], firstIn(list, type));
+        if (parent)
+          return fix.inTurn(
+            init.owner,
+            [this.making({ method: init, site }, parent, type)([list, ...args])],
+            firstIn(list, type),
+          );
         const added = invoke('virtual', ADD, [list, int(0), { kind: 'new', type, target: site.target, args }]);
         const id =
           home.kind === 'shared' && home.id !== undefined
@@ -154,7 +166,7 @@ export class Constructors {
         return fix.inTurn(init.owner, [added, ...id], firstIn(list, type));
       },
     );
-    return fix.copyWith(init, { at: site.at, helper: chain, passesThis: true, kind: 'creation' }, LIST);
+    return fix.copyWith(init, from, { at: site.at, helper: chain, passesThis: true, kind: 'creation' }, LIST);
   }
 
   /** As `class Failure(text: String) : Exception(text)` does, it only hands its parameters on. */

@@ -1,11 +1,11 @@
 // Leads a read or a write to the released field. Where R8 has removed that, the fix has its constant, or keeps its values.
-import type { Class, Field, Method } from '../../compare/build.js';
+import type { Field, Method } from '../../compare/build.js';
 import { staticMethod } from '../../emit/members.js';
 import { Misfit } from '../../emit/misfit.js';
 import { fromObject, Runtime } from '../../emit/runtime-calls.js';
 import { perform } from '../../emit/sites.js';
 import { boxed, constantFrom, invoke, zeroOf } from '../../emit/values.js';
-import { cached, once } from '../../model/cached.js';
+import { cached } from '../../model/cached.js';
 import type { Value } from '../../model/edit.js';
 import { type CallSite, type FieldRef, has, keyOfMember } from '../../model/program.js';
 import { Access, isReference, OBJECT, typeOfClass } from '../../model/types.js';
@@ -14,21 +14,21 @@ import { firstValueOf } from '../first-values.js';
 import { FixRuntime } from '../fix-runtime.js';
 import { calling } from '../holders.js';
 import type { Way } from '../reach.js';
+import type { FieldHabits } from './field-habits.js';
 import type { Linking } from './linking.js';
 import type { Operand } from './novelty.js';
-import { isConstant, isParameter, testsForNull, textOfConstant } from './origins.js';
-import type { World } from './world.js';
+import { isConstant, isParameter, textOfConstant } from './origins.js';
 
 const TABLE = typeOfClass(FixRuntime.newTable.owner);
 
 export class Fields {
   private readonly fix: Linking;
   private readonly tables = new Map<Field, Value>();
-  private readonly mayBeNull: () => ReadonlySet<string>;
+  private readonly habits: () => FieldHabits;
 
-  constructor(fix: Linking, mayBeNull: () => ReadonlySet<string>) {
+  constructor(fix: Linking, habits: () => FieldHabits) {
     this.fix = fix;
-    this.mayBeNull = mayBeNull;
+    this.habits = habits;
   }
 
   /** Nothing where the instruction works as it is. */
@@ -87,10 +87,12 @@ export class Fields {
     fix.findings.moved.add(field);
     const isStatic = has(field.info, Access.static);
     if (!field.partner || field.isRenewed) return;
+    const isOfLibrary = !isStatic && !fix.world.isOwnCode(field.owner);
+    if (isOfLibrary && fix.types.giveUpIfHidden(field.owner)) return;
     for (const { method, site } of fix.world.users.of(field.partner)) {
       if (!site.access!.writes || (isStatic && method.info.name === '<clinit>') || !this.isLive(method)) continue;
       fix.replace(method.partner);
-      if (isStatic) fix.warn('restarts', field);
+      if (isStatic) fix.warn('droppedField', field);
     }
   }
 
@@ -103,50 +105,55 @@ export class Fields {
     const { fix } = this;
     const value = fix.novelty.operandsAt(user, site).at(-1)!;
     if (!value.isNew || !field.partner || field.isRenewed || user.info.name === '<clinit>') return;
-    if (!released) {
-      const constant = fix.residuals.constantOfField(field.partner);
-      if (constant && isConstant(value.known) && textOfConstant(constant) === textOfConstant(value.known)) return;
-    } else if (this.isTooWide(field, value, released)) {
-      if (this.isHidden(field.owner)) {
-        fix.findings.givenUp.add(field.owner);
-        return;
-      }
-      if (!fix.world.isOwnCode(field.owner) || has(field.info, Access.static))
-        throw new Misfit(`it stores a value in ${fix.world.next.nameOf(field)}, whose type R8 has narrowed`);
-      this.move(field);
-    } else if (!isReference(released.descriptor) || !this.mayBeNewNull(user, field, value, released)) return;
+    const constant = released ? undefined : fix.residuals.constantOfField(field.partner);
+    if (constant && isConstant(value.known) && textOfConstant(constant) === textOfConstant(value.known)) return;
+    const isTooWide =
+      released !== undefined &&
+      (this.isTooWide(field, value, released) || this.isCastByReaders(field, value, released));
+    // After `c = Conf(n)`, R8 takes `c.id` to be n.
+    const isForwarded = user.info.name === '<init>' && fix.world.changes.fixed.has(user) && !field.owner.isNumbered;
+    const mayBeNull = released && isReference(released.descriptor) && this.mayBeNewNull(user, field, value, released);
+    if (released && !isTooWide && !isForwarded && !mayBeNull) return;
+    const readers = fix.world.users
+      .of(field.partner)
+      .filter(({ method, site: read }) => !read.access!.writes && this.isLive(method));
+    const isStatic = has(field.info, Access.static);
+    if (readers.length === 0 && !released) return;
+    if (!isStatic && fix.types.giveUpIfHidden(field.owner)) return;
+    if (!fix.world.isOwnCode(field.owner) || (isTooWide && isStatic))
+      throw new Misfit(
+        `it stores a new kind of value in ${fix.world.next.nameOf(field)}, which R8 has fitted to the released ones`,
+      );
+    if (isTooWide) this.move(field);
     fix.findings.widened.add(field);
-    for (const { method, site: read } of fix.world.users.of(field.partner)) {
-      if (read.access!.writes || !method.partner || !this.isLive(method)) continue;
+    for (const { method } of readers) {
+      if (!method.partner) continue;
       fix.findings.novel.add(method.partner);
       fix.replace(method.partner);
     }
   }
 
-  /** A library's class that code only makes, and then uses through an interface. The fix can have its own. */
-  private isHidden(owner: Class): boolean {
-    const { world } = this.fix;
-    const type = typeOfClass(owner.partner!.info.name);
-    const asksForIt = (method: Method): boolean => {
-      const { casts, typeTests } = world.origins.old.traceOf(method);
-      return [...casts!.values(), ...typeTests.values()].some((each) => each.type === type);
-    };
-    return (
-      !world.isOwnCode(owner) && has(owner.info, Access.final) && !world.users.naming(owner.partner!).some(asksForIt)
-    );
-  }
-
   private isTooWide({ info }: Field, { known, madeType, bound }: Operand, { descriptor }: FieldRef): boolean {
-    const { types, shells } = this.fix;
     // R8 keeps a number that is only ever 0 or 1 in a boolean.
     if (!isReference(info.descriptor))
       return (
         info.descriptor !== descriptor &&
         !(known?.kind === 'number' && known.bits >= 0n && known.bits <= (descriptor === 'Z' ? 1n : 127n))
       );
-    if (known?.kind === 'number' || !types.isNarrowed(madeType ?? info.descriptor, descriptor)) return false;
-    if (bound !== undefined && !types.isNarrowed(bound, descriptor)) return false;
-    return madeType !== undefined || !shells.allFit(info.descriptor, descriptor);
+    return known?.kind !== 'number' && this.fix.shells.mayNotFit([info.descriptor, bound], madeType, descriptor);
+  }
+
+  /** Where R8 knows the class of a field's values but cannot narrow the field, the code that reads it casts them. */
+  private isCastByReaders({ owner, info }: Field, { isOfFix }: Operand, released: FieldRef): boolean {
+    const { types, homes, world } = this.fix;
+    const declared = types.atRunTime(info.descriptor);
+    if (!isOfFix || (declared === OBJECT && !homes.sharesItsClass(owner.partner!))) return false;
+    const isNarrower = (type: string): boolean =>
+      type !== declared && world.released.hierarchy.isAssignable(type, declared);
+    const casts = this.habits().casts.get(keyOfMember(released)) ?? [];
+    // A merged field has the readers of other classes too. An inlined getter shows whose it is.
+    const own = casts.filter(({ reader }) => reader === owner.partner!.info.name);
+    return (own.length > 0 ? own : casts).some(({ type }) => isNarrower(type));
   }
 
   private mayBeNewNull(user: Method, field: Field, { known }: Operand, released: FieldRef): boolean {
@@ -159,7 +166,7 @@ export class Fields {
       [...origins.next.sitesOf(user).values()].some(
         (site) => isNullCheck(site.target.name) && isParameter(origins.next.operandsAt(user, site)[0], known.index),
       );
-    return !isChecked && !this.mayBeNull().has(keyOfMember(released));
+    return !isChecked && !this.habits().nullable.has(keyOfMember(released));
   }
 
   private tableOf(field: Field): Value {
@@ -198,7 +205,8 @@ export class Fields {
         constant ??
         (isSetLater ? undefined : firstValueOf(fix.world.next, field, (maker, site) => fix.performing(maker, site)));
       // A suspend function saves its variables for the debugger, and never uses what it reads back from these.
-      if (!first && !(field.partner && field.owner.isNumbered && isSetLater)) fix.warn('noFirstValue', field);
+      if (!first && !(field.partner && field.owner.isNumbered && isSetLater))
+        fix.warn(field.partner ? 'droppedField' : 'noFirstValue', field);
       return first ?? zeroOf(descriptor);
     };
     return calling(
@@ -211,23 +219,4 @@ export class Fields {
       ]),
     );
   }
-}
-
-/** By `keyOfMember`: the released fields that R8 cannot have taken to be never null, since its code sets or tests for that. */
-export function nullableFields({ released }: World): () => ReadonlySet<string> {
-  return once(() => {
-    const found = new Set<string>();
-    for (const method of released.hierarchy.input.flatMap((each) => each.methods())) {
-      const { fields } = method.code();
-      if (!fields.some(({ field }) => isReference(field.descriptor))) continue;
-      const trace = method.trace({ keepsOrigins: true });
-      for (const { at, field, writes } of fields) {
-        const isNull = writes
-          ? trace.writes.get(at)?.value?.kind === 'number'
-          : testsForNull(trace, (known) => known?.kind === 'result' && known.at === at);
-        if (isNull) found.add(keyOfMember(field));
-      }
-    }
-    return found;
-  });
 }

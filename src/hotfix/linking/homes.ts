@@ -4,6 +4,7 @@ import { append, cached, once } from '../../model/cached.js';
 import { type ClassInfo, type FieldRef, has, parentsOf } from '../../model/program.js';
 import { Access, classOfType, typeOfClass } from '../../model/types.js';
 import { isDexersAccessor, type Remnant, type SourceMethod } from '../../source/index.js';
+import { mergedByItsMakers } from './makers.js';
 import { type MergedClass, mergedFieldsOf } from './merged-fields.js';
 import type { World } from './world.js';
 
@@ -127,7 +128,10 @@ export class Homes {
     });
     const merged = this.mergedHomeOf(owner, named);
     if (merged && !below.includes(merged.info)) return this.withFields(owner, merged);
-    return below.length > 0 ? { kind: 'erased', below: [...new Set(below)] } : OWN;
+    if (below.length > 0) return { kind: 'erased', below: [...new Set(below)] };
+    const made = has(owner.info, Access.abstract | Access.enum) ? undefined : mergedByItsMakers(this.world, owner);
+    if (made === 'unsure') return owner.isNumbered ? OWN : { kind: 'lost' };
+    return made ? this.withFields(owner, made) : OWN;
   }
 
   private ofLambda(owner: Class): Home {

@@ -4,15 +4,17 @@ import { renameClasses } from '../../artifact/rename.js';
 import { Build, type Class, type Method } from '../../compare/build.js';
 import type { Caveat } from '../../compare/caveats.js';
 import type { CodeChanges, Obstacle } from '../../compare/code-changes.js';
+import { once } from '../../model/cached.js';
 import type { ClassInfo, Platform } from '../../model/program.js';
 import { packageOf } from '../../model/types.js';
 import { openProgram, type Program, Remnants } from '../../source/index.js';
 import type { FixCode } from '../fix.js';
 import type { Release } from '../release.js';
-import { nullableFields } from './fields.js';
+import { fieldHabitsOf } from './field-habits.js';
 import { Homes } from './homes.js';
 import { Linker } from './linker.js';
 import { Origins } from './origins.js';
+import { Purity } from './purity.js';
 import { Residuals } from './residuals.js';
 import { Users } from './users.js';
 import { Findings, type World } from './world.js';
@@ -52,15 +54,25 @@ export function link(builds: Unshrunk, shrunk: Shrunk): Linked {
     homes,
     findings,
     residuals: new Residuals(world, homes),
-    mayBeNull: nullableFields(world),
+    habits: once(() => fieldHabitsOf(world)),
   };
   let linker: Linker;
   let known: number;
+  let mayRecover: boolean;
   do {
     known = findings.count();
+    const givenUp = findings.givenUp.size;
     linker = new Linker(groundwork).run();
-  } while (findings.count() > known);
+    // Only a class that the fix now brings itself takes an obstacle away.
+    mayRecover = linker.obstacles.length === 0 || findings.givenUp.size > givenUp;
+  } while (findings.count() > known && mayRecover);
 
+  for (const method of world.changes.fixed)
+    if (isReleasedAlready(linker, method))
+      linker.refuse(
+        method,
+        'the released build has its new texts and not its old ones, so the two builds may be swapped',
+      );
   const released = linker.releasedCode.finish();
   const [anyChange] = world.changes.fixed;
   for (const reason of released.obstacles)
@@ -82,6 +94,22 @@ export function link(builds: Unshrunk, shrunk: Shrunk): Linked {
       routes: linker.routes,
     }),
   };
+}
+
+function isReleasedAlready({ residuals }: Linker, { info, partner }: Method): boolean {
+  const [before, after] = [partner!.info.code().strings, info.code().strings];
+  const released = residuals.remnantsOf(partner!).flatMap(({ method }) => method.code().strings);
+  const [gone, added] = [
+    before.filter((each) => !after.includes(each)),
+    after.filter((each) => !before.includes(each)),
+  ];
+  const isThere = (text: string): boolean => released.some((each) => each.includes(text));
+  return (
+    gone.length > 0 &&
+    added.length > 0 &&
+    added.every((each) => each.length > 3 && released.includes(each)) &&
+    !gone.some(isThere)
+  );
 }
 
 /** Other rules are woven into the released methods, which a copy does not pass through. */
@@ -109,12 +137,14 @@ function worldOf({ old, next, changes }: Unshrunk, { program, classes, release, 
     for (const member of plain.membersOf(owner)) (member as { partner: unknown }).partner = member;
   }
   const changed = [...changes.changed, ...changes.added].map((each) => (each.kind === 'class' ? each : each.owner));
+  const origins = { old: new Origins(old), next: new Origins(next) };
   const roots = new Set(changed.map(rootPackageOf));
   return {
     old,
     next,
     changes,
-    origins: { old: new Origins(old), next: new Origins(next) },
+    origins,
+    purity: { old: new Purity(origins.old), next: new Purity(origins.next) },
     users: new Users(old),
     released: program,
     plain,

@@ -18,6 +18,7 @@ import type { Way } from '../reach.js';
 import { Calls } from './calls.js';
 import { Constructors, chainingCallOf } from './constructors.js';
 import { routesFor } from './entries.js';
+import type { FieldHabits } from './field-habits.js';
 import { Fields } from './fields.js';
 import type { Homes } from './homes.js';
 import { constructorOfLambda } from './lambda-classes.js';
@@ -30,7 +31,7 @@ import type { Residuals } from './residuals.js';
 import { Shells } from './shells.js';
 import { Staleness } from './staleness.js';
 import { Statics } from './statics.js';
-import { redirectsOfTypeTests } from './type-tests.js';
+import { checkClassObjects, redirectsOfTypeTests } from './type-tests.js';
 import { Types } from './types.js';
 import type { Usage } from './users.js';
 import type { Findings, World } from './world.js';
@@ -41,11 +42,11 @@ export interface Groundwork {
   readonly findings: Findings;
   readonly homes: Homes;
   readonly residuals: Residuals;
-  readonly mayBeNull: () => ReadonlySet<string>;
+  readonly habits: () => FieldHabits;
 }
 
 /** A fix that would bring more of the libraries than this has lost its way. */
-const MOST_COPIES = 3000;
+const MOST_COPIES = 2000;
 
 export class Linker implements Linking {
   readonly world: World;
@@ -74,13 +75,13 @@ export class Linker implements Linking {
   /** The changed method for which the current job is done. */
   private cause: Method | undefined = undefined;
 
-  constructor({ world, findings, homes, residuals, mayBeNull }: Groundwork) {
+  constructor({ world, findings, homes, residuals, habits }: Groundwork) {
     this.world = world;
     this.findings = findings;
     this.homes = homes;
     this.residuals = residuals;
     this.reachable = new Reachable(findings, world.origins.next);
-    this.fields = new Fields(this, mayBeNull);
+    this.fields = new Fields(this, habits);
     this.releasedCode = new ReleasedCode(this);
   }
 
@@ -106,7 +107,12 @@ export class Linker implements Linking {
       } catch (error) {
         if (!(error instanceof Misfit)) throw error;
         const isOwn = place === cause;
-        this.refuse(cause, isOwn ? error.reason : `${error.reason} (in ${this.world.next.nameOf(place)})`);
+        this.refuse(
+          cause,
+          isOwn
+            ? error.reason
+            : `the fix needs ${this.world.next.nameOf(place)} too, and ${error.reason.replace(/^it /, 'that ')}`,
+        );
       }
     });
   }
@@ -178,10 +184,12 @@ export class Linker implements Linking {
   }
 
   copyPastSuper(method: Method): Way {
+    this.reachable.noteCall(method);
     return calling(this.addCopy(method, 'skipped'));
   }
 
-  copyWith(method: Method, chaining: Redirect, self: string): Way {
+  copyWith(method: Method, from: Usage, chaining: Redirect, self: string): Way {
+    this.reachable.noteCall(method, from);
     return calling(this.addCopy(method, chaining, self));
   }
 
@@ -196,6 +204,7 @@ export class Linker implements Linking {
         types.use(each.type, this.reachable.has(method, listing.addressOf(listing.positions[index]! - 1)));
       else if (each.kind !== 'text') types.use(each.member.descriptor, false);
     }
+    checkClassObjects(this, method);
     const chained = chainingCallOf(method.info);
     const redirects = [...world.origins.next.sitesOf(method).values()].flatMap(
       (site) => (site.at === chained?.at ? this.chain(method, site, chaining) : this.redirectAt(method, site)) ?? [],
@@ -209,7 +218,6 @@ export class Linker implements Linking {
 
   private addCopy(method: Method, chaining: Chaining, self?: string): MethodRef {
     const { owner, info, original } = method;
-    if (chaining !== 'copied') this.reachable.noteCall(method);
     if (this.copies.size > MOST_COPIES) throw new Misfit('it needs too much code that R8 has removed');
     const holder = this.holderOf(owner);
     const parameters = incomingTypes(owner.info.name, info);
@@ -290,6 +298,8 @@ export class Linker implements Linking {
     const { next, origins } = this.world;
     const member = origins.next.memberAt(site);
     if (!member) return wayOutside(this, user, site);
+    const inTable = this.statics.inTableOfWhen(user, member);
+    if (inTable) return () => inTable;
     if (member.kind === 'field') return this.fields.wayTo(user, site, member);
     if (isCreation(site)) return this.constructors.wayTo(user, site, member);
     const isVirtual =

@@ -44,7 +44,7 @@ export interface Linking {
   /** The same for a constructor, without its call of `super(…)`. */
   copyPastSuper(method: Method): Way;
   /** The same with this in the place of that call, and a `self` in the place of `this`. */
-  copyWith(method: Method, chaining: Redirect, self: string): Way;
+  copyWith(method: Method, from: Usage, chaining: Redirect, self: string): Way;
   /** Its code, with each site led to what it means in the fix. */
   bodyOf(method: Method, chaining: Chaining): MethodEdit['body'];
   /** Does what the site does, from a helper. */

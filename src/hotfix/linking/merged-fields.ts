@@ -12,7 +12,7 @@ import {
   incomingTypes,
   type MethodInfo,
 } from '../../model/program.js';
-import type { Known } from '../../model/trace.js';
+import type { Known, Trace } from '../../model/trace.js';
 import { Access, isReference, MAX_ARGUMENT_WORDS, OBJECT, signatureOf } from '../../model/types.js';
 import { sitesIn } from '../../source/index.js';
 import { narrowDown } from './assignment.js';
@@ -29,7 +29,7 @@ export interface MergedClass {
 /** How a field gets its first value. */
 interface Setting {
   readonly name: string;
-  readonly isFromParameter: boolean;
+  readonly parameter: number | undefined;
   /** Of the value, where that is known. */
   readonly type: string | undefined;
 }
@@ -62,7 +62,7 @@ export function mergedFieldsOf(
   const slots = all.toSorted((a, b) => rankOf(a.name, after) - rankOf(b.name, after));
   const kindOf = (name: string, settings: readonly Setting[]): string => {
     const found = settings[rankOf(name, settings)];
-    return !found ? 'later' : found.isFromParameter || isInlined ? 'given' : 'computed';
+    return !found ? 'later' : found.parameter !== undefined || isInlined ? 'given' : 'computed';
   };
 
   const casts = castsOfFields(world, owner, merged);
@@ -108,13 +108,6 @@ function rankOf(name: string, settings: readonly Setting[]): number {
 /** In the order of the parameters that the fields get, and then in that of the code. */
 function settingsIn(method: MethodInfo, isObject: (known: Known) => boolean, parameters?: readonly Known[]): Setting[] {
   const trace = method.trace({ keepsOrigins: true, parameters });
-  const sites = sitesIn(method);
-  const typeOf = (value: Known): string | undefined => {
-    if (value?.kind === 'parameter') return incomingTypes('java/lang/Object', method)[value.index];
-    if (value?.kind === 'new') return trace.creations.get(value.at);
-    const site = value?.kind === 'result' ? sites.find(({ at }) => at === value.at) : undefined;
-    return site && signatureOf(site.target.descriptor).returns;
-  };
   const writes = [...trace.writes].filter(([, { of }]) => isObject(of));
   const indexOf = ([, { value, of }]: (typeof writes)[number]): number | undefined =>
     of?.kind === 'parameter' && value?.kind === 'parameter' ? value.index : undefined;
@@ -123,8 +116,8 @@ function settingsIn(method: MethodInfo, isObject: (known: Known) => boolean, par
     .toSorted((a, b) => positionOf(a) - positionOf(b))
     .map((write) => ({
       name: write[1].field.name,
-      isFromParameter: indexOf(write) !== undefined,
-      type: typeOf(write[1].value),
+      parameter: indexOf(write),
+      type: typeIn(method, trace, write[1].value),
     }));
 }
 
@@ -161,7 +154,14 @@ function settingsInRelease(
           ? each
           : { kind: 'parameter', index },
     );
-  return { settings: settingsIn(called.method, isThis, parameters), isInlined: false };
+  const given = maker.method.trace({ keepsOrigins: true });
+  const typeOfArgument = (index: number): string | undefined =>
+    typeIn(maker.method, given, given.calls.get(call!.at)![index]);
+  const settings = settingsIn(called.method, isThis, parameters).map((each) => ({
+    ...each,
+    type: (each.parameter === undefined ? undefined : typeOfArgument(each.parameter)) ?? each.type,
+  }));
+  return { settings, isInlined: false };
 }
 
 /** By the name of a field, the types that its value is cast to in the code of this class. */
@@ -182,4 +182,11 @@ function castsOfFields({ remnants }: World, owner: Class, { info, id }: MergedCl
     }
   }
   return casts;
+}
+
+function typeIn(method: MethodInfo, trace: Trace, value: Known): string | undefined {
+  if (value?.kind === 'parameter') return incomingTypes('java/lang/Object', method)[value.index];
+  if (value?.kind === 'new') return trace.creations.get(value.at);
+  const site = value?.kind === 'result' ? sitesIn(method).find(({ at }) => at === value.at) : undefined;
+  return site && signatureOf(site.target.descriptor).returns;
 }

@@ -152,8 +152,17 @@ export class Shells {
       });
   }
 
+  /** For a value that has these types, where the release has perhaps a narrower one. */
+  mayNotFit(known: readonly (string | undefined)[], madeType: string | undefined, released: string): boolean {
+    const { types } = this.fix;
+    if (madeType !== undefined) return types.isNarrowed(madeType, released);
+    return known.every(
+      (type) => type === undefined || (types.isNarrowed(type, released) && !this.allFit(type, released)),
+    );
+  }
+
   /** Whether each object of this type that can exist is of a type of the release. */
-  allFit(type: string, released: string): boolean {
+  private allFit(type: string, released: string): boolean {
     const { types } = this.fix;
     const owner = types.classOf(type);
     return (

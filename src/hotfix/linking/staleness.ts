@@ -71,7 +71,8 @@ export class Staleness {
     else if (!this.canDoWithoutEntry(method, before, cause)) return;
 
     const givesNewResults = findings.novel.has(method) && signatureOf(method.info.descriptor).returns !== 'V';
-    const isAssumed = !isEntered || (givesNewResults && this.mayBeAssumed(before));
+    const gainsEffect = world.purity.old.mayHaveNoEffect(before) && !world.purity.next.mayHaveNoEffect(method);
+    const isAssumed = !isEntered || gainsEffect || (givesNewResults && this.mayBeAssumed(before));
     const isOfLambda = method.owner.isNumbered && method.overrides;
     const callers = isOfLambda
       ? world.users.of(before)

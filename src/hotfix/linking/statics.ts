@@ -1,15 +1,16 @@
 // The static fields that a fix keeps itself, with those statements of the static initialiser that give them their values.
-import type { Class, Field, Method } from '../../compare/build.js';
+import type { Class, Field, Member, Method } from '../../compare/build.js';
 import { type Effect, effectsOf, initialiserOf } from '../../compare/static-state.js';
 import { byNumber, staticMethod } from '../../emit/members.js';
 import { Misfit } from '../../emit/misfit.js';
 import { Runtime } from '../../emit/runtime-calls.js';
-import { constantFrom, invoke } from '../../emit/values.js';
+import { cast, constantFrom, invoke, zeroOf } from '../../emit/values.js';
 import { cached } from '../../model/cached.js';
 import type { Case, MethodEdit, Value } from '../../model/edit.js';
 import { type FieldRef, has } from '../../model/program.js';
 import { isInRanges } from '../../model/statements.js';
 import { Access, isReference, typeOfClass } from '../../model/types.js';
+import { isCompilersTable } from '../../source/index.js';
 import { FixRuntime } from '../fix-runtime.js';
 import { calling } from '../holders.js';
 import type { Way } from '../reach.js';
@@ -46,19 +47,37 @@ export class Statics {
 
   /** R8 drops the field of an enum constant that only `values()` gives. */
   enumConstant(field: Field): Value | undefined {
-    const { world, types, homes, releasedCode } = this.fix;
+    const { world, types, releasedCode } = this.fix;
     const { owner, info } = field;
     if (!has(info, Access.enum) || types.homeOf(owner).kind !== 'shared') return undefined;
-    const all = world.old
-      .membersOf(owner.partner!)
-      .find((each): each is Field => each.kind === 'field' && each.info.name === '$VALUES');
-    const released = all && homes.fieldFor(all);
+    const released = this.allConstantsOf(owner);
     const calls = world.origins.next.traceOf(initialiserOf(world.next, owner)!).calls.values();
     const ordinal = [...calls].find(([, name]) => name?.kind === 'text' && name.text === info.name)?.[2];
     if (!released || ordinal?.kind !== 'number')
       throw new Misfit(`it needs ${world.next.nameOf(field)}, which R8 has removed`);
     const of = releasedCode.accessing(released, false)([]);
     return { kind: 'element', type: info.descriptor, of, index: Number(ordinal.bits) };
+  }
+
+  /** The table for a `when` needs only the number of the constants, and passes over one that is missing. */
+  inTableOfWhen(user: Method, member: Member): Value | undefined {
+    const { types, homes } = this.fix;
+    const { owner, info, partner } = member;
+    if (
+      !isCompilersTable(user.owner.original) ||
+      !has(owner.info, Access.enum) ||
+      types.homeOf(owner).kind !== 'shared'
+    )
+      return undefined;
+    const type = typeOfClass(owner.info.name);
+    if (member.kind === 'field')
+      return (partner && homes.fieldFor(partner as Field)) || this.allConstantsOf(owner)
+        ? undefined
+        : cast(invoke('static', FixRuntime.missingField, []), type);
+    const constants = owner.info.fields().filter((each) => has(each, Access.enum));
+    return info.name === 'values'
+      ? { kind: 'array', type: `[${type}`, args: constants.map(() => zeroOf(type)) }
+      : undefined;
   }
 
   /** For `GOLD("gold")`, where R8 has dropped the title since nothing read it. */
@@ -108,6 +127,14 @@ export class Statics {
     for (const field of fields)
       if (isReference(field.info.descriptor) || !has(field.info, Access.final)) this.fix.warn('restarts', field);
     return isSimple && !fields.some(isSingleton) ? fields : undefined;
+  }
+
+  private allConstantsOf({ partner }: Class): FieldRef | undefined {
+    const { world, homes } = this.fix;
+    const all = world.old
+      .membersOf(partner!)
+      .find((each): each is Field => each.kind === 'field' && each.info.name === '$VALUES');
+    return all && homes.fieldFor(all);
   }
 
   private holderOf(owner: Class): string {

@@ -1,8 +1,10 @@
 // `instanceof`, for a class that R8 has merged with others or dropped.
 import type { Class, Method } from '../../compare/build.js';
+import { Misfit } from '../../emit/misfit.js';
 import { int } from '../../emit/values.js';
 import type { Case, Condition, Redirect, Value } from '../../model/edit.js';
-import { OBJECT, THROWABLE, typeOfClass } from '../../model/types.js';
+import { has } from '../../model/program.js';
+import { Access, dotted, OBJECT, THROWABLE, typeOfClass } from '../../model/types.js';
 import type { Linking } from './linking.js';
 
 /** More classes than this are not asked for one by one. */
@@ -29,10 +31,37 @@ export function classesWithObjects({ world, homes, types, findings }: Linking, o
   ];
 }
 
+/** `Cart.class` and `getClass()` stay as they are, and R8 has kept classes apart only for the released code. */
+export function checkClassObjects(fix: Linking, method: Method): void {
+  const { world, types, novelty, homes } = fix;
+  if (!world.isOwnCode(method.owner)) return;
+  const origins = world.origins.next;
+  for (const site of origins.sitesOf(method).values()) {
+    if (!fix.reachable.has(method, site.at)) continue;
+    const named = origins
+      .operandsAt(method, site)
+      .flatMap((each) => (each?.kind === 'class' ? (types.classOf(each.type) ?? []) : []));
+    const asks = site.target.name === 'getClass';
+    if ((named.length === 0 && !asks) || !novelty.operandsAt(method, site).some(({ isNew }) => isNew)) continue;
+    if (asks) fix.warn('mergedClass', method);
+    for (const owner of named) {
+      const home = types.homeOf(owner);
+      const isWithoutValues =
+        has(owner.info, Access.enum) &&
+        home.kind === 'shared' &&
+        !home.info.methods().some(({ name }) => name === 'values');
+      if (isWithoutValues)
+        throw new Misfit(`it looks up the constants of ${dotted(owner.original)}, whose values() R8 has removed`);
+      if (home.kind !== 'own' && (home.kind !== 'shared' || homes.sharesItsClass(owner.partner!)))
+        fix.warn('mergedClass', method);
+    }
+  }
+}
+
 /** Leads each test that would not be exact under the released names to a helper. */
 export function redirectsOfTypeTests(fix: Linking, method: Method): Redirect[] {
   const { types, world, reachable } = fix;
-  const { typeTests, creations } = world.origins.next.traceOf(method);
+  const { typeTests, creations, casts } = world.origins.next.traceOf(method);
   const isBlurred = (owner: Class | undefined): owner is Class => {
     const home = owner && types.homeOf(owner);
     return home?.kind === 'shared'
@@ -46,7 +75,9 @@ export function redirectsOfTypeTests(fix: Linking, method: Method): Redirect[] {
       (list: readonly string[]): number => list.filter((each) => each === type).length,
     ];
     const isCaught =
-      world.next.program.hierarchy.isAssignable(type, THROWABLE) && count(named) > count([...creations.values()]);
+      world.next.program.hierarchy.isAssignable(type, THROWABLE) &&
+      count(named) >
+        count([...creations.values(), ...[...casts!.values(), ...typeTests.values()].map((each) => each.type)]);
     if (isCaught && isBlurred(owner) && types.homeOf(owner).kind !== 'erased') throw types.mergedAway(owner);
   }
   return [...typeTests].flatMap(([at, { type }]) => {

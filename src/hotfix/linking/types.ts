@@ -83,9 +83,38 @@ export class Types implements Renaming {
       const known = this.fix.world.next.classes.get(name);
       const home = known && this.homeOf(known);
       if (home?.kind === 'own') this.fix.shells.declare(known!);
-      else if (known && isNamed) this.checkPublic(typeOfClass(this.class(name)));
+      else if (
+        known &&
+        isNamed &&
+        !this.isPublic(this.class(name)) &&
+        !(home?.kind === 'shared' && this.giveUpIfHidden(known))
+      )
+        this.checkPublic(typeOfClass(this.class(name)));
       return name;
     });
+  }
+
+  /**
+   * Lets the fix have its own class in the place of a released one, where no code could tell: a lambda, or a library's
+   * class that others only make, and then use through its parents.
+   */
+  giveUpIfHidden(owner: Class): boolean {
+    const { world, findings, staleness } = this.fix;
+    const before = owner.partner!;
+    const asksForIt = (method: Method): boolean => {
+      const { casts, typeTests } = world.origins.old.traceOf(method);
+      const isAsked = [...casts!.values(), ...typeTests.values()].some(
+        ({ type }) => type === typeOfClass(before.info.name),
+      );
+      return isAsked && method.owner !== before;
+    };
+    const isEntered = staleness.entries.some(({ method }) => method.owner === owner && method.overrides);
+    const mayBeHidden = world.isOwnCode(owner)
+      ? owner.isNumbered && !isEntered
+      : has(owner.info, Access.final) || owner.isNumbered;
+    if (!mayBeHidden || has(owner.info, Access.enum) || world.users.naming(before).some(asksForIt)) return false;
+    findings.givenUp.add(owner);
+    return true;
   }
 
   mergedAway(owner: Class): Misfit {
@@ -127,7 +156,7 @@ export class Types implements Renaming {
 
   canConvert(type: string, released: string): boolean {
     if (!isReference(released)) return type === released || (released === 'I' && this.unboxedEnum(type) !== undefined);
-    if (type.startsWith('[')) return released === OBJECT || this.atRunTime(type) === released;
+    if (type.startsWith('[')) return this.fix.world.released.hierarchy.isAssignable(this.atRunTime(type), released);
     const known = this.classOf(type);
     return isReference(type) && (!known || this.homeOf(known).kind !== 'own' || released === OBJECT);
   }
@@ -152,7 +181,7 @@ export class Types implements Renaming {
     if (unboxed) return this.toConstant(unboxed)([value]);
     if (!isReference(type)) return this.samePrimitive(value, type);
     const given = this.atRunTime(value.type);
-    if (!isReference(given) || (type.startsWith('[') && given.startsWith('[') && given !== this.atRunTime(type)))
+    if (!isReference(given) || (type.startsWith('[') && given.startsWith('[') && !this.canConvert(type, given)))
       throw this.otherType(type);
     if (this.fix.world.released.hierarchy.isAssignable(given, this.atRunTime(type))) return value;
     this.use(type, true);

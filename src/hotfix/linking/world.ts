@@ -6,6 +6,7 @@ import type { Known } from '../../model/trace.js';
 import type { Program, Remnants } from '../../source/index.js';
 import type { Release } from '../release.js';
 import type { Origins } from './origins.js';
+import type { Purity } from './purity.js';
 import type { Users } from './users.js';
 
 export interface World {
@@ -14,6 +15,7 @@ export interface World {
   readonly next: Build;
   readonly changes: CodeChanges;
   readonly origins: { readonly old: Origins; readonly next: Origins };
+  readonly purity: { readonly old: Purity; readonly next: Purity };
   /** Of the old build. */
   readonly users: Users;
   /** What R8 made of the old build, with its mapping. */
@@ -37,6 +39,8 @@ export class Findings {
   readonly unseen = new Set<Method>();
   /** The parameters that may get values which R8 has not seen there. */
   readonly newInputs = new Map<Method, Set<number>>();
+  /** Those of them that may get objects of the fix's own classes. */
+  readonly ownInputs = new Map<Method, Set<number>>();
   /** The classes that the fix declares, and those of them that it makes objects of. */
   readonly declared = new Set<Class>();
   readonly created = new Set<Class>();
@@ -54,7 +58,7 @@ export class Findings {
   losses = 0;
 
   count(): number {
-    const inputs = [...this.newInputs.values()];
+    const inputs = [...this.newInputs.values(), ...this.ownInputs.values()];
     const { stale, novel, unseen, declared, created, givenUp, moved, widened } = this;
     const all = [stale, novel, unseen, declared, created, givenUp, moved, widened, ...inputs];
     return all.reduce((sum, { size }) => sum + size, this.losses);

@@ -8,6 +8,10 @@ public final class Checks {
     if (receiver == null) throw new NullPointerException();
   }
 
+  public static Object missingField() {
+    throw new NoSuchFieldError();
+  }
+
   public static void initialise(Object type) throws ClassNotFoundException {
     Class.forName(((Class<?>) type).getName(), true, ((Class<?>) type).getClassLoader());
   }
