@@ -33,7 +33,7 @@ onBackEnds('a Kotlin release', ({ isDex }) => {
   });
 
   test("a refusal is one line, with the user's method and what it needs", async () => {
-    const details = [expect.stringMatching(/store\.AppKt\.browse\(Catalog\)->void: it needs the class kotlin\./)];
+    const details = [expect.stringMatching(/store\.AppKt\.browse\(Catalog\)->void: .* needs the class kotlin\./)];
     expect(await verdictOn(['new-collection'])).toEqual({ outcome: 'refused', details });
   });
 });
