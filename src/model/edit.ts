@@ -15,8 +15,14 @@ export type Value =
   /** What the body returned, what it threw, and what this layer's `enter` returned. */
   | { readonly kind: 'result' | 'thrown' | 'token'; readonly type: string }
   | Invoke
-  /** In DEX, `target` may be the constructor of a superclass of `type`, as R8 has it where it inlines a constructor. */
-  | { readonly kind: 'new'; readonly type: string; readonly target: MethodRef; readonly args: readonly Value[] }
+  /** Only in DEX, `made` may be a subclass of the constructor's class, as R8 has it where it inlines a constructor. */
+  | {
+      readonly kind: 'new';
+      readonly type: string;
+      readonly target: MethodRef;
+      readonly args: readonly Value[];
+      readonly made?: string;
+    }
   /** An array of references. */
   | { readonly kind: 'array'; readonly type: string; readonly args: readonly Value[] }
   | { readonly kind: 'element'; readonly type: string; readonly of: Value; readonly index: number }

@@ -1,16 +1,19 @@
 // `hotfix --base-unshrunk`: takes the change from the two builds before R8, and links it to the released one.
 import { dexClasses } from '../artifact/d8.js';
+import { traitsOf } from '../artifact/kinds.js';
 import { classesOfBytes } from '../artifact/loose-code.js';
 import type { ClassFile } from '../classfile/read/class-file.js';
 import { Build } from '../compare/build.js';
 import { codeChangesOf, type Obstacle } from '../compare/code-changes.js';
 import { differsOnlyInKeys } from '../compare/compose-keys.js';
 import { compositionCaveats } from '../compare/compositions.js';
+import { contentsOf } from '../compare/contents.js';
 import type { LeftOut } from '../compare/left-out.js';
 import { fault } from '../errors/diagnostic.js';
 import { listOf } from '../errors/suggest.js';
 import type { Draft } from '../hotfix/fix.js';
 import { link } from '../hotfix/linking/link.js';
+import { usesOfShrunkResources } from '../hotfix/linking/shrunk-resources.js';
 import { patchableRelease } from '../hotfix/release.js';
 import { append } from '../model/cached.js';
 import { type ClassInfo, keyOfMethod, type MethodInfo, stampsOf } from '../model/program.js';
@@ -50,6 +53,9 @@ export async function draftFromUnshrunk(
   });
   for (const method of changes.fixed) if (differsOnlyInKeys([old, next], method)) changes.fixed.delete(method);
   checkSameBuild(released, old, unshrunk[0].path);
+  const shrunkResources = traitsOf(shrunk.layout).isAndroidApp
+    ? usesOfShrunkResources([old, next], changes, resourcesOf(unshrunk[1]), new Set(resourcesOf(shrunk).keys()))
+    : [];
   const hooked = new Map(shrunk.classes.map((each) => [each.name, each]));
   const linked = link(
     { old, next, changes },
@@ -64,7 +70,7 @@ export async function draftFromUnshrunk(
   return {
     builds: [old, next],
     changes,
-    reasons: firstReasons([...changes.obstacles, ...linked.obstacles]),
+    reasons: firstReasons([...changes.obstacles, ...shrunkResources, ...linked.obstacles]),
     caveats: [...changes.caveats, ...linked.caveats, ...compositionCaveats([old, next], changes)],
     ownState: linked.ownState,
     addedClasses: changes.added.filter((each) => each.kind === 'class').filter(({ isNumbered }) => !isNumbered),
@@ -117,6 +123,12 @@ function checkSameBuild(released: Build, old: Build, file: string): void {
     file,
     hint: 'Give --base-unshrunk all that R8 was given for the released build: the same source and variant, with the libraries.',
   });
+}
+
+function resourcesOf({ layout }: Artifact): Map<number, string> {
+  return new Map(
+    [...contentsOf(layout).values()].flatMap(({ id, name }) => (id === undefined ? [] : [[id, name] as const])),
+  );
 }
 
 function hasOtherCalls(hooked: ClassInfo, plain: MethodInfo): boolean {

@@ -1,7 +1,7 @@
 // Fixes from the builds before R8, for a release that went through R8 9. `npm run edits` tries all edits.
 import { expect, test } from 'vitest';
-import { onBackEnds } from '../tools/back-ends.js';
-import { compileJar } from '../tools/compile.js';
+import { debianTest, onBackEnds } from '../tools/back-ends.js';
+import { apkOf, compileJar, dex } from '../tools/compile.js';
 import { once, scratch } from '../tools/files.js';
 import { buildOf, drive, PATCHABLE, release, versionsOf } from '../tools/fixes.js';
 import { compileAll, editsOfSeed, judge } from '../tools/kotlin-edits.js';
@@ -75,9 +75,10 @@ const concluded = once(() => Promise.all(versionsOf(CONCLUDED).map((text) => com
 const folded = once(() => Promise.all(versionsOf(FOLDED).map((text) => compileJar({ 'Main.java': text }))));
 
 onBackEnds('a Java release, with class files as the builds before R8', (backEnd) => {
+  const shrinker = backEnd.isDex ? 'R8 9, minSdk 21' : 'R8 9, class files';
   const released = once(async () => {
     const [old, next] = await folded();
-    const built = await buildOf(backEnd.isDex ? 'R8 9, minSdk 21' : 'R8 9, class files', [old]);
+    const built = await buildOf(shrinker, [old]);
     const { released: base } = await release(built, PATCHABLE);
     return { base, baseMapping: built.mapping, baseUnshrunk: old, input: next, d8: tool('r8-9.jar') };
   });
@@ -91,15 +92,26 @@ onBackEnds('a Java release, with class files as the builds before R8', (backEnd)
 
   test('a dropped call, a forwarded field and a result that was always false all change', async () => {
     const [old, next] = await concluded();
-    const built = await buildOf(
-      backEnd.isDex ? 'R8 9, minSdk 21' : 'R8 9, class files',
-      [old],
-      '-keep class Main { public static *; }',
-    );
+    const built = await buildOf(shrinker, [old], '-keep class Main { public static *; }');
     const { released: base } = await release(built, PATCHABLE);
     const [baseUnshrunk, input] = await Promise.all([old, next].map((jar) => backEnd.build(jar)));
     const { output } = await fixWith({ base, baseMapping: built.mapping, baseUnshrunk, input });
     expect(await drive(backEnd, base, `apply=${output}`, 'run')).toEqual(await backEnd.run(input, 'Main'));
+  });
+
+  test("an override calls that of a library, which calls the platform's and is not patchable", async () => {
+    const library =
+      'package lib; public class Base extends Thread { public void run() { super.run(); System.out.println("base"); } }';
+    const own =
+      'public class Main extends lib.Base { public void run() { super.run(); System.out.println([[1||2]]); } public static void main(String[] args) { new Main().run(); } }';
+    const jars = await Promise.all(
+      versionsOf(own).map((text) => compileJar({ 'Main.java': text, 'Base.java': library })),
+    );
+    const built = await buildOf(shrinker, [jars[0]], '-keep class * { public *; }');
+    const { released: base } = await release(built, 'own { type = patchable, exactClass = Main }');
+    const [baseUnshrunk, input] = await Promise.all(jars.map((jar) => backEnd.build(jar)));
+    const { output } = await fixWith({ base, baseMapping: built.mapping, baseUnshrunk, input });
+    expect(await drive(backEnd, base, `apply=${output}`, 'run')).toEqual(['base', '2']);
   });
 
   test.each([
@@ -115,4 +127,15 @@ onBackEnds('a Java release, with class files as the builds before R8', (backEnd)
     expect(failure).toBeInstanceOf(MethodhookError);
     expect(failure.diagnostics[0].message).toMatch(message);
   });
+});
+
+debianTest('new code that loads a resource which the release has lost is refused', async () => {
+  const text = `class R { static class string { static int unused = 0x7f010001; } }
+    public class Main { public static void main(String[] args) { System.out.println([[1||R.string.unused]]); } }`;
+  const jars = await Promise.all(versionsOf(text).map((each) => compileJar({ 'Main.java': each })));
+  const built = await buildOf('R8 9, minSdk 21', [jars[0]]);
+  const { released: base } = await release({ ...built, input: await apkOf(built.input) });
+  const [baseUnshrunk, input] = await Promise.all(jars.map((jar) => dex(jar, { version: 9, release: true })));
+  const options = { base, baseMapping: built.mapping, baseUnshrunk, input, output: scratch('fix.hotfix') };
+  await expect(hotfix(options)).rejects.toThrow(/Main.main.*loads the resource string\/unused/);
 });

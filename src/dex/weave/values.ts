@@ -1,7 +1,7 @@
 // Lowers the plan's expressions to register code.
 import { bitsOf, conversionIndex, type Invoke, operandsOf, type Value } from '../../model/edit.js';
 import type { Dispatch, FieldRef, MethodRef } from '../../model/program.js';
-import { wordsOf } from '../../model/types.js';
+import { typeOfClass, wordsOf } from '../../model/types.js';
 import { DISPATCHES, Op } from '../opcodes.js';
 import type { AddedIds } from './added-ids.js';
 import { type CodeBuffer, variantOf } from './code-buffer.js';
@@ -79,7 +79,7 @@ export class ValueEmitter {
         this.applyTo(value.of, Op.instanceOf, ids.type(value.tested), value.type, to);
         return;
       case 'new':
-        buffer.put(Op.newInstance | (near << 8), ids.type(value.type));
+        buffer.put(Op.newInstance | (near << 8), ids.type(value.made ?? typeOfClass(value.target.owner)));
         buffer.move(variantOf(value.type), to, near);
         this.loadAll(value.args, to + 1);
         this.invokeRange('direct', value.target, to, 1 + wordsOfValues(value.args));

@@ -2,6 +2,7 @@
 import type { Class, Method } from '../../compare/build.js';
 import { Misfit } from '../../emit/misfit.js';
 import { cast, constantFrom, invoke, zeroOf } from '../../emit/values.js';
+import type { Declared } from '../../hierarchy/hierarchy.js';
 import type { Case, Value } from '../../model/edit.js';
 import { type CallSite, type ClassInfo, has, incomingTypes, keyOfMethod } from '../../model/program.js';
 import { Access, isReference, signatureOf, typeOfClass } from '../../model/types.js';
@@ -21,13 +22,16 @@ export class Calls {
     this.fix = fix;
   }
 
-  /** For a call that reaches this very method. */
-  toMethod(user: Method, site: CallSite, callee: Method): Way {
-    const { novelty, world, staleness } = this.fix;
+  /** For a call that reaches this very method. `isWritten` unless the site stands for one case of a virtual call. */
+  toMethod(user: Method, site: CallSite, callee: Method, isWritten = true): Way {
+    const { novelty, world, staleness, releasedCode, types } = this.fix;
     const operands = novelty.operandsAt(user, site, callee);
+    const home = types.homeOf(user.owner);
     // A virtual call of the released method would come back to the override.
-    const mayCall = site.dispatch !== 'super' && !staleness.causes.has(callee);
-    const released = mayCall ? this.toReleased(callee, operands) : undefined;
+    const asSuper = (method: Declared): Way | undefined =>
+      home.kind === 'shared' && isWritten ? releasedCode.callingSuper(home.info, method) : undefined;
+    const through = site.dispatch === 'super' ? asSuper : undefined;
+    const released = staleness.causes.has(callee) ? undefined : this.toReleased(callee, operands, false, through);
     if (released) return released;
     if (!callee.info.hasCode) throw new Misfit(`it needs ${world.next.nameOf(callee)}, which R8 has removed`);
     novelty.pass(user, site, callee, operands);
@@ -62,7 +66,7 @@ export class Calls {
       // Only the methods that a class of the fix declares itself are sure to have no released code for it.
       const isInherited = types.homeOf(found.owner).kind !== 'shared' && types.homeOf(owner).kind === 'own';
       if (!ways.has(found))
-        ways.set(found, this.toMethod(user, isInherited ? { ...site, dispatch: 'super' } : site, found));
+        ways.set(found, this.toMethod(user, isInherited ? { ...site, dispatch: 'super' } : site, found, false));
       const type = typeOfClass(found.owner.info.name);
       types.use(type, true);
       return ([self, ...rest]) => ways.get(found)!([cast(self!, type), ...rest]);
@@ -154,7 +158,12 @@ export class Calls {
   }
 
   /** Nothing where the release has no such method, or has one that is not made for these operands. */
-  toReleased(callee: Method, operands: readonly Operand[], isVirtual = false): Way | undefined {
+  toReleased(
+    callee: Method,
+    operands: readonly Operand[],
+    isVirtual = false,
+    through?: (method: Declared) => Way | undefined,
+  ): Way | undefined {
     const { residuals, releasedCode, types } = this.fix;
     const before = callee.partner;
     const home = types.homeOf(callee.owner);
@@ -175,7 +184,8 @@ export class Calls {
           : own.length > 1 && agree(own.map((index) => operands[index]!));
       if (!sources.every(isKnown) || !operands.every((each, index) => this.fits(callee, residual, index, each)))
         continue;
-      const call = releasedCode.calling(remnant);
+      const call = through && !isStatic ? through(remnant) : releasedCode.calling(remnant);
+      if (!call) continue;
       return (args) => {
         const all = isCreation ? [zeroOf('V'), ...args] : args;
         const passed = sources.map(([index], position) =>

@@ -158,7 +158,11 @@ export class Constructors {
             [this.making({ method: init, site }, parent, type)([list, ...args])],
             firstIn(list, type),
           );
-        const added = invoke('virtual', ADD, [list, int(0), { kind: 'new', type, target: site.target, args }]);
+        const added = invoke('virtual', ADD, [
+          list,
+          int(0),
+          { kind: 'new', type, made: type, target: site.target, args },
+        ]);
         const id =
           home.kind === 'shared' && home.id !== undefined
             ? [fix.releasedCode.settingId(home.info, firstIn(list, type), home.id)]
@@ -193,7 +197,8 @@ export class Constructors {
     const { fix } = this;
     const { owner } = init;
     const type = typeOfClass(owner.info.name);
-    if (fix.world.platform.format === 'dex') return { kind: 'new', type, target: OBJECT_CONSTRUCTOR, args: [] };
+    if (fix.world.platform.format === 'dex')
+      return { kind: 'new', type, made: type, target: OBJECT_CONSTRUCTOR, args: [] };
     if (!home) return { kind: 'new', type, target: fix.shells.emptyConstructorOf(owner), args: [] };
     const harmless = this.harmlessConstructorOf(home.info);
     const made = harmless

@@ -40,6 +40,23 @@ export class ReleasedCode {
     return this.reaching({ at: -1, dispatch, target }, target, has({ access }, Access.public));
   }
 
+  /** Only the released class itself can make that call, by its bridge. */
+  callingSuper(caller: ClassInfo, { owner, method }: Declared): Way | undefined {
+    const { plain, release, released } = this.fix.world;
+    const target = {
+      owner: owner.name,
+      name: method.name,
+      descriptor: method.descriptor,
+      onInterface: has(owner, Access.interface),
+    };
+    const site: CallSite = { at: -1, dispatch: 'super', target };
+    const reached = target.onInterface
+      ? owner
+      : released.hierarchy.resolve({ ...target, owner: caller.superName! })?.owner;
+    const bridge = reached === owner ? release.bridgeFor(plain.classes.get(caller.name)!, site) : undefined;
+    return bridge && this.reaching({ ...site, dispatch: 'static' }, bridge, false);
+  }
+
   accessing(field: FieldRef, writes: boolean): Way {
     const { info } = this.fix.world.plain.resolve(field)!;
     const site = siteOfAccess({ at: -1, field, isStatic: has(info, Access.static), writes });
