@@ -77,6 +77,11 @@ const CAVEATS = {
     text: 'the new code asks for a class, and R8 may have merged several into that one',
     hint: AS_UPDATE,
   },
+  newLibraryCode: {
+    code: 'differs-from-build',
+    text: 'the fix brings code of this library that the release does not run, and R8 may have fitted the rest to doing without it',
+    hint: 'Try the fix on the released app before you send it out.',
+  },
   lostHooks: {
     code: 'differs-from-build',
     text: 'the fix has its own copy of this method, in which the other rules of the released build do not run',

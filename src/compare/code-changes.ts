@@ -54,8 +54,8 @@ export interface Terms {
   /** `patchable` has made classes of the old build public. */
   readonly isOpened: boolean;
   readonly leftOut: LeftOut;
-  /** The fix can replace the code that makes an object, and so run any constructor. */
-  readonly replacesMakers?: boolean;
+  /** The fix is linked to a release after R8. It can replace the code that makes an object, and so run any constructor. */
+  readonly isBeforeR8?: boolean;
 }
 
 const CLASS_KIND = Access.interface | Access.abstract | Access.annotation;
@@ -92,7 +92,7 @@ class ChangeFinder {
   constructor(builds: readonly [Build, Build], terms: Terms) {
     this.builds = builds;
     this.terms = terms;
-    const { differing, withStaleObjects } = pairBuilds(builds, terms.isPatchable);
+    const { differing, withStaleObjects } = pairBuilds(builds, terms.isPatchable, terms.isBeforeR8);
     this.differing = differing;
     this.withStaleObjects = withStaleObjects;
   }
@@ -273,7 +273,7 @@ class ChangeFinder {
       return isNamed ? 'it is new, and its class looks it up by name' : undefined;
     }
     if (has(info, Access.native)) return 'it is a new native method';
-    if (info.name === '<init>' && this.terms.replacesMakers) return undefined;
+    if (info.name === '<init>' && this.terms.isBeforeR8) return undefined;
     if (info.name === '<init>') return next.typesOf(member) === info.descriptor ? 'it is a new constructor' : undefined;
     if (has(info, Access.static) || !has(info, Access.public | Access.protected)) return undefined;
     const { hierarchy } = next.program;
@@ -307,7 +307,7 @@ class ChangeFinder {
   private obstacleToFixing(one: Method, other: Method): string | undefined {
     if (!other.info.hasCode) return 'it has become abstract or native';
     if (!this.terms.isPatchable(one)) return `it changed${this.inlinedInto(other)}, and is not patchable`;
-    if (one.info.name !== '<init>' || this.terms.replacesMakers) return undefined;
+    if (one.info.name !== '<init>' || this.terms.isBeforeR8) return undefined;
     const listings = [one.info.listing(), other.info.listing()] as const;
     const start = repeatableStart(listings[1]);
     if (start === undefined || !isSameCode(this.builds, listings, arePartners, start))

@@ -7,7 +7,7 @@ import { append, cached } from '../model/cached.js';
 import type { Listing } from '../model/listing.js';
 import { has, parentsOf } from '../model/program.js';
 import { Access, isInitializer, typeOfClass } from '../model/types.js';
-import { isCompilersTable, isLambdaBody } from '../source/index.js';
+import { isCompilersTable, isLambdaBody, isOfSingletons } from '../source/index.js';
 import {
   arePartners,
   type Build,
@@ -43,9 +43,16 @@ export interface Pairing {
 /** Deeper than this, what a lambda uses does not count for its fingerprint. */
 const DEEPEST = 100;
 
-/** Sets the partners. `isPatchable` is asked about the old build's methods. */
-export function pairBuilds(builds: readonly [Build, Build], isPatchable: (method: Method) => boolean): Pairing {
-  return new Pairer(builds, isPatchable).run();
+/**
+ * Sets the partners. `isPatchable` is asked about the old build's methods. With `keepsSingletons`, a file's class of
+ * composable lambdas stays the same when it gains one, so that the other composables there do not change.
+ */
+export function pairBuilds(
+  builds: readonly [Build, Build],
+  isPatchable: (method: Method) => boolean,
+  keepsSingletons = false,
+): Pairing {
+  return new Pairer(builds, isPatchable).run(keepsSingletons);
 }
 
 /** For a class into which R8 has merged others: which id stands for which of them. */
@@ -67,13 +74,15 @@ class Pairer {
     this.isPatchable = isPatchable;
   }
 
-  run(): Pairing {
+  run(keepsSingletons: boolean): Pairing {
     const [old, next] = this.builds;
     const byName = new Map([...old.classes.values()].map((each) => [each.original, each]));
     for (const each of next.classes.values()) {
       const namesake = byName.get(each.original);
       if (!namesake) continue;
-      const isTable = isCompilersTable(each.original) && this.canPair(namesake, each);
+      const isTable =
+        isCompilersTable(each.original) &&
+        ((keepsSingletons && isOfSingletons(each.original)) || this.canPair(namesake, each));
       if (isTable || (!each.isNumbered && !namesake.isNumbered)) this.pair(namesake, each);
     }
     // The list grows on the way.

@@ -49,7 +49,7 @@ export async function draftFromUnshrunk(
     isPatchable: () => true,
     isOpened: false,
     leftOut,
-    replacesMakers: true,
+    isBeforeR8: true,
   });
   for (const method of changes.fixed) if (differsOnlyInKeys([old, next], method)) changes.fixed.delete(method);
   checkSameBuild(released, old, unshrunk[0].path);

@@ -13,7 +13,7 @@ import type { Linking } from './linking.js';
 import type { Operand } from './novelty.js';
 import { type Constant, isConstant, isParameter, testsForNull, textOfConstant } from './origins.js';
 import { dropsResult, type Residual } from './residuals.js';
-import { classesWithObjects, MOST_CASES, testFor } from './type-tests.js';
+import { classesWithObjects, hasStrayObjects, MOST_CASES, testFor } from './type-tests.js';
 
 export class Calls {
   private readonly fix: Linking;
@@ -58,6 +58,9 @@ export class Calls {
       return found?.info.hasCode ? { owner, found } : [];
     });
     const otherwise = virtual ?? this.toUnknownClasses(receiver, declared, operands, classes);
+    // Code that names a class of the fix has no other objects of it.
+    const isOfOwnClass = types.homeOf(receiver).kind === 'own' && has(receiver.info, Access.final);
+    if (!otherwise && !isOfOwnClass && hasStrayObjects(this.fix, receiver)) throw types.mergedAway(receiver);
     const implementations = new Set(classes.map(({ found }) => found));
     if (implementations.size > MOST_CASES)
       throw new Misfit(`it needs ${next.nameOf(declared)} in a form that R8 has not left`);

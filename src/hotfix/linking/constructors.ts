@@ -1,7 +1,6 @@
 // Makes objects. R8 inlines and merges constructors, so as a rule the fix makes an empty object, and runs static copies of
 // the new build's constructors on it.
 import type { Class, Method } from '../../compare/build.js';
-import { declarerOf } from '../../emit/bridges.js';
 import { Misfit } from '../../emit/misfit.js';
 import { isCreation, perform } from '../../emit/sites.js';
 import { cast, int, invoke, zeroOf } from '../../emit/values.js';
@@ -9,7 +8,7 @@ import type { Declared } from '../../hierarchy/hierarchy.js';
 import type { Value } from '../../model/edit.js';
 import { type CallSite, type ClassInfo, has, type MethodInfo } from '../../model/program.js';
 import { type Known, number } from '../../model/trace.js';
-import { Access, dotted, isReference, OBJECT, signatureOf, THROWABLE, typeOfClass } from '../../model/types.js';
+import { Access, dotted, isReference, OBJECT, signatureOf, typeOfClass } from '../../model/types.js';
 import { isNullCheck } from '../../source/index.js';
 import { calling } from '../holders.js';
 import type { Way } from '../reach.js';
@@ -138,11 +137,11 @@ export class Constructors {
     )
       throw new Misfit(`it needs ${fix.world.next.nameOf(init)}, which R8 has removed or changed`);
     const parent = fix.world.next.resolve(site.target) as Method | undefined;
-    // A protected constructor is only for the class itself.
-    const isOpen =
-      parent ?? has(declarerOf(site, fix.world.next.program.hierarchy)?.method ?? { access: 0 }, Access.public);
-    if (!isOpen && !fix.world.next.program.hierarchy.isAssignable(type, THROWABLE))
-      throw new Misfit(`it needs ${fix.world.next.nameOf(init)}, which R8 has removed or changed`);
+    // That of an abstract class, such as Enum, is only for its subclasses.
+    const isClosed =
+      !parent &&
+      has(fix.world.next.program.hierarchy.outline(site.target.owner) ?? { access: Access.abstract }, Access.abstract);
+    if (isClosed) throw new Misfit(`it needs ${fix.world.next.nameOf(init)}, which R8 has removed or changed`);
     if (parent) fix.novelty.pass(init, site, parent, fix.novelty.operandsAt(init, site, parent));
     const home = fix.types.homeOf(fix.types.classOf(type)!);
     const chain = fix.helper(

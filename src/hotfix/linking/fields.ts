@@ -75,6 +75,9 @@ export class Fields {
     const { owner, partner, info } = field;
     if (types.homeOf(owner).kind === 'lost' && !has(info, Access.static)) throw types.mergedAway(owner);
     if (!partner || field.isRenewed || findings.givenUp.has(owner)) return undefined;
+    // The released `FillWholeMaxWidth` is of the released FillElement, and the fix may have its own.
+    if (has(info, Access.static) && has(info, Access.final) && findings.givenUp.has(types.classOf(info.descriptor)!))
+      return undefined;
     const released = homes.fieldFor(partner);
     if (released && !has(info, Access.static) && types.homeOf(owner).kind === 'erased' && types.hasOwnBelow(owner))
       throw types.mergedAway(owner);

@@ -19,13 +19,15 @@ export interface Shared {
 export type Home =
   | Shared
   /** The release has no object of it, as of an enum that R8 has turned into numbers. A fix brings the class. */
-  | { readonly kind: 'own' }
+  | { readonly kind: 'own'; readonly hasStrays?: boolean }
   /** R8 has dropped it, or merged it into its only subclass. `below` are the nearest classes that are left. */
   | { readonly kind: 'erased'; readonly below: readonly ClassInfo[] }
   /** R8 has merged it with others, and the mapping does not say how. */
   | { readonly kind: 'lost' };
 
 export const OWN: Home = { kind: 'own' };
+/** For a lambda whose released objects cannot be told or read. The fix makes its own, and warns where that matters. */
+const OWN_WITH_STRAYS: Home = { kind: 'own', hasStrays: true };
 
 export class Homes {
   private readonly world: World;
@@ -130,7 +132,7 @@ export class Homes {
     if (merged && !below.includes(merged.info)) return this.withFields(owner, merged);
     if (below.length > 0) return { kind: 'erased', below: [...new Set(below)] };
     const made = has(owner.info, Access.abstract | Access.enum) ? undefined : mergedByItsMakers(this.world, owner);
-    if (made === 'unsure') return owner.isNumbered ? OWN : { kind: 'lost' };
+    if (made === 'unsure') return owner.isNumbered ? OWN_WITH_STRAYS : { kind: 'lost' };
     return made ? this.withFields(owner, made) : OWN;
   }
 
@@ -148,8 +150,7 @@ export class Homes {
     const fields = lacksId ? undefined : mergedFieldsOf(this.world, owner, merged, (type) => this.releasedTypes(type));
     this.mergedFields.set(owner, fields ?? null);
     if (fields) return { kind: 'shared', info: merged.info, id: merged.id, isMerged: true };
-    // A fix can do without the released objects of a lambda, and warns of those.
-    return owner.isNumbered || (lacksId && has(owner.info, Access.abstract)) ? OWN : { kind: 'lost' };
+    return owner.isNumbered ? OWN_WITH_STRAYS : { kind: 'lost' };
   }
 
   /** It shows in the instance methods that another class has taken over, or in a constructor that was inlined. */

@@ -7,7 +7,7 @@ import type { CodeChanges, Obstacle } from '../../compare/code-changes.js';
 import { once } from '../../model/cached.js';
 import type { ClassInfo, Platform } from '../../model/program.js';
 import { packageOf } from '../../model/types.js';
-import { openProgram, type Program, Remnants } from '../../source/index.js';
+import { isKotlinsLibrary, openProgram, type Program, Remnants } from '../../source/index.js';
 import type { FixCode } from '../fix.js';
 import type { Release } from '../release.js';
 import { fieldHabitsOf } from './field-habits.js';
@@ -45,6 +45,9 @@ export interface Linked {
   code(): FixCode;
 }
 
+/** Each further attempt copies more of the libraries, and takes longer. */
+const MOST_FAILURES = 3;
+
 export function link(builds: Unshrunk, shrunk: Shrunk): Linked {
   const world = worldOf(builds, shrunk);
   const homes = new Homes(world);
@@ -59,12 +62,13 @@ export function link(builds: Unshrunk, shrunk: Shrunk): Linked {
   let linker: Linker;
   let known: number;
   let mayRecover: boolean;
+  let failures = 0;
   do {
     known = findings.count();
     const givenUp = findings.givenUp.size;
     linker = new Linker(groundwork).run();
     // Only a class that the fix now brings itself takes an obstacle away.
-    mayRecover = linker.obstacles.length === 0 || findings.givenUp.size > givenUp;
+    mayRecover = linker.obstacles.length === 0 || (findings.givenUp.size > givenUp && ++failures <= MOST_FAILURES);
   } while (findings.count() > known && mayRecover);
 
   for (const method of world.changes.fixed)
@@ -82,7 +86,7 @@ export function link(builds: Unshrunk, shrunk: Shrunk): Linked {
   const newClasses = [...findings.created].filter(({ partner, isNumbered }) => !partner && !isNumbered);
   return {
     obstacles: linker.obstacles,
-    caveats: [...linker.caveats, ...lostHooks(linker, shrunk)],
+    caveats: [...linker.caveats, ...lostHooks(linker, shrunk), ...newLibraryCode(linker)],
     ownState: [...linker.ownState, ...newClasses.map((each) => world.next.nameOf(each))],
     entered,
     code: () => ({
@@ -110,6 +114,14 @@ function isReleasedAlready({ residuals }: Linker, { info, partner }: Method): bo
     added.every((each) => each.length > 3 && released.includes(each)) &&
     !gone.some(isThere)
   );
+}
+
+/** Such code meets the insides of its library, of which R8 may have assumed more than the mapping shows. */
+function newLibraryCode({ copies, findings, world }: Linker): Caveat[] {
+  const owners = [...copies.keys()].filter((each) => findings.unseen.has(each)).map(({ owner }) => owner);
+  return owners
+    .filter((owner) => !world.isOwnCode(owner) && !isKotlinsLibrary(owner.original) && !owner.isNumbered)
+    .map((owner) => ({ kind: 'newLibraryCode', place: world.next.nameOf(owner) }));
 }
 
 /** Other rules are woven into the released methods, which a copy does not pass through. */

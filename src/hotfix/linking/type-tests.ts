@@ -21,6 +21,18 @@ export function testFor({ types, releasedCode }: Linking, owner: Class, object: 
   return [isOfClass, { value: releasedCode.idOf(home.info, object), is: '==', to: home.id }];
 }
 
+/** Whether the release has objects of this type that are in no class which `classesWithObjects` gives. */
+export function hasStrayObjects({ world, homes, findings }: Linking, owner: Class): boolean {
+  const { classes, program } = world.next;
+  const below = [owner, ...program.hierarchy.descendants(owner.info.name).flatMap((name) => classes.get(name) ?? [])];
+  return below.some((each) => {
+    const home = each.partner && homes.of(each.partner);
+    return home?.kind === 'own'
+      ? home.hasStrays
+      : home && findings.givenUp.has(each) && homes.hasObjects(each.partner!);
+  });
+}
+
 /** The classes at or below this one of which the release or the fix makes objects. */
 export function classesWithObjects({ world, homes, types, findings }: Linking, owner: Class): Class[] {
   const { classes, program } = world.next;
@@ -96,7 +108,7 @@ export function redirectsOfTypeTests(fix: Linking, method: Method): Redirect[] {
       !world.isOwnCode(owner)
     )
       return [];
-    if (all.length > MOST_CASES || all.some(isHopeless)) throw types.mergedAway(owner);
+    if (all.length > MOST_CASES || all.some(isHopeless) || hasStrayObjects(fix, owner)) throw types.mergedAway(owner);
     const cases = ([object]: Value[]): Case[] => [
       ...all.map((each) => ({ when: testFor(fix, each, object!), value: int(1) })),
       { when: [], value: int(0) },
