@@ -21,6 +21,7 @@ const UNITS = [
   [['runtime/'], 8, [ANDROID_JAR, KOTLIN[2.4]('kotlin-stdlib.jar')]],
   [['samples/recipes/', 'samples/launcher/', 'samples/android/'], 8, [ANDROID_JAR, RUNTIME_JAR]],
   [['samples/jvm/'], 8, []],
+  [['test/fixtures/gradle-fixes/'], 8, [ANDROID_JAR, RUNTIME_JAR]],
   [['test/fixtures/spring/'], 17, springJars()],
   [['test/fixtures/corpus/library/', 'test/fixtures/corpus/Typed'], 8, []],
   [
