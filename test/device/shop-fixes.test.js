@@ -49,7 +49,8 @@ deviceDescribe.each(Object.keys(WAYS))('a fix from %s', (way) => {
       const builds = await WAYS[way](names.map(shopFix).join(''));
       const { output } = await hotfix({ base, baseMapping: SHOP_MAPPING, ...builds, output: scratch('fix.hotfix') });
       expect(await artObjections([base, dexIn(output)], { withFramework: true })).toEqual([]);
-      const [before, list, cart, paid] = (await runOnDevice(base, tourWith(output))).screens;
+      const { screens } = await runOnDevice(base, tourWith(output));
+      const [before, list, cart, paid] = screens.map((lines) => lines.map((line) => line.replace(/^\S+: /, '')));
       expect(before).toContain('Loading');
       expect(list.includes('Loading')).toBe(!names.includes('coroutine'));
       expect(cart).toContain(names.includes('field') ? 'Total 2.50' : 'Total 5.00');

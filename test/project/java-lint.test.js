@@ -1,11 +1,12 @@
 // javac's linter, with every check on. The files in java-before-lint.txt are older than this test, and need not pass.
 
 import { readFileSync } from 'node:fs';
-import { delimiter, join } from 'node:path';
+import { basename, delimiter, join } from 'node:path';
 import { expect, test } from 'vitest';
 import { ANDROID_JAR, KOTLIN, kotlinc, RUNTIME_JAR } from '../tools/compile.js';
 import { DEVICE_JARS, deviceJdk } from '../tools/device/build.js';
-import { fixturePath, folderWith } from '../tools/files.js';
+import { fixture, fixturePath, folderWith } from '../tools/files.js';
+import { versionsOf } from '../tools/fixes.js';
 import { debianJars, execute, ROOT, succeed } from '../tools/machine.js';
 import { HAS_DEVICE, tool } from '../tools/setup.js';
 import { springJars } from '../tools/spring.js';
@@ -34,6 +35,9 @@ const UNITS = [
   [['test/tools/device/'], 21, [tool(DEVICE_JARS, 'lib/*'), tool(DEVICE_JARS, 'android/*')]],
 ];
 
+/** Each of these stands for two builds, as `[[old||new]]` marks them. */
+const MARKED = ['hotfix/existing/Main.java', 'hotfix/structure/Main.java', 'released/InTheField.java'];
+
 const filesOf = (starts) => FILES.filter((file) => starts.some((start) => file.startsWith(start)));
 
 /** The warnings about source files, each as `path:line: warning: …`. */
@@ -48,13 +52,23 @@ async function lint(files, release, classpath) {
 }
 
 test('each new Java file is in a unit that is linted', () => {
-  const linted = new Set(UNITS.flatMap(([starts]) => filesOf(starts)));
+  const linted = new Set([
+    ...UNITS.flatMap(([starts]) => filesOf(starts)),
+    ...MARKED.map((name) => `test/fixtures/${name}`),
+  ]);
   expect(FILES.filter((file) => !linted.has(file) && !OLDER.has(file))).toEqual([]);
 });
 
 test.skipIf(!HAS_DEVICE).each(UNITS)('the new files of %s have no warning', async (starts, release, classpath) => {
   const warnings = await lint(filesOf(starts), release, classpath);
   expect(warnings.filter((line) => !OLDER.has(line.split(':')[0]))).toEqual([]);
+});
+
+test.skipIf(!HAS_DEVICE).each(MARKED)('both versions of %s have no warning', async (name) => {
+  for (const text of versionsOf(fixture(name))) {
+    const file = join(folderWith({ [basename(name)]: text }), basename(name));
+    expect(await lint([file], 8, [RUNTIME_JAR])).toEqual([]);
+  }
 });
 
 test.skipIf(!HAS_DEVICE)('a raw type is a warning', async () => {
