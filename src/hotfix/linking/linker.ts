@@ -12,6 +12,7 @@ import { cached } from '../../model/cached.js';
 import type { Case, MethodEdit, NewClass, Redirect, Value } from '../../model/edit.js';
 import { type CallSite, has, incomingTypes, type MethodRef } from '../../model/program.js';
 import { Access, descriptorOf, signatureOf, typeOfClass } from '../../model/types.js';
+import { isKotlinsLibrary } from '../../source/index.js';
 import { calling, Holder } from '../holders.js';
 import { FixParts, type RouteSite } from '../parts.js';
 import type { Way } from '../reach.js';
@@ -205,6 +206,8 @@ export class Linker implements Linking {
       else if (each.kind !== 'text') types.use(each.member.descriptor, false);
     }
     checkClassObjects(this, method);
+    if (!isKotlinsLibrary(method.owner.original))
+      for (const { type } of world.origins.next.traceOf(method).casts!.values()) types.receive(type);
     const chained = chainingCallOf(method.info);
     const redirects = [...world.origins.next.sitesOf(method).values()].flatMap(
       (site) => (site.at === chained?.at ? this.chain(method, site, chaining) : this.redirectAt(method, site)) ?? [],

@@ -21,12 +21,13 @@ export function testFor({ types, releasedCode }: Linking, owner: Class, object: 
   return [isOfClass, { value: releasedCode.idOf(home.info, object), is: '==', to: home.id }];
 }
 
-/** Whether the release has objects of this type that are in no class which `classesWithObjects` gives. */
+/** Whether the fix may get objects of this type from the release that are in no class which `classesWithObjects` gives. */
 export function hasStrayObjects({ world, homes, findings }: Linking, owner: Class): boolean {
   const { classes, program } = world.next;
   const below = [owner, ...program.hierarchy.descendants(owner.info.name).flatMap((name) => classes.get(name) ?? [])];
   return below.some((each) => {
-    const home = each.partner && homes.of(each.partner);
+    const mayArrive = [...findings.received].some((type) => type === each || world.next.isBelow(each, type));
+    const home = mayArrive && each.partner ? homes.of(each.partner) : undefined;
     return home?.kind === 'own'
       ? home.hasStrays
       : home && findings.givenUp.has(each) && homes.hasObjects(each.partner!);

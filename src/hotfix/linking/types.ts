@@ -177,6 +177,7 @@ export class Types implements Renaming {
   /** `type` is of the new build. */
   fromReleased(value: Value, type: string): Value {
     if (type === 'V') return value;
+    this.receive(type);
     const unboxed = value.type === 'I' ? this.unboxedEnum(type) : undefined;
     if (unboxed) return this.toConstant(unboxed)([value]);
     if (!isReference(type)) return this.samePrimitive(value, type);
@@ -186,6 +187,11 @@ export class Types implements Renaming {
     if (this.fix.world.released.hierarchy.isAssignable(given, this.atRunTime(type))) return value;
     this.use(type, true);
     return { kind: 'cast', type, of: value };
+  }
+
+  receive(type: string): void {
+    const known = this.classOf(type.replace(/^\[+/, ''));
+    if (known) this.fix.findings.received.add(known);
   }
 
   private samePrimitive(value: Value, type: string): Value {

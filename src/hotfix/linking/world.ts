@@ -46,6 +46,8 @@ export class Findings {
   readonly created = new Set<Class>();
   /** The lambdas of which the fix has its own class, though the release has one. */
   readonly givenUp = new Set<Class>();
+  /** The types of the values that come from the release, or from a cast of any object. */
+  readonly received = new Set<Class>();
   /** The fields whose values the fix keeps itself. */
   readonly moved = new Set<Field>();
   /** The fields that may hold values which R8 has not seen there. */
@@ -59,8 +61,8 @@ export class Findings {
 
   count(): number {
     const inputs = [...this.newInputs.values(), ...this.ownInputs.values()];
-    const { stale, novel, unseen, declared, created, givenUp, moved, widened } = this;
-    const all = [stale, novel, unseen, declared, created, givenUp, moved, widened, ...inputs];
+    const { stale, novel, unseen, declared, created, givenUp, received, moved, widened } = this;
+    const all = [stale, novel, unseen, declared, created, givenUp, received, moved, widened, ...inputs];
     return all.reduce((sum, { size }) => sum + size, this.losses);
   }
 }
