@@ -10,6 +10,10 @@ export function staticMethod(name: string, descriptor: string, content: Value | 
   return { name, descriptor, access: Access.public | Access.static, replaces: undefined, body, layers: [] };
 }
 
+export function instanceMethod(name: string, descriptor: string, value: Value): MethodEdit {
+  return { ...staticMethod(name, descriptor, value), access: Access.public };
+}
+
 export function publicClass(name: string, methods: readonly MethodEdit[], more?: Partial<NewClass>): NewClass {
   return { name, superName: 'java/lang/Object', access: Access.public | Access.final, methods, ...more };
 }

@@ -1,11 +1,11 @@
 // Turns an `invokedynamic` into a class, as D8 does, since the interface that it names may be gone from the release.
 import { buildClasses } from '../../artifact/build.js';
 import type { Build, Class, Method } from '../../compare/build.js';
-import { publicClass } from '../../emit/members.js';
+import { instanceMethod, publicClass } from '../../emit/members.js';
 import { Runtime } from '../../emit/runtime-calls.js';
 import { isCreation, perform } from '../../emit/sites.js';
 import { adapt, invoke, parametersOf } from '../../emit/values.js';
-import type { MethodEdit, Value } from '../../model/edit.js';
+import type { Value } from '../../model/edit.js';
 import type { CallSite } from '../../model/program.js';
 import { Access, descriptorOf, signatureOf, typeOfClass } from '../../model/types.js';
 
@@ -50,16 +50,12 @@ function addClass(build: Build, name: string, site: CallSite): Class {
     operands.map((each, index) => adapt(each, wanted[index]!, hierarchy)),
   );
   const methods = [
-    methodWith('<init>', descriptorOf(captured, 'V'), start),
-    methodWith(methodName, descriptor, adapt(call, returns, hierarchy)),
+    instanceMethod('<init>', descriptorOf(captured, 'V'), start),
+    instanceMethod(methodName, descriptor, adapt(call, returns, hierarchy)),
   ];
   const [info] = buildClasses('class', { added: [publicClass(name, methods, { fields, interfaces })] });
   const owner: Class = { kind: 'class', info: info!, original: name, isNumbered: true, partner: undefined };
   hierarchy.add([info!]);
   build.classes.set(name, owner);
   return owner;
-}
-
-function methodWith(name: string, descriptor: string, value: Value): MethodEdit {
-  return { name, descriptor, access: Access.public, replaces: undefined, body: { kind: 'value', value }, layers: [] };
 }

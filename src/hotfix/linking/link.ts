@@ -39,8 +39,6 @@ export interface Linked {
   readonly caveats: Caveat[];
   /** What each fix has its own copy of. */
   readonly ownState: string[];
-  /** The methods whose guards lead to the fix. */
-  readonly entered: Method[];
   /** Only where there is no obstacle. */
   code(): FixCode;
 }
@@ -82,13 +80,11 @@ export function link(builds: Unshrunk, shrunk: Shrunk): Linked {
   for (const reason of released.obstacles)
     linker.refuse(anyChange!, `R8 has merged it with other code, and there ${reason}`);
   const { format } = world.platform;
-  const entered = [...new Set(linker.staleness.entries.map(({ method }) => method))];
   const newClasses = [...findings.created].filter(({ partner, isNumbered }) => !partner && !isNumbered);
   return {
     obstacles: linker.obstacles,
     caveats: [...linker.caveats, ...lostHooks(linker, shrunk), ...newLibraryCode(linker)],
     ownState: [...linker.ownState, ...newClasses.map((each) => world.next.nameOf(each))],
-    entered,
     code: () => ({
       classes: [
         ...renameClasses(buildClasses(format, { added: linker.classes() }), linker.types),

@@ -1,6 +1,7 @@
 // The classes that a fix brings. Their code is in static copies like all other, so they hold only fields, constructors and
 // the methods by which the platform or the release calls their objects.
 import type { Class, Field, Method } from '../../compare/build.js';
+import { instanceMethod, staticMethod } from '../../emit/members.js';
 import { Misfit } from '../../emit/misfit.js';
 import { perform } from '../../emit/sites.js';
 import { invoke, parametersOf, zeroOf } from '../../emit/values.js';
@@ -93,7 +94,11 @@ export class Shells {
         target = { ...target, descriptor: fix.types.released(harmless.descriptor) };
       }
       const self = parametersOf([typeOfClass(own.owner)]);
-      return methodWith(own, invoke('direct', target, [...self, ...zerosFor(target.descriptor)]));
+      return instanceMethod(
+        own.name,
+        own.descriptor,
+        invoke('direct', target, [...self, ...zerosFor(target.descriptor)]),
+      );
     });
     return own;
   }
@@ -110,8 +115,8 @@ export class Shells {
       name: `${site.dispatch}$${target.name}`,
       descriptor: descriptorOf(types, returns),
     };
-    const edit = methodWith(bridge, perform({ ...site, target }, parametersOf(types)));
-    methods.set(keyOfMethod(bridge), { ...edit, access: Access.public | Access.static });
+    const edit = staticMethod(bridge.name, bridge.descriptor, perform({ ...site, target }, parametersOf(types)));
+    methods.set(keyOfMethod(bridge), edit);
     return calling(bridge);
   }
 
@@ -146,10 +151,7 @@ export class Shells {
       .find((each): each is Method => each.kind === 'method' && each.info.name === 'values');
     // `Enum.valueOf` and `EnumMap` call it by reflection.
     if (values && has(owner.info, Access.enum))
-      this.declare(owner).methods.set('values', {
-        ...methodWith(values.info, fix.copy(values)([])),
-        access: Access.public | Access.static,
-      });
+      this.declare(owner).methods.set('values', staticMethod('values', values.info.descriptor, fix.copy(values)([])));
   }
 
   /** For a value that has these types, where the release has perhaps a narrower one. */
@@ -220,7 +222,10 @@ export class Shells {
     };
     if (declarations.includes(true)) {
       if (!hasReleasedCode)
-        methods.set(keyOfMethod(found.info), methodWith(found.info, copy(parametersOf(parameters))));
+        methods.set(
+          keyOfMethod(found.info),
+          instanceMethod(found.info.name, found.info.descriptor, copy(parametersOf(parameters))),
+        );
       return;
     }
     for (const { partner, owner: declarer } of declarations as Method[]) {
@@ -238,9 +243,9 @@ export class Shells {
   /** With one class left that has the method, R8 calls that directly. */
   private replaceDirectCallers(declared: Method, isDispatched: boolean): void {
     const { world, residuals } = this.fix;
+    if (isDispatched && !world.isOwnCode(declared.owner)) return;
     const callers = isDispatched ? world.users.among(declared, world.isOwnCode) : world.users.of(declared);
-    const isOfLambdas = !world.isOwnCode(declared.owner) && isDispatched;
-    for (const { method } of isOfLambdas ? [] : callers) {
+    for (const { method } of callers) {
       const isLive =
         world.isOwnCode(method.owner) || (world.isOwnCode(declared.owner) && residuals.remnantsOf(method).length > 0);
       if (isLive && !(isDispatched && residuals.stillCalls(method, declared))) this.fix.replace(method.partner);
@@ -267,10 +272,6 @@ export class Shells {
       return index === 0 ? given[0]! : types.fromReleased(given[positions[index]!]!, type);
     });
     const result = returns === 'V' ? copy(args) : types.toReleased(copy(args), returns);
-    return methodWith({ name: method.name, descriptor: types.released(method.descriptor) }, result);
+    return instanceMethod(method.name, types.released(method.descriptor), result);
   }
-}
-
-function methodWith({ name, descriptor }: Pick<MethodRef, 'name' | 'descriptor'>, value: Value): MethodEdit {
-  return { name, descriptor, access: Access.public, replaces: undefined, body: { kind: 'value', value }, layers: [] };
 }
